@@ -1,0 +1,85 @@
+"""The answer that the library, the command line and the nodes all give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from ..analysis.breakdown import PhaseRisk, Segment, expected_loss, phases, segments, spans
+from ..analysis.contributors import contributors
+from ..analysis.figures import Figures
+from ..model.progress import Progress, quietly
+from ..model.timeline import current_leg
+from .policy import Decision
+from .reason import faults, reason
+
+
+@dataclass(frozen=True)
+class PlatformRisk:
+    unreliability: float
+    phase: str | None  # the one being flown
+    phases: list[PhaseRisk] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class AlternativeRisk:
+    name: str
+    unreliability: float
+    acceptable: bool
+    platforms: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Advisory:
+    """The attributes are the keys of `analyze --json`."""
+
+    at: float
+    advice: str
+    recommended: str | None
+    reason: str
+    unreliability: float  # 1 when the analysis failed
+    lost: bool = False
+    platforms: dict[str, PlatformRisk] = field(default_factory=dict)
+    alternatives: list[AlternativeRisk] = field(default_factory=list)
+    causes: dict[str, float] = field(default_factory=dict)
+    contributors: dict[str, float] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    segments: list[Segment] = field(default_factory=list)
+    expected_loss: float | None = None
+
+
+def advisory(figures: Figures, decision: Decision) -> Advisory:
+    """Everything but the breakdown by segment and phase."""
+    flight = figures.flight
+    legs = {name: current_leg(flight.timeline[name], flight.at) for name in figures.platforms}
+    return Advisory(
+        flight.at,
+        decision.advice,
+        decision.recommended,
+        reason(figures, decision),
+        figures.unreliability,
+        flight.lost,
+        {name: PlatformRisk(figures.platforms[name], leg.phase.name if leg else None) for name, leg in legs.items()},
+        [
+            AlternativeRisk(name, plan.unreliability, name not in decision.unacceptable, plan.platforms)
+            for name, plan in figures.alternatives.items()
+        ],
+        figures.causes,
+        contributors(figures),
+        faults(figures),
+        [f"{name} is past the planned end of {leg.phase.name}" for name, leg in legs.items() if leg and leg.overdue],
+    )
+
+
+def with_breakdown(summary: Advisory, figures: Figures, progress: Progress = quietly) -> Advisory:
+    flight = figures.flight
+    platforms = {
+        name: replace(summary.platforms[name], phases=phases(flight, name))
+        for name in progress(list(summary.platforms), "platforms")
+    }
+    return replace(
+        summary,
+        platforms=platforms,
+        segments=[segment for _, segment in zip(progress(spans(flight), "segments"), segments(flight), strict=True)],
+        expected_loss=expected_loss(flight, [risk for platform in platforms.values() for risk in platform.phases]),
+    )

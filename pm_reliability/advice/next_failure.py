@@ -1,0 +1,41 @@
+"""The advice that each single further fault would bring."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..analysis.figures import Figures
+from ..model.progress import Progress, quietly
+from ..analysis.what_if import subjects, with_failure
+from ..model.errors import InputError, unknown_name
+from ..model.observation import Kind
+from .policy import decide
+
+
+@dataclass(frozen=True)
+class NextFailure:
+    component: str
+    unreliability: float
+    lost: bool
+    advice: str
+    recommended: str | None
+    fallback_unreliability: float | None  # of the recommended alternative
+
+
+def next_failures(figures: Figures, platform: str = "", progress: Progress = quietly) -> list[NextFailure]:
+    """For each component and mode not known to have failed, the worst first. `platform` limits them to its own."""
+    engine = figures.flight.engine
+    if platform and platform not in engine.scope:
+        raise InputError(unknown_name("platform", platform, engine.scope))
+    failed = [engine.model.subjects[o.subject] for o in figures.flight.evidence.observations if o.kind is Kind.FAILED]
+    down = {subject[:2] for subject in failed}
+    asked = [s for s in subjects(engine) if s[:2] not in down and (not platform or s.platform in ("", platform))]
+    found = []
+    for subject in progress(asked, "components"):
+        if after := with_failure(figures, subject):
+            advice, recommended, _ = decide(after)
+            fallback = after.alternatives[recommended].unreliability if recommended else None
+            found.append(
+                NextFailure(str(subject), after.unreliability, after.flight.lost, advice, recommended, fallback)
+            )
+    return sorted(found, key=lambda one: -float(f"{one.unreliability:.10g}"))

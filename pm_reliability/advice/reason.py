@@ -1,0 +1,81 @@
+"""Say why, in words that an operator can act on."""
+
+from __future__ import annotations
+
+from ..analysis.figures import Figures
+from ..model import tree
+from ..model.observation import ALARMS, Kind
+from .policy import CONTINUE, RECONFIGURE, Decision, acceptable
+
+_LISTED = 4
+
+
+def reason(figures: Figures, decision: Decision) -> str:
+    """What to do, then why, then what has happened."""
+    flight = figures.flight
+    if decision.advice == CONTINUE:
+        remaining = any(leg.end > flight.at for name in flight.engine.scope for leg in flight.timeline[name])
+        threshold = flight.engine.model.threshold
+        action = "Continue." if remaining else "No phase is left to fly."
+        why = f"The risk, {figures.unreliability:.2e}, is within the threshold of {threshold:.2e}." if remaining else ""
+    else:
+        why, name = _why_not(figures), decision.recommended
+        risk = figures.alternatives[name].unreliability if name else 0.0
+        if decision.advice == RECONFIGURE:
+            action = f"Switch to {name} (risk {risk:.2e})."
+        elif name:
+            action = f"No plan is within the thresholds; the least risky is {name} ({risk:.2e})."
+        else:
+            action = "No plan is within the thresholds, and no alternative is safer than this one."
+    alarms = faults(figures)
+    return " ".join(filter(None, [action, why, alarms and f"Known: {listed(alarms)}."]))
+
+
+def listed(items: list[str]) -> str:
+    return "; ".join(items[:_LISTED]) + (f"; and {len(items) - _LISTED} more" if len(items) > _LISTED else "")
+
+
+def faults(figures: Figures) -> list[str]:
+    """The alarms that stand, the newest first."""
+    model, scope = figures.flight.engine.model, ("", *figures.flight.engine.scope)
+    latest = {}
+    for said in figures.flight.evidence.observations:
+        if said.kind in ALARMS:
+            key = said.subject, said.kind
+            if said.kind is not Kind.FAILED or key not in latest:
+                latest[key] = said
+        elif said.kind is Kind.WORKING and latest:
+            latest.pop((said.subject, Kind.PROBABILITY), None)
+            latest.pop((said.subject, Kind.FROZEN), None)
+    own_first = sorted(latest.values(), key=lambda said: (model.subjects[said.subject].platform not in scope, -said.at))
+    return [f"{said} {model.time_unit}" for said in own_first]
+
+
+def _why_not(figures: Figures) -> str:
+    flight, model = figures.flight, figures.flight.engine.model
+    if flight.broken:
+        return listed([f"{name} can no longer fly {leg.phase.name}" for name, leg in flight.broken]) + "."
+    if acceptable(figures):
+        return f"The risk, {figures.unreliability:.2e}, has only just come back within the thresholds."
+    if figures.unreliability > model.threshold:
+        why = f"The risk, {figures.unreliability:.2e}, is over the threshold of {model.threshold:.2e}."
+    else:
+        worst = max(figures.platforms, key=figures.platforms.__getitem__)
+        why = f"The risk to {worst}, {figures.platforms[worst]:.2e}, is over its threshold of {model.platform_threshold:.2e}."
+    blocked = _blocked(figures)
+    return f"{why} {listed(blocked)}." if blocked else why
+
+
+def _blocked(figures: Figures) -> list[str]:
+    """The first phase ahead of each platform that its known failures rule out."""
+    flight, found = figures.flight, []
+    for platform in (name for name, risk in figures.platforms.items() if risk == 1):
+        vehicle = flight.engine.model.platforms[platform]
+        down = [subject for subject, said in flight.evidence.about(platform) if said.kind is Kind.FAILED]
+        failed = {name for subject in down for name in (subject.name, subject.local)}
+        true = tree.true_nodes(vehicle.gates, vehicle.tasks.values(), failed)
+        legs = (
+            leg for leg in flight.timeline[platform] if leg.end > flight.at and vehicle.tasks[leg.phase.task] in true
+        )
+        found += [f"{platform} will not be able to fly {leg.phase.name}" for leg in legs][:1]
+    return found

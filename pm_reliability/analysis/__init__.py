@@ -1,0 +1,1 @@
+"""Timelines, conditioning, fleets, causes, importance and failure modes."""

@@ -1,0 +1,121 @@
+"""Where in the mission the risk lies: per segment, and per phase of each platform."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..diagram.table import FIRST, RULED_OUT, SECOND, Check, Form
+from .fleet import Joint
+from .flight import Flight
+from .questions import Question, question
+from ..model.timeline import Leg
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A span between boundaries of required phases, and the probability that the mission first fails in it."""
+
+    start: float
+    end: float
+    failure: float
+    transition: float  # the trees are already true on entry
+    in_phase: float
+
+
+@dataclass(frozen=True)
+class PhaseRisk:
+    """A phase still ahead, and the probability that its platform first fails in it."""
+
+    name: str
+    task: str
+    required: bool
+    start: float
+    end: float
+    failure: float
+    transition: float
+    in_phase: float
+    expected_loss: float  # `failure` times the phase's consequence
+
+
+def spans(flight: Flight) -> list[tuple[float, float]]:
+    """The start and end of each segment."""
+    legs = [leg for name in flight.engine.scope for leg in flight.timeline[name] if _required_ahead(flight, leg)]
+    times = sorted({max(time, flight.at) for leg in legs for time in (leg.start, leg.end)})
+    found = [(start, end) for start, end in pairwise(times) if any(leg.start <= start < leg.end for leg in legs)]
+    return [] if flight.lost else found
+
+
+def _required_ahead(flight: Flight, leg: Leg) -> bool:
+    return leg.phase.required and leg.end > flight.at
+
+
+def span_question(
+    flight: Flight,
+    platform: str,
+    start: float,
+    end: float | None,
+    *,
+    optional: bool = False,
+    form: Form = Form.STAGED,
+) -> Question:
+    """Rule out failure before `start`. FIRST is failure on entry there, and SECOND failure by `end`, if one is given."""
+    checks, tasks = flight.past(platform), flight.engine.model.platforms[platform].tasks
+    for leg in flight.timeline[platform]:
+        if leg.end > flight.at and (optional or leg.phase.required) and leg.start <= start:
+            top = tasks[leg.phase.task]
+            checks.append((min(leg.end, start), Check(top, FIRST if leg.start == start else RULED_OUT)))
+            if end is not None and start < leg.end:
+                checks.append((end, Check(top, SECOND)))
+    return question(checks, form if any(check.outcome for _, check in checks) else Form.STAGED)
+
+
+def chained(flight: Flight, asked: Iterator[dict[str, Question]]) -> Iterator[tuple[Joint, float, float]]:
+    """For spans in order of time: each one's joint answer, and its transition and in-phase failure."""
+    reached = 1.0
+    for questions in asked:
+        joint = flight.ask(questions)
+        share = reached / joint.total if joint.total > 0 else 0.0
+        yield joint, share * joint.first, share * joint.second
+        reached = share * joint.clear
+
+
+def segments(flight: Flight) -> Iterator[Segment]:
+    times = spans(flight)
+    asked = ({name: span_question(flight, name, *span) for name in flight.engine.scope} for span in times)
+    for span, (_, transition, in_phase) in zip(times, chained(flight, asked), strict=True):
+        yield Segment(*span, transition + in_phase, transition, in_phase)
+
+
+def legs_ahead(flight: Flight, platform: str) -> list[tuple[Leg, dict[str, Question]]]:
+    """A platform's remaining legs, each with the questions about it. None remain once its plan has failed."""
+    if any(name == platform for name, _ in flight.broken):
+        return []
+    return [
+        (
+            leg,
+            {
+                **flight.known,
+                platform: span_question(flight, platform, max(leg.start, flight.at), leg.end, optional=True),
+            },
+        )
+        for leg in flight.timeline[platform]
+        if leg.end > flight.at
+    ]
+
+
+def phases(flight: Flight, platform: str) -> list[PhaseRisk]:
+    legs, found = legs_ahead(flight, platform), []
+    for (leg, _), (_, transition, in_phase) in zip(legs, chained(flight, (asked for _, asked in legs)), strict=True):
+        phase, failure = leg.phase, transition + in_phase
+        times = (max(leg.start, flight.at), leg.end)
+        loss = failure * phase.consequence
+        found.append(PhaseRisk(phase.name, phase.task, phase.required, *times, failure, transition, in_phase, loss))
+    return found
+
+
+def expected_loss(flight: Flight, ahead: list[PhaseRisk]) -> float:
+    """Of all the platforms. One whose plan has failed already counts with the first phase that failed."""
+    failed = {platform: leg.phase.consequence for platform, leg in reversed(flight.broken)}
+    return sum(failed.values()) + sum((phase.expected_loss for phase in ahead), 0.0)

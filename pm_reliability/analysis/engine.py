@@ -1,0 +1,59 @@
+"""What lasts from one analysis of a model to the next: its diagrams, and the platforms' recent answers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ..diagram.store import Store
+from ..model.mission import Model
+from .evidence import Reports
+from .fleet import Answer
+from .hazards import Exposure
+from .masses import Lifetimes, Supposing
+from .questions import Question
+from .scenarios import Scenarios
+
+
+class Engine:
+    """Safe to use from several threads."""
+
+    def __init__(self, model: Model, scope: Sequence[str] | None = None) -> None:
+        """`scope` names the platforms to advise on; by default, all."""
+        self.model = model
+        self.scope = tuple(model.platforms if scope is None else scope)
+        self.stores: Mapping[str, Store] = {name: Store(model, vehicle) for name, vehicle in model.vehicles.items()}
+        self.alternatives = {
+            name: alternative
+            for name, alternative in model.alternatives.items()
+            if all(platform in self.scope for platform in alternative.plans)
+        }
+        self.lifetimes = lru_cache(maxsize=None)(lambda platform: Lifetimes(model, platform))
+        self.scenarios = lru_cache(maxsize=8)(lambda known: Scenarios(model.causes, known))
+        # Room for every platform and its alternatives, so that a change on one leaves the others' answers standing.
+        room = 2 * len(self.scope) + sum(len(alternative.plans) for alternative in self.alternatives.values()) + 16
+        self.answer = lru_cache(maxsize=room)(self._answer)
+
+    def store(self, platform: str) -> Store:
+        return self.stores[self.model.platforms[platform].name]
+
+    def _answer(
+        self,
+        platform: str,
+        question: Question,
+        exposure: Exposure,
+        reports: Reports,
+        scenarios: Scenarios,
+        supposing: tuple[Supposing, ...],
+    ) -> Answer:
+        diagram = self.store(platform).diagram(question.checks, question.form)
+        lifetimes = self.lifetimes(platform)
+        on, scenario = scenarios.local(lifetimes.hazards.causes)
+        grid, masses, likelihood = lifetimes.masses(question.times, exposure, on, reports, supposing)
+        columns = diagram.state_masses(masses, np.array(question.times).searchsorted([*grid, np.inf]))
+        table = diagram.outcomes(columns)
+        table = table * likelihood.reshape(-1, *[1] * (table.ndim - 1))
+        scale = float(table.max()) or 1.0  # many unlikely observations must not underflow when multiplied
+        return Answer(diagram, question.times, columns, table / scale, likelihood / scale, scale, scenario)

@@ -1,0 +1,69 @@
+"""The observations that count at one time, sorted by what they are about."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..model.lifetime import Component
+from ..model.mission import Model, Subject
+from ..model.observation import PROGRESS, Contradiction, Kind, Observation, standing
+
+
+class Report(NamedTuple):
+    subject: Subject
+    said: Observation
+
+
+Reports = tuple[Report, ...]
+
+
+class Evidence:
+    def __init__(self, model: Model, observations: Iterable[Observation], at: float) -> None:
+        self.observations = standing(observations, at)
+        self.progress: list[Observation] = []
+        causes, components, gates = [], defaultdict(list), defaultdict(list)
+        for observation in self.observations:
+            if observation.kind in PROGRESS:
+                self.progress.append(observation)
+            elif observation.kind is Kind.CAUSE:
+                causes.append(observation)
+            else:
+                subject = model.subjects[observation.subject]
+                (gates if subject.is_gate else components)[subject.platform].append(Report(subject, observation))
+        self.causes = tuple(causes)
+        self.components: dict[str, Reports] = {platform: tuple(found) for platform, found in components.items()}
+        self.gates: dict[str, Reports] = {platform: tuple(found) for platform, found in gates.items()}
+
+    def about(self, platform: str) -> Reports:
+        """The reports on a platform's components and gates, and on the shared components."""
+        return (*self.components.get(platform, ()), *self.gates.get(platform, ()), *self.components.get("", ()))
+
+
+def check_consistent(component: Component, reports: Iterable[Report]) -> None:
+    """Raise if the reports on one component, taken in order, would need a repair or two failure modes."""
+    possible = set(component.modes)  # once it is known to have failed
+    failures: list[Observation] = []
+    state: Observation | None = None
+    for subject, said in reports:
+        named = {subject.part} if subject.part else set(component.modes)
+        suspect = said.kind in (Kind.PROBABILITY, Kind.FROZEN)
+        if said.kind is Kind.STATE and component.markov:
+            if failures or (state and said.label not in component.markov.reachable(state.label)):
+                raise Contradiction([*(failures or filter(None, [state])), said])
+            state = said
+            continue
+        if said.kind is Kind.FAILED or (suspect and said.value == 1):
+            possible &= named
+        elif failures and said.kind is Kind.WORKING:
+            possible -= named
+        elif failures and suspect:
+            if possible <= named or (said.value > 0 and not possible & named):
+                raise Contradiction([*failures, said])
+            continue
+        else:
+            continue
+        failures.append(said)
+        if not possible:
+            raise Contradiction(failures)

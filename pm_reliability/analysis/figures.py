@@ -1,0 +1,91 @@
+"""The figures that advice rests on: of the plan in force, and of each alternative."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..model.mission import Plan
+from ..model.observation import Observation
+from .engine import Engine
+from .evidence import Evidence
+from .fleet import Joint
+from .flight import Flight
+from .questions import Question, ahead, question
+from .survival import reconcile
+from ..model.timeline import current_leg, switched, timeline
+
+
+@dataclass(frozen=True)
+class Figures:
+    flight: Flight
+    questions: Mapping[str, Question]
+    joint: Joint
+    delays: Mapping[str, float]
+
+    @property
+    def unreliability(self) -> float:
+        return 1.0 if self.flight.lost else self.joint.first / self.joint.total
+
+    @cached_property
+    def platforms(self) -> dict[str, float]:
+        broken, figures = {platform for platform, _ in self.flight.broken}, {}
+        for platform in self.questions:
+            first, second, clear = self.joint.own(platform)
+            figures[platform] = 1.0 if platform in broken else (first + second) / (first + second + clear)
+        return figures
+
+    @cached_property
+    def causes(self) -> dict[str, float]:
+        """The probability of each cause, given everything known."""
+        names = self.flight.engine.model.causes
+        if not names:
+            return {}
+        chances, on = self.joint.scenario_probabilities(), self.flight.scenarios.on
+        return dict(zip(names, (chances @ on / (chances @ on + chances @ ~on)).tolist(), strict=True))
+
+    def after_switch(self, plans: Mapping[str, Plan]) -> Figures:
+        """The same history, with a switch to `plans` now."""
+        flight = replace(self.flight, timeline=switched(self.flight.timeline, plans, self.flight.at))
+        questions = {**self.questions, **{platform: _whole_plan(flight, platform) for platform in plans}}
+        return Figures(flight, questions, flight.ask(questions), self.delays)
+
+    @cached_property
+    def alternatives(self) -> dict[str, Figures]:
+        """Those on offer now, the most preferred first."""
+        flight = self.flight
+
+        def flying(platform: str, phase: str) -> bool:
+            leg = current_leg(flight.timeline[platform], flight.at)
+            return leg is not None and leg.phase.name == phase
+
+        return {
+            name: self.after_switch(alternative.plans)
+            for name, alternative in flight.engine.alternatives.items()
+            if not alternative.when or any(flying(*phase) for phase in alternative.when)
+        }
+
+
+def assess(
+    engine: Engine, at: float, observations: Iterable[Observation] = (), delays: Mapping[str, float] | None = None
+) -> Figures:
+    """The figures of the plan in force at `at`."""
+    evidence, delays = Evidence(engine.model, observations, at), delays or {}
+
+    def figures(flight: Flight) -> Figures:
+        questions = {platform: _whole_plan(flight, platform) for platform in engine.scope}
+        return Figures(flight, questions, flight.ask(questions), delays)
+
+    survived = figures(Flight(engine, evidence, at, timeline(engine.model, evidence.progress, at, delays), {}))
+    return survived if survived.joint.total > 0 else figures(reconcile(survived.flight))
+
+
+def _whole_plan(flight: Flight, platform: str) -> Question:
+    vehicle = flight.engine.model.platforms[platform]
+    # A phase that ends just now stays in: it cannot fail any more, and its diagram serves for the boundary too.
+    legs = [leg for leg in flight.timeline[platform] if leg.in_force and leg.end >= flight.at]
+    failed = [leg for name, leg in flight.broken if name == platform]
+    if failed and (any(leg.phase.required for leg in failed) or not any(leg.phase.required for leg in legs)):
+        legs = []  # its figure is 1 whatever follows
+    return question([*flight.past(platform), *((leg.end, ahead(vehicle, leg.phase)) for leg in legs)])

@@ -1,0 +1,42 @@
+"""What is asked of one platform: timed checks of its trees."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ..diagram.store import Checks
+from ..diagram.table import FIRST, SECOND, Check, Form
+from ..model.mission import Phase, Vehicle
+
+Timed = tuple[float, Check]
+
+
+class Question(NamedTuple):
+    checks: Checks
+    times: tuple[float, ...]
+    form: Form = Form.STAGED
+
+
+def question(timed: Iterable[Timed], form: Form = Form.STAGED) -> Question:
+    """Put checks in order of time, without those that others imply.
+
+    Nothing is repaired, so a tree that is false at one time was false before, and one that is true stays true.
+    """
+    kept: dict[Check, float] = {}
+    for time, check in sorted(timed, key=lambda pair: pair[0]):
+        if check.trips_if or check not in kept:
+            kept.pop(check, None)
+            kept[check] = time
+    return Question(tuple(kept), tuple(kept.values()), form)
+
+
+def ahead(vehicle: Vehicle, phase: Phase) -> Check:
+    """The check of a phase still to be flown: FIRST fails the mission, SECOND only the platform."""
+    return Check(vehicle.tasks[phase.task], FIRST if phase.required else SECOND)
+
+
+def structure(vehicle: Vehicle, flown: Sequence[Phase], rest: Sequence[Phase]) -> Checks:
+    """The checks that an advisory needs once `flown` has been entered, whatever the times."""
+    checks = [Check(vehicle.tasks[phase.task]) for phase in flown] + [ahead(vehicle, phase) for phase in rest]
+    return question(enumerate(checks)).checks

@@ -1,0 +1,47 @@
+"""The combinations of common causes, with their probabilities before any component is observed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..diagram.table import Floats, Indices
+from ..model.mission import Cause
+from ..model.observation import Contradiction, Observation
+
+
+class Scenarios:
+    def __init__(self, causes: Mapping[str, Cause], known: Sequence[Observation]) -> None:
+        column = {name: index for index, name in enumerate(causes)}
+        on = (np.arange(1 << len(causes))[:, None] >> np.arange(len(causes)) & 1).astype(bool)
+        prior = np.ones(len(on))
+        groups = defaultdict(list)
+        for name, cause in causes.items():
+            groups[cause.exclusive or (name,)].append(name)
+        for members in groups.values():
+            chance = np.empty((len(on), len(members)))
+            for index, cause in enumerate(causes[name] for name in members):
+                given = on[:, column[cause.given]] if cause.given else True
+                chance[:, index] = np.where(given, cause.probability, cause.otherwise)
+            active = on[:, [column[name] for name in members]]
+            none = np.round(1 - chance.sum(1), 15) if len(members) > 1 else 1 - chance[:, 0]
+            prior *= np.select([active.sum(1) == 0, active.sum(1) == 1], [none, (chance * active).sum(1)], 0.0)
+        for count, observation in enumerate(known, 1):
+            prior *= on[:, column[observation.subject]] == bool(observation.value)
+            if not (prior > 0).any():
+                raise Contradiction(known[:count], "the model's causes leave no chance of this")
+        self.on: NDArray[np.bool_] = on[prior > 0]  # [scenario, cause]
+        self.prior: Floats = prior[prior > 0]
+        self._column = column
+        self._local: dict[tuple[str, ...], tuple[Floats, Indices]] = {}
+
+    def local(self, names: tuple[str, ...]) -> tuple[Floats, Indices]:
+        """The distinct [local scenario, cause] settings of just these causes, and which one each scenario has."""
+        if names not in self._local:
+            on = self.on[:, [self._column[name] for name in names]]
+            _, first, index = np.unique(on @ (1 << np.arange(len(names))), return_index=True, return_inverse=True)
+            self._local[names] = on[first].astype(float), index
+        return self._local[names]

@@ -1,0 +1,99 @@
+"""Decide how much of the flight so far can have been survived, when all of it cannot.
+
+Survival is a list of facts: "this phase's tree was false at t". In order of time and then of platform, each is kept
+if it is possible together with the observations and the facts kept before it. A phase's facts imply its earlier
+ones, so what is kept of a phase is one time.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..model import tree
+from ..model.observation import ALARMS, Contradiction, Kind, Observation
+from .evidence import Evidence
+from .flight import Flight, Survived
+from .questions import question
+
+Fact = tuple[float, str, int]  # time, platform, leg
+
+
+def reconcile(flight: Flight) -> Flight:
+    """The flight with its impossible facts dropped. Raises `Contradiction` if the observations alone are impossible."""
+    # What one platform cannot have survived alone, it cannot with the others. That usually settles it, and cheaply.
+    cut_short: dict[tuple[str, int], float] = {}
+    for platform in flight.engine.scope:
+        if not _possible(flight, [platform], {}):
+            cut_short.update(_keep_in_order(flight, [platform]))
+    if len(flight.engine.scope) > 1 and not _possible(flight, flight.engine.scope, cut_short):
+        cut_short = _keep_in_order(flight, flight.engine.scope)
+    return replace(flight, cut_short=cut_short)
+
+
+def _possible(flight: Flight, platforms: Sequence[str], cut_short: Survived) -> bool:
+    trial = replace(flight, cut_short=cut_short)
+    return trial.ask({platform: question(trial.past(platform)) for platform in platforms}).total > 0
+
+
+def _keep_in_order(flight: Flight, platforms: Sequence[str]) -> dict[tuple[str, int], float]:
+    times = sorted({observation.at for observation in flight.evidence.observations})
+    facts: list[Fact] = []
+    ends = {}
+    for platform in platforms:
+        for index, leg in enumerate(flight.timeline[platform]):
+            if leg.start < flight.at:
+                ends[platform, index] = end = min(leg.end, flight.at)
+                inside = times[bisect_right(times, leg.start) : bisect_left(times, end)]
+                facts += [(time, platform, index) for time in (*inside, end)]
+    facts.sort()
+    kept = dict.fromkeys(ends, -math.inf)
+    if not _possible(flight, platforms, kept):
+        raise _contradiction(flight, platforms)
+
+    def keeping(count: int) -> dict[tuple[str, int], float]:
+        return {**kept, **{(platform, index): time for time, platform, index in facts[:count]}}
+
+    while facts and not _possible(flight, platforms, keeping(len(facts))):
+        dropped = bisect_left(range(1, len(facts)), True, key=lambda n: not _possible(flight, platforms, keeping(n)))
+        kept = keeping(dropped)
+        facts = [fact for fact in facts[dropped:] if fact[1:] != facts[dropped][1:]]
+    return {leg: until for leg, until in keeping(len(facts)).items() if until < ends[leg]}
+
+
+def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
+    """Name as few observations as will do."""
+    model, evidence = flight.engine.model, flight.evidence
+    reports = {report.said: report.subject for platform in platforms for report in evidence.about(platform)}
+
+    def under_gates(observations: Sequence[Observation]) -> set[tuple[str, str]]:
+        gates = [reports[o] for o in observations if o in reports and reports[o].is_gate]
+        return {
+            ("" if name in model.shared else gate.platform, name)
+            for gate in gates
+            for name in tree.components(model.platforms[gate.platform].gates, [gate.name])
+        }
+
+    def impossible(left_out: set[Observation]) -> bool:
+        rest = [observation for observation in evidence.observations if observation not in left_out]
+        trial = replace(flight, evidence=Evidence(model, rest, flight.at))
+        return trial.ask({platform: question(trial.observed(platform)) for platform in platforms}).total == 0
+
+    # An alarm on a component is never left out: without it, a gate that it explains would seem to be at fault.
+    involved = under_gates(list(reports))
+    suspects = [o for o, s in reports.items() if s.is_gate or (o.kind is Kind.WORKING and s[:2] in involved)]
+    left_out: set[Observation] = set()
+    for observation in (*suspects, *evidence.causes):
+        if impossible(left_out | {observation}):
+            left_out.add(observation)
+    needed = [observation for observation in (*suspects, *evidence.causes) if observation not in left_out]
+    involved = under_gates(needed)
+    alarms = [
+        o for o, s in reports.items() if o.kind in ALARMS and not s.is_gate and (s[:2] in involved or not involved)
+    ]
+    named = sorted([*needed, *alarms], key=lambda observation: observation.at)
+    if len(named) == 1:
+        return Contradiction(named, "nothing in the model can explain this")
+    return Contradiction(named)

@@ -1,0 +1,58 @@
+"""The library's public face. Observations go in as a file has them, and plain data classes come out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from .advice.advisory import Advisory, advisory, with_breakdown
+from .advice.next_failure import NextFailure, next_failures
+from .advice.policy import decide
+from .analysis.engine import Engine
+from .analysis.figures import Figures, assess
+from .analysis.importance import Importance, importance
+from .analysis.prepare import compile_each, needed
+from .formats import quantities
+from .formats.cache_files import cache_folder, load_cache
+from .formats.observations import observations_from
+from .model.errors import InputError
+from .model.mission import Model
+
+Observations = Iterable[Mapping[str, object]]
+
+
+class Analyzer:
+    """Analyses one model at any time of the flight. Keep it: its diagrams are built once."""
+
+    def __init__(self, model: Model, *, cache: str | Path | None = None) -> None:
+        """Uses what `pm-reliability compile` left in the folder `cache`, or in the usual one."""
+        self._engine = Engine(model)
+        load_cache(self._engine, cache_folder(cache))
+
+    def compile(self) -> None:
+        """Build the diagrams of every phase and alternative now, and not when each is first needed."""
+        for _ in compile_each(needed(self._engine)):
+            pass
+
+    def analyze(self, at: float | str = 0, observations: Observations = (), *, summary: bool = False) -> Advisory:
+        """The figures and the advice at time `at`. With `summary`, no breakdown by segment and phase."""
+        figures = self._figures(at, observations)
+        result = advisory(figures, decide(figures))
+        return result if summary else with_breakdown(result, figures)
+
+    def importance(self, at: float | str = 0, observations: Observations = ()) -> dict[str, Importance]:
+        """Each component's importance measures, by its full name."""
+        return importance(self._figures(at, observations))
+
+    def what_if(self, at: float | str = 0, observations: Observations = (), *, platform: str = "") -> list[NextFailure]:
+        """For each component, the figure and the advice that its failure at `at` would bring, the worst first."""
+        return next_failures(self._figures(at, observations), platform)
+
+    def _figures(self, at: float | str, observations: Observations) -> Figures:
+        model = self._engine.model
+        try:
+            time = at if isinstance(at, float) and 0 <= at < math.inf else quantities.time(str(at), model.seconds)
+        except ValueError as error:
+            raise InputError(f"at: {error}") from None
+        return assess(self._engine, float(time), observations_from(observations, model))

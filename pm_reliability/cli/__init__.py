@@ -1,0 +1,1 @@
+"""The pm-reliability command."""

@@ -1,0 +1,1 @@
+"""Variable orders, BDD construction, flat arrays and their evaluation."""

@@ -1,0 +1,69 @@
+"""The diagrams of one vehicle type, built once and shared by all its platforms."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from functools import cached_property
+
+from ..model.errors import LimitError
+from ..model.mission import Model, Vehicle
+from ..model.tree import components
+from .bdd import NODE_LIMIT
+from .boi import boi_order
+from .build import build
+from .layout import Structure
+from .table import Check, Diagram, Form
+
+ENTRY_LIMIT = 100_000_000  # table entries kept for one vehicle type, of 8 bytes each
+_DIAGRAM_LIMIT = 2000
+
+Checks = tuple[Check, ...]
+
+
+class Store:
+    def __init__(self, model: Model, vehicle: Vehicle) -> None:
+        self.vehicle = vehicle
+        self.structure = Structure(
+            vehicle.gates,
+            {name: component.modes for name, component in vehicle.components.items()},
+            {name: model.shared[name].modes for name in vehicle.shared},
+        )
+        self.diagrams: dict[tuple[Checks, Form], Diagram] = {}
+        self._lock = threading.Lock()
+
+    @cached_property
+    def order(self) -> list[str]:
+        """BOI over all the tasks, then whatever only the gates name."""
+        gates = self.vehicle.gates
+        return list(dict.fromkeys([*boi_order(gates, self.vehicle.tasks.values()), *components(gates, gates)]))
+
+    def reorder(self, order: Sequence[str]) -> None:
+        self.order = list(order)
+        self.diagrams = {}
+
+    @property
+    def entries(self) -> int:
+        return sum(diagram.entries for diagram in list(self.diagrams.values()))
+
+    def diagram(self, checks: Checks, form: Form = Form.STAGED) -> Diagram:
+        diagram = self.diagrams.get((checks, form))
+        if diagram is None:
+            try:
+                diagram = build(self.structure, checks, self.order, form)
+            except MemoryError:
+                raise self.too_large(checks, f"more than {NODE_LIMIT:,} BDD nodes") from None
+            with self._lock:
+                # The newest go first: the oldest were compiled before flight, and the plan needs them.
+                while self.diagrams and (len(self.diagrams) >= _DIAGRAM_LIMIT or self.entries > ENTRY_LIMIT):
+                    self.diagrams.popitem()
+                self.diagrams[checks, form] = diagram
+        return diagram
+
+    def too_large(self, checks: Checks, need: str) -> LimitError:
+        tasks = {top: task for task, top in self.vehicle.tasks.items()}
+        names = ", ".join(dict.fromkeys(tasks.get(check.tree, check.tree) for check in checks))
+        return LimitError(
+            f"vehicle {self.vehicle.name}: the trees of {names} need {need}; run `pm-reliability compile` to search "
+            "for a better order, or replace a subsystem by one component, or use fewer different tasks in one plan"
+        )

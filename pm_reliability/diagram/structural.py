@@ -1,0 +1,37 @@
+"""What can be said of one fault tree from its structure alone."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.tree import Gates, events
+from .build import build
+from .layout import Structure
+from .table import FIRST, Check
+
+
+def structure_of(gates: Gates, tops: Sequence[str]) -> Structure:
+    """The structure in which each component has just the modes that the trees name."""
+    modes: dict[str, list[str]] = defaultdict(list)
+    for event in events(gates, tops):
+        component, _, mode = event.partition(".")
+        modes[component].append(mode)
+    return Structure(gates, {name: tuple(found) for name, found in modes.items()}, {})
+
+
+def structural_importance(gates: Gates, top: str, order: Sequence[str]) -> dict[str, float]:
+    """Birnbaum's measure when every mode has the probability 1 / (m + 1), for at most m modes a component."""
+    structure = structure_of(gates, [top])
+    diagram = build(structure, [Check(top, FIRST)], order)
+    q = 1 / (1 + max(map(len, structure.modes.values()), default=1))
+    masses = [[q, 1 / len(modes) - q] for modes in structure.modes.values() for _ in modes]
+    shifts = diagram.shifts(diagram.state_masses(np.array([masses]))[0], np.array([[1.0, 0, 0]]))[0]
+    importance = dict.fromkeys(order, 0.0)
+    for name, leaf in diagram.leaves.items():
+        importance[name] = float(
+            np.mean(shifts[leaf.column + leaf.states[:, 0]]) - shifts[leaf.column + leaf.width - 1]
+        )
+    return importance

@@ -1,0 +1,211 @@
+"""A compiled diagram as flat arrays, and the two passes over it.
+
+Each leaf (a component, or an independent module) has one level. A level is a table with a row per BDD node that
+enters the leaf and a child per state of the leaf. A pass only adds and multiplies probabilities, so a tiny result
+keeps its digits, and a zero means "impossible". The one subtraction, of two stages' roots, is watched for cancellation.
+"""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Outcomes of a history. A result's last axis has the last three; ruled-out histories are left uncounted.
+RULED_OUT, FIRST, SECOND, CLEAR = range(4)
+
+_BATCH_VALUES = 1 << 22  # the most values that one step of a batched pass gathers
+_CANCELLED = 1e-6  # a difference this much smaller than its terms is worked out again, with more digits
+_DIGITS = 80
+
+
+class Form(Enum):
+    """How a diagram tells the outcomes apart."""
+
+    STAGED = "staged"  # a root per outcome, true for it and all before it; small, and the one used in flight
+    JOINED = "joined"  # one root and a terminal per outcome; larger, but its derivatives do not cancel
+    HEALING = "healing"  # joined, and each state has a twin that the last check reads as working
+
+
+class Check(NamedTuple):
+    """Trips if `tree` has the value `trips_if` at the end of its time slot. The lowest tripped outcome counts."""
+
+    tree: str
+    outcome: int = RULED_OUT
+    trips_if: bool = True
+
+
+class Level(NamedTuple):
+    column: int  # where the masses of the leaf's states begin
+    row: int  # where its rows begin
+    children: Indices  # [state, row]
+
+
+@dataclass(frozen=True)
+class Block:
+    """The diagram of the checks, or of one module. Row 0 is "ruled out", the next `outcomes` rows are terminals."""
+
+    levels: tuple[Level, ...]  # bottom up
+    outcomes: int
+    roots: Indices  # [state of each shared component…] and, in the staged form, [stage]
+    column: int  # a module's outcomes are the masses of its states in the block above
+
+    @cached_property
+    def size(self) -> int:
+        return 1 + self.outcomes + sum(level.children.shape[1] for level in self.levels)
+
+    @cached_property
+    def _terminals(self) -> Floats:
+        return np.eye(self.outcomes + 1, self.outcomes, -1)
+
+    def values(self, masses: Floats) -> Floats:
+        """[batch, row, outcome]: the probability of each outcome from each row down."""
+        values = np.empty((len(masses), self.size, self.outcomes))
+        values[:, : self.outcomes + 1] = self._terminals
+        if len(masses) == 1:
+            rows, flat, mass, k = values[0], values.reshape(-1), masses[0], self.outcomes
+            for column, row, children in self.levels:
+                width, count = children.shape
+                gathered = rows.take(children, 0).reshape(width, -1)
+                mass[column : column + width].dot(gathered, flat[row * k : (row + count) * k])
+            return values
+        for column, row, children in self.levels:
+            width, count = children.shape
+            gathered = values.take(children, 1).reshape(len(masses), width, -1)
+            level = masses[:, None, column : column + width] @ gathered
+            values[:, row : row + count] = level.reshape(len(masses), count, -1)
+        return values
+
+    def shifts(self, masses: Floats, values: Floats, seeds: Floats) -> list[Floats]:
+        """Per level, [state, outcome]: how the seed-weighted roots change if the leaf is certainly in that state."""
+        reach = np.bincount(self.roots.ravel(), seeds.ravel(), self.size)
+        shifts = []
+        for column, row, children in reversed(self.levels):
+            width, count = children.shape
+            mass, here = masses[column : column + width], reach[row : row + count]
+            gathered = values.take(children, 0)
+            given = gathered.dot(here) if values.ndim == 1 else here @ gathered
+            shifts.append(given - mass.dot(given))
+            reach[:row] += np.bincount(children.ravel(), (mass[:, None] * here).ravel(), row)
+        return shifts[::-1]
+
+
+class Leaf(NamedTuple):
+    """Where a component's states are. The last is "never"; with `healing`, each has a twin `width` further on."""
+
+    column: int
+    width: int
+    states: Indices  # [mode, slot]: the state of a failure in that slot; the extra last slot is "later or never"
+    healing: bool
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """One list of checks on one vehicle."""
+
+    blocks: tuple[Block, ...]  # modules before the blocks that use them
+    leaves: Mapping[str, Leaf]  # the vehicle's own components
+    shared: Mapping[str, Leaf]  # the axes of the roots
+    columns: Indices  # [mode of any component, slot]: the column that this mass adds to
+    width: int
+    form: Form
+
+    @property
+    def rows(self) -> int:
+        return sum(block.size - 1 - block.outcomes for block in self.blocks)
+
+    @cached_property
+    def entries(self) -> int:
+        """The size of all its tables, which is what a pass costs."""
+        return sum(block.roots.size + sum(level.children.size for level in block.levels) for block in self.blocks)
+
+    @cached_property
+    def _batch(self) -> int:
+        steps = [level.children.size * block.outcomes for block in self.blocks for level in block.levels]
+        return max(1, _BATCH_VALUES // max([1, 3 * self.rows, *steps]))
+
+    def state_masses(self, masses: Floats, slots: Indices | None = None) -> Floats:
+        """Gather [batch, mode, interval] masses into [batch, column]. `slots` has the slot of each interval."""
+        columns = (self.columns if slots is None else self.columns.take(slots, 1)).reshape(1, -1)
+        if len(masses) > 1:
+            columns = columns + self.width * np.arange(len(masses))[:, None]
+        total = np.bincount(columns.ravel(), masses.ravel(), len(masses) * self.width)
+        return total.astype(float, copy=False).reshape(len(masses), self.width)
+
+    def _values(self, masses: Floats) -> list[Floats]:
+        """Evaluate every block, writing the modules' masses into `masses`."""
+        values = []
+        for block in self.blocks:
+            values.append(block.values(masses))
+            if block.column >= 0:
+                masses[:, block.column : block.column + block.outcomes] = values[-1][:, int(block.roots)]
+        return values
+
+    def outcomes(self, masses: Floats) -> Floats:
+        """[batch, state of each shared component…, outcome] from [batch, column] masses."""
+        roots = self.blocks[-1].roots
+        batches = [self._values(masses[i : i + self._batch])[-1][:, roots] for i in range(0, len(masses), self._batch)]
+        stages = np.concatenate(batches) if len(batches) > 1 else batches[0]
+        if self.form is not Form.STAGED:
+            return stages
+        tripped, clear = stages[..., 0], stages[..., 1]
+        smaller = np.minimum(tripped[..., 1:], clear[..., :2])
+        between = smaller - np.where(tripped[..., 1:] < clear[..., :2], tripped[..., :2], clear[..., 1:])
+        cancelled = (between < _CANCELLED * smaller) & self._distinct
+        if cancelled.any():
+            for index in np.flatnonzero(cancelled.reshape(len(masses), -1).any(1)):
+                between[index] = self._differences(masses[index])
+        return np.concatenate([between * self._distinct, clear[..., 2:]], -1)
+
+    @cached_property
+    def _distinct(self) -> NDArray[np.bool_]:
+        return np.diff(self.blocks[-1].roots) != 0
+
+    def _differences(self, masses: Floats) -> Floats:
+        """The differences between the stages, by the same pass in long decimals."""
+        top = self.blocks[-1]
+        with decimal.localcontext(decimal.Context(prec=_DIGITS)):
+            values = np.array([decimal.Decimal(row == 1) for row in range(top.size)])
+            for column, row, children in top.levels:
+                mass = np.array([decimal.Decimal(m) for m in masses[column : column + len(children)].tolist()])
+                values[row : row + children.shape[1]] = (mass / mass.sum()).dot(values[children])
+            differences = np.diff(values[top.roots]).astype(float)
+            return np.where(
+                differences > 10.0 ** (10 - _DIGITS) * values[top.roots][..., 1:].astype(float), differences, 0
+            )
+
+    def shifts(self, masses: Floats, weights: Floats) -> Floats:
+        """[set, column]: how a weighted sum of the outcomes changes if a leaf is certainly in that column's state.
+
+        `masses` is one row of the batch, and `weights` is [set, state of each shared component…, outcome].
+        """
+        masses = masses.copy()
+        values = [rows[0] for rows in self._values(masses[None])]
+        top = self.blocks[-1]
+        if self.form is Form.STAGED:  # use whichever side, tripped or clear, has the smaller numbers
+            side = int(values[-1][top.roots[..., 0], 0].min() > 0.5)
+            steps = np.diff(weights, prepend=0)
+            terms = [(side, steps if side else -steps)]
+        else:
+            terms = [(outcome, weights[..., outcome]) for outcome in range(3)]
+        result = np.zeros((len(weights), self.width))
+        for outcome, sets in terms:
+            one = np.ascontiguousarray(values[-1][:, outcome])
+            for index, seeds in enumerate(sets):
+                if seeds.any():
+                    for level, shift in zip(top.levels, top.shifts(masses, one, seeds), strict=True):
+                        result[index, level.column : level.column + len(shift)] += shift
+        for block, rows in zip(self.blocks[-2::-1], values[-2::-1], strict=True):
+            module = result[:, block.column : block.column + block.outcomes]
+            for level, shift in zip(block.levels, block.shifts(masses, rows, np.ones(1)), strict=True):
+                result[:, level.column : level.column + len(shift)] = module @ shift.T
+        return result

@@ -1,0 +1,1 @@
+"""Readers and writers. They build the model and hold no analysis."""

@@ -1,0 +1,84 @@
+"""Read a model file."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+from ..model.mission import SECONDS, Model, Vehicle
+from . import quantities
+from .causes import read_causes
+from .components import read_component
+from .document import Node, named
+from .plans import read_alternatives, read_plans
+from .vehicles import read_vehicle
+from .yaml_file import read_yaml
+
+_UNKNOWN_VEHICLE = Vehicle("", {}, {}, {})
+_LIKELY_HAZARD = 1.0  # a rate that gathers more than this over the mission is probably in the wrong unit
+_LIKELY_PER_HOUR = 0.03  # likewise a bare rate per second or minute that is more than this per hour
+
+
+def load_model(path: str | Path) -> Model:
+    """Read and validate a model file. Raises `InputError` with every mistake in it."""
+    return read_model(read_yaml(Path(path)))
+
+
+def read_model(root: Node) -> Model:
+    root.check_format()
+    root.fields(("format", "vehicles", "platforms", "mission"), ("time_unit", "shared", "$schema"))
+    time_unit = _time_unit(root["time_unit"])
+    root.source.unit = SECONDS[time_unit]
+    shared = {name: read_component(node, None) for name, node in named(root["shared"], "component").items()}
+    vehicles = {name: read_vehicle(name, node, shared) for name, node in named(root["vehicles"], "vehicle").items()}
+    platforms = {}
+    for name, node in named(root["platforms"], "platform").items():
+        platforms[name] = vehicles.get(
+            node.fields(("vehicle",))["vehicle"].choice("vehicle", vehicles), _UNKNOWN_VEHICLE
+        )
+        if name in shared:
+            node.refuse(f"the platform {name!r} has the name of a shared component")
+
+    mission = root["mission"].fields(("threshold", "plans"), ("platform_threshold", "causes", "alternatives"))
+    model = Model(
+        time_unit,
+        shared,
+        vehicles,
+        platforms,
+        read_plans(mission["plans"], platforms, False),
+        mission["threshold"].probability(),
+        mission["platform_threshold"].probability() if mission["platform_threshold"] else None,
+    )
+    model = replace(model, alternatives=read_alternatives(mission["alternatives"], model))
+    model = replace(model, causes=read_causes(mission["causes"], model))
+    root.source.finish()
+    _warn_of_slips(root, model)
+    return replace(model, warnings=tuple(sorted(dict.fromkeys(root.source.warnings), key=lambda p: (p.file, p.line))))
+
+
+def _time_unit(node: Node) -> str:
+    try:
+        seconds = quantities.unit_seconds(node.text("s"))
+    except ValueError:
+        seconds = 0.0
+    return next((name for name in SECONDS if SECONDS[name] == seconds), "") or node.choice("time unit", SECONDS, "s")
+
+
+def _warn_of_slips(root: Node, model: Model) -> None:
+    used = {name for vehicle in model.vehicles.values() for name in vehicle.shared}
+    entries = list(root["shared"].entries().values())
+    for node in entries:
+        if node.key not in used:
+            node.warn(f"the shared component {node.key!r} is in no task or gate")
+    flown = {vehicle.name for vehicle in model.platforms.values()}
+    for name, node in root["vehicles"].entries().items():
+        entries += node["components"].entries().values()
+        if name not in flown:
+            node.warn(f"no platform is a {name}")
+    for node in (law["rate"] for entry in entries for law in (entry, *entry["modes"].entries().values())):
+        rate = node.rate()
+        bare = isinstance(node.value, str) and node.value.strip()[-1:].isdigit() and "h" not in node.value.lower()
+        hourly = rate * 3600 / model.seconds
+        if rate * model.duration > _LIKELY_HAZARD or (bare and model.time_unit != "h" and hourly > _LIKELY_PER_HOUR):
+            hint = f"; a bare number is per {model.time_unit}, so write '{node.value} /h' for per hour" * bare
+            node.warn(f"the rate {node.value} means a failure every {1 / hourly:.3g} h; is the unit right?{hint}")

@@ -1,0 +1,1 @@
+"""Health messages as plain data in, observations out."""

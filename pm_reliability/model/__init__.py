@@ -1,0 +1,1 @@
+"""What a user describes: lifetimes, fault trees, plans and observations."""

@@ -1,0 +1,1 @@
+"""Independent checks. Nothing here evaluates with the engine's code."""

@@ -1,0 +1,166 @@
+"""One component's life under one setting of the causes, stepped through time."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.lifetime import Component, Law
+from ..model.observation import Kind, Observation
+from ..model.timeline import Legs, current_leg
+
+Stress = tuple[str, float, float, float]  # part, extra rate, from, until
+Distribution = dict[tuple[float, str], float]  # (end of the interval of failure, mode) -> probability
+NEVER = (math.inf, "")
+
+
+def _survival(law: Law, age: float) -> float:
+    """Of the parts of a law that wear."""
+    alive = math.exp(-(min(age / law.weibull[1], 1e6) ** law.weibull[0])) if law.weibull else 1.0
+    return alive * (1 - float(np.interp(age, *zip((0.0, 0.0), *law.cdf, strict=True)))) if law.cdf else alive
+
+
+class Life:
+    def __init__(self, component: Component, start: float, legs: Legs, stresses: Sequence[Stress], times: list[float]):
+        self._component, self._start, self._legs, self._stresses = component, start, legs, stresses
+        breaks = [t for stress in stresses for t in stress[2:]] + [
+            start + t - w.age for w in component.laws for t, _ in w.cdf
+        ]
+        self._times = sorted({*times, *(t for t in breaks if 0 < t < times[-1])})
+        self._now = 0.0
+        self._failed: Distribution = defaultdict(float)
+        self._failed.update(
+            {(0.0, mode): law.probability for mode, law in zip(component.modes, component.laws, strict=True)}
+        )
+        self._state = component.markov.start if component.markov else ""
+        self._alive = {self._state: max(1 - sum(self._failed.values()), 0.0)}
+        self._set: dict[str | int, float | None] = {}  # reported rates, by mode or transition; None is frozen
+        self._good: dict[str, float] = {}
+        self._first_failure, self._open = math.inf, list(component.modes)
+
+    def finish(self) -> Distribution:
+        self._advance(self._times[-1])
+        return {key: p for key, p in {**self._failed, NEVER: sum(self._alive.values())}.items() if p > 0}
+
+    def report(self, part: str, said: Observation) -> float:
+        """Apply a report, and return how likely it was."""
+        self._advance(said.at)
+        modes = [mode for mode in self._component.modes if part in ("", mode)]
+        inside = {key: p for key, p in self._failed.items() if key[1] in modes}
+        outside = {key: p for key, p in self._failed.items() if key[1] not in modes}
+        if said.kind in (Kind.RATE, Kind.FROZEN):
+            self._set_rate(part, modes, said.value if said.kind is Kind.RATE else None)
+        if said.kind is Kind.RATE:
+            return 1.0
+        if said.kind is Kind.STATE:
+            chance, self._state = self._alive.get(said.label, 0.0), said.label
+            self._alive, self._failed = {said.label: 1.0}, defaultdict(float)
+            self._good = dict.fromkeys(modes, said.at)
+            return chance
+        share = {Kind.FAILED: 1.0, Kind.WORKING: 0.0}.get(said.kind, said.value)
+        down, up = sum(inside.values()), sum(outside.values()) + sum(self._alive.values())
+        inside = {key: p / down for key, p in inside.items()} if down else self._placed(modes)
+        if up:
+            outside, alive = {k: p / up for k, p in outside.items()}, {s: p / up for s, p in self._alive.items()}
+        elif self._first_failure < math.inf:
+            outside, alive = self._placed([mode for mode in self._component.modes if mode not in modes]), {}
+        else:
+            alive = {self._state: 1.0}
+        self._alive = {state: p * (1 - share) for state, p in alive.items()}
+        self._failed = defaultdict(float, {key: p * (1 - share) for key, p in outside.items()})
+        for (time, mode), p in inside.items():
+            earliest = min([t for t in self._times if t > self._good.get(mode, -1)] + [said.at])
+            self._failed[earliest if said.kind is Kind.FROZEN else time, mode] += p * share
+        if said.kind is Kind.FAILED:
+            self._first_failure, self._open = min(self._first_failure, said.at), [m for m in self._open if m in modes]
+        elif said.kind is Kind.WORKING:
+            self._good.update(dict.fromkeys(modes, said.at))
+            self._open = [m for m in self._open if m not in modes or self._first_failure == math.inf]
+        return {Kind.FAILED: down, Kind.WORKING: up}.get(said.kind, 1.0)
+
+    def _placed(self, modes: list[str]) -> Distribution:
+        left = [mode for mode in modes if mode in self._open]
+        return {(min(self._now, self._first_failure), mode): 1 / len(left) for mode in left}
+
+    def _set_rate(self, part: str, modes: list[str], rate: float | None) -> None:
+        for mode, share in zip(self._component.modes, self._component.shares(part), strict=True):
+            if mode in modes:
+                self._set[mode] = None if rate is None else rate * share
+        for index, move in enumerate(self._component.markov.transitions if self._component.markov else ()):
+            if part and move.name == part:
+                self._set[index] = rate
+            elif move.target in modes:
+                self._set[index] = None if rate is None else 0.0
+
+    def _rate(self, channel: str | int, own: float, extra: float, time: float) -> float:
+        if channel in self._set:
+            reported = self._set[channel]
+            return 0.0 if reported is None else reported + extra
+        return own + extra if time > self._start else 0.0
+
+    def _advance(self, until: float) -> None:
+        component = self._component
+        for end in [time for time in self._times if self._now < time <= until]:
+            middle = (self._now + end) / 2
+            leg = current_leg(self._legs, middle)
+            active = [(part, rate) for part, rate, low, high in self._stresses if low < middle < high]
+            rates = {}
+            for index, (mode, law) in enumerate(zip(component.modes, component.laws, strict=True)):
+                extra = sum(rate * component.shares(part)[index] for part, rate in active)
+                rates[mode] = self._rate(
+                    mode, dict(law.rate_in).get(leg.phase.task if leg else "", law.rate), extra, middle
+                )
+            if component.markov:
+                moves = [(state, mode, rate) for state in component.markov.working for mode, rate in rates.items()]
+                for index, move in enumerate(component.markov.transitions):
+                    extra = sum(rate for part, rate in active if part and part == move.name)
+                    moves.append((move.source, move.target, self._rate(index, move.rate, extra, middle)))
+                self._markov_step(moves, end)
+            elif sum(self._alive.values()):
+                self._plain_step(rates, end)
+            self._now = end
+
+    def _plain_step(self, rates: dict[str, float], end: float) -> None:
+        laws, span = dict(zip(self._component.modes, self._component.laws, strict=True)), end - self._now
+        worn = [mode for mode, law in laws.items() if law.wears and mode not in self._set and end > self._start]
+
+        def left(mode: str, offset: float) -> float:
+            """The chance that this mode alone has not occurred, `offset` into the interval."""
+            age = laws[mode].age + self._now - self._start
+            before = _survival(laws[mode], age) if mode in worn else 0.0
+            return math.exp(-rates[mode] * offset) * (_survival(laws[mode], age + offset) / before if before else 1.0)
+
+        surviving = math.prod(left(mode, span) for mode in laws)
+        failing = 1 - surviving if worn else -math.expm1(-sum(rates.values()) * span)
+        shares = dict(rates) if len(laws) > 1 else dict.fromkeys(laws, 1.0)
+        if worn and len(laws) > 1:  # small steps, finest at both ends; within one, the modes fail in proportion
+            points = span * np.sin(np.linspace(0, np.pi / 2, 600) ** 3 / (np.pi / 2) ** 2) ** 2
+            curves = np.array([[left(mode, offset) for offset in points] for mode in laws])
+            hazards = -np.diff(np.log(np.maximum(curves, 1e-300)))
+            steps = -np.diff(curves.prod(0)) * hazards / np.maximum(hazards.sum(0), 1e-300)
+            shares = dict(zip(laws, steps.sum(1).tolist(), strict=True))
+        for mode, share in shares.items():
+            self._failed[end, mode] += self._alive[""] * failing * share / (sum(shares.values()) or 1.0)
+        self._alive[""] *= surviving
+
+    def _markov_step(self, moves: list[tuple[str, str, float]], end: float) -> None:
+        """Uniformisation over a short step, squared up to the whole interval."""
+        states = list(dict.fromkeys(state for move in moves for state in move[:2]))
+        flow = np.zeros((len(states), len(states)))
+        for source, target, rate in moves:
+            flow[states.index(source), states.index(target)] += rate * (end - self._now)
+        fastest = flow.sum(1).max()
+        halvings = max(math.ceil(math.log2(fastest)), 0) if fastest else 0
+        jump = (flow + np.diag(fastest - flow.sum(1))) / 2**halvings
+        step = term = np.eye(len(states))
+        for count in range(1, len(states) + 25):
+            term = term @ jump / count
+            step = step + term
+        step = np.linalg.matrix_power(step * math.exp(-fastest / 2**halvings), 2**halvings)
+        after = dict(zip(states, (np.array([self._alive.get(s, 0.0) for s in states]) @ step).tolist(), strict=True))
+        for mode in self._component.modes:
+            self._failed[end, mode] += after.pop(mode)
+        self._alive = after

@@ -1,0 +1,127 @@
+"""Results as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from ..advice.advisory import Advisory
+from ..advice.next_failure import NextFailure
+from ..analysis.breakdown import PhaseRisk
+from ..analysis.failure_modes import Failure, FailureMode
+from ..analysis.importance import Importance
+from .text import factor, printable, risk, share, table
+
+
+def label(advice: str) -> str:
+    return advice.upper().replace("_", " ")
+
+
+def advisory_line(advisory: Advisory, unit: str) -> str:
+    """One line of a timeline."""
+    return printable(f"{advisory.at:8.1f} {unit}  {label(advisory.advice):<14}  {advisory.reason}")
+
+
+def analysis(advisory: Advisory, unit: str) -> str:
+    head = [
+        f"{label(advisory.advice)} at {advisory.at:g} {unit}: mission unreliability {risk(advisory.unreliability)}",
+        advisory.reason,
+        *(f"Warning: {warning}." for warning in advisory.warnings),
+    ]
+    times = [f"From ({unit})", f"To ({unit})", "Failure", "Transition", "In phase"]
+    tables: list[tuple[list[str], list[list[str]]]] = [
+        (
+            ["Alternative", "Unreliability", "Acceptable"],
+            [[one.name, risk(one.unreliability), "yes" if one.acceptable else "no"] for one in advisory.alternatives],
+        ),
+        (
+            ["Platform", "Flying", "Unreliability"],
+            [[name, one.phase or "-", risk(one.unreliability)] for name, one in advisory.platforms.items()],
+        ),
+        (["Cause", "Probability"], [[name, share(chance)] for name, chance in advisory.causes.items()]),
+        (["Contributor", "Share of the risk"], [[name, share(part)] for name, part in advisory.contributors.items()]),
+        (
+            ["Segment", *times],
+            [
+                [str(number), f"{s.start:g}", f"{s.end:g}", risk(s.failure), risk(s.transition), risk(s.in_phase)]
+                for number, s in enumerate(advisory.segments, 1)
+            ],
+        ),
+        (
+            ["Phase", *times],
+            [
+                [
+                    _phase_name(name, p),
+                    f"{p.start:g}",
+                    f"{p.end:g}",
+                    risk(p.failure),
+                    risk(p.transition),
+                    risk(p.in_phase),
+                ]
+                for name, platform in advisory.platforms.items()
+                for p in platform.phases
+            ],
+        ),
+    ]
+    loss = [f"Expected loss: {advisory.expected_loss:.4g}"] if advisory.expected_loss else []
+    return "\n\n".join(["\n".join(map(printable, head)), *(table(*one) for one in tables if one[1]), *loss])
+
+
+def _phase_name(platform: str, phase: PhaseRisk) -> str:
+    return f"{platform}.{phase.name}{'' if phase.required else ' (optional)'}"
+
+
+def importance(measures: Mapping[str, Importance]) -> str:
+    ranked = sorted(measures.items(), key=lambda item: -round(item[1].mission, 12))
+
+    def peak(shares: list[float]) -> str:
+        return f"{share(max(shares))} in {shares.index(max(shares)) + 1}" if max(shares, default=0) > 1e-12 else "-"
+
+    return table(
+        ["Component", "Mission", "Top transition", "Top in phase", "Birnbaum", "Achievement worth", "Reduction worth"],
+        (
+            [
+                name,
+                share(m.mission),
+                peak(m.transition),
+                peak(m.in_phase),
+                risk(m.birnbaum),
+                factor(m.achievement_worth),
+                factor(m.reduction_worth),
+            ]
+            for name, m in ranked
+        ),
+    )
+
+
+def next_failures(rows: Sequence[NextFailure]) -> str:
+    return table(
+        ["If this fails now", "Unreliability", "Advice", "Fallback", "Its unreliability"],
+        (
+            [
+                r.component,
+                "lost" if r.lost else risk(r.unreliability),
+                label(r.advice),
+                r.recommended or "-",
+                risk(r.fallback_unreliability),
+            ]
+            for r in rows
+        ),
+    )
+
+
+def failures(parts: Sequence[Failure]) -> str:
+    """A failure mode in words."""
+    words = (
+        f"{f.component} by {f.by:g}" if f.after is None else f"{f.component} in ({f.after:g}, {f.by:g}]" for f in parts
+    )
+    return " and ".join(words) or "always"
+
+
+def failure_modes(phases: Sequence[tuple[str, PhaseRisk, Sequence[FailureMode]]], unit: str) -> str:
+    blocks = []
+    for platform, phase, modes in phases:
+        loss = f", expected loss {phase.expected_loss:.4g}" if phase.expected_loss else ""
+        head = f"{_phase_name(platform, phase)}, {phase.start:g} to {phase.end:g} {unit}: failure {risk(phase.failure)}{loss}"
+        rows = [[risk(mode.probability), mode.kind.replace("_", " "), failures(mode.failures)] for mode in modes]
+        blocks.append(printable(head) + ("\n" + table(["Probability", "Kind", "Failures"], rows) if rows else ""))
+    return "\n\n".join(blocks) or "No phase is left to fly."

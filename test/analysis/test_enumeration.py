@@ -1,0 +1,90 @@
+"""Hold the engine to brute-force enumeration, on random missions with observations."""
+
+import os
+
+import numpy as np
+import pytest
+from support import model_of
+from support.enumeration import Enumeration
+from support.random_missions import mission
+
+from pm_reliability.analysis.breakdown import phases, segments
+from pm_reliability.analysis.contributors import contributors
+from pm_reliability.analysis.engine import Engine
+from pm_reliability.analysis.figures import assess
+from pm_reliability.analysis.importance import importance
+from pm_reliability.formats.observations import observations_from
+from pm_reliability.model.observation import Contradiction, Kind, Observation
+from pm_reliability.reference.world import World
+
+SEEDS = range(int(os.environ.get("PM_RELIABILITY_SEEDS", 250)))
+
+
+def close(got, want):
+    np.testing.assert_allclose(np.array(got, dtype=float), np.array(want, dtype=float), rtol=1e-9, atol=1e-14)
+
+
+def rows(parts):
+    return [(part.start, part.end, part.transition, part.in_phase) for part in parts]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_mission(seed):
+    data, at, said = mission(seed)
+    model = model_of(data)
+    observations = observations_from(said, model)
+    try:
+        figures = assess(Engine(model), at, observations)
+    except Contradiction as error:
+        assert set(error.observations) <= set(observations)
+        on_one_component = len({model.subjects.get(o.subject, o)[:2] for o in error.observations}) == 1
+        assert (
+            on_one_component
+            or not World(model, at, observations).causes
+            or not Enumeration(model, at, observations).possible
+        )
+        return
+    truth = Enumeration(model, at, observations)
+    assert truth.possible
+    assert figures.flight.lost == truth.lost
+    close(figures.unreliability, truth.unreliability())
+    close(list(figures.causes.values()), list(truth.causes.values()))
+    close(list(figures.platforms.values()), [truth.platform(name) for name in model.platforms])
+    for name, alternative in figures.alternatives.items():
+        switched = Enumeration(model, at, [*observations, Observation(at, Kind.SWITCH, name)])
+        close(alternative.unreliability, switched.unreliability())
+        close(list(alternative.platforms.values()), [switched.platform(name) for name in model.platforms])
+    for name in model.platforms.keys() - {platform for platform, _ in truth.broken}:
+        close(rows(phases(figures.flight, name)), truth.breakdown([pair for pair in truth.ahead if pair[0] == name]))
+    found = list(segments(figures.flight))
+    want = [] if truth.lost else truth.breakdown(truth.required)
+    close(rows(found), want)
+    assert [(s.transition == 0, s.in_phase == 0) for s in found] == [(row[2] == 0, row[3] == 0) for row in want]
+    if truth.lost:
+        return
+
+    measures, failures = importance(figures), np.array([segment.failure for segment in found])
+    for name, measure in measures.items():
+        critical = np.reshape(truth.criticality(model.subjects[name]), (-1, 2))
+        close(measure.transition * failures, critical[:, 0])
+        close(measure.in_phase * failures, critical[:, 1])
+        close(measure.mission * figures.unreliability, critical.sum())
+    for name, share in contributors(figures).items():
+        close(share, 1 - 1 / measures[name].reduction_worth)
+
+
+def test_the_missions_cover_the_hard_cases():
+    seen = set()
+    for seed in range(250):
+        data, at, said = mission(seed)
+        model = model_of(data)
+        try:
+            flight = assess(Engine(model), at, observations_from(said, model)).flight
+        except Contradiction:
+            seen.add("contradiction")
+            continue
+        seen.update(observation.kind.value for observation in flight.evidence.observations)
+        seen.update(["lost"] * flight.lost + ["gate"] * bool(flight.evidence.gates))
+        seen.update("partly survived" for until in flight.cut_short.values() if until > 0)
+    kinds = {"failed", "working", "rate", "probability", "frozen", "state", "cause", "switch"}
+    assert seen == kinds | {"contradiction", "lost", "gate", "partly survived"}
