@@ -7,7 +7,7 @@ from setuptools import find_packages, setup
 HERE = Path(__file__).parent
 EXTRAS = {
     "replay": ["rosbags>=0.10", "pyulog>=1.0"],
-    "report": ["matplotlib>=3.5", "jinja2>=3.0"],
+    "report": ["matplotlib>=3.6", "jinja2>=3.0"],
 }
 
 setup(

@@ -47,7 +47,7 @@ class Analyzer:
 
     def what_if(self, at: float | str = 0, observations: Observations = (), *, platform: str = "") -> list[NextFailure]:
         """For each component, the figure and the advice that its failure at `at` would bring, the worst first."""
-        return next_failures(self._figures(at, observations), platform)
+        return next_failures(self._figures(at, observations), [platform] if platform else ())
 
     def _figures(self, at: float | str, observations: Observations) -> Figures:
         model = self._engine.model

@@ -48,6 +48,11 @@ class Advisory:
     expected_loss: float | None = None
 
 
+def platform_risks(figures: Figures) -> dict[str, PlatformRisk]:
+    legs = {name: current_leg(figures.flight.timeline[name], figures.flight.at) for name in figures.platforms}
+    return {name: PlatformRisk(figures.platforms[name], leg.phase.name if leg else None) for name, leg in legs.items()}
+
+
 def advisory(figures: Figures, decision: Decision) -> Advisory:
     """Everything but the breakdown by segment and phase."""
     flight = figures.flight
@@ -59,7 +64,7 @@ def advisory(figures: Figures, decision: Decision) -> Advisory:
         reason(figures, decision),
         figures.unreliability,
         flight.lost,
-        {name: PlatformRisk(figures.platforms[name], leg.phase.name if leg else None) for name, leg in legs.items()},
+        platform_risks(figures),
         [
             AlternativeRisk(name, plan.unreliability, name not in decision.unacceptable, plan.platforms)
             for name, plan in figures.alternatives.items()

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..analysis.figures import Figures
-from ..model.progress import Progress, quietly
 from ..analysis.what_if import subjects, with_failure
-from ..model.errors import InputError, unknown_name
 from ..model.observation import Kind
+from ..model.progress import Progress, quietly
 from .policy import decide
 
 
@@ -22,14 +22,12 @@ class NextFailure:
     fallback_unreliability: float | None  # of the recommended alternative
 
 
-def next_failures(figures: Figures, platform: str = "", progress: Progress = quietly) -> list[NextFailure]:
-    """For each component and mode not known to have failed, the worst first. `platform` limits them to its own."""
+def next_failures(figures: Figures, platforms: Sequence[str] = (), progress: Progress = quietly) -> list[NextFailure]:
+    """For each component and mode not known to have failed, the worst first."""
     engine = figures.flight.engine
-    if platform and platform not in engine.scope:
-        raise InputError(unknown_name("platform", platform, engine.scope))
     failed = [engine.model.subjects[o.subject] for o in figures.flight.evidence.observations if o.kind is Kind.FAILED]
     down = {subject[:2] for subject in failed}
-    asked = [s for s in subjects(engine) if s[:2] not in down and (not platform or s.platform in ("", platform))]
+    asked = [subject for subject in subjects(engine, platforms) if subject[:2] not in down]
     found = []
     for subject in progress(asked, "components"):
         if after := with_failure(figures, subject):

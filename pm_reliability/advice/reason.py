@@ -71,9 +71,7 @@ def _blocked(figures: Figures) -> list[str]:
     flight, found = figures.flight, []
     for platform in (name for name, risk in figures.platforms.items() if risk == 1):
         vehicle = flight.engine.model.platforms[platform]
-        down = [subject for subject, said in flight.evidence.about(platform) if said.kind is Kind.FAILED]
-        failed = {name for subject in down for name in (subject.name, subject.local)}
-        true = tree.true_nodes(vehicle.gates, vehicle.tasks.values(), failed)
+        true = tree.true_nodes(vehicle.gates, vehicle.tasks.values(), flight.evidence.failed(platform))
         legs = (
             leg for leg in flight.timeline[platform] if leg.end > flight.at and vehicle.tasks[leg.phase.task] in true
         )

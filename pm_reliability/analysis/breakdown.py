@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..diagram.table import FIRST, RULED_OUT, SECOND, Check, Form
+from ..model.timeline import Leg
 from .fleet import Joint
 from .flight import Flight
 from .questions import Question, question
-from ..model.timeline import Leg
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,11 @@ class Evidence:
         self.components: dict[str, Reports] = {platform: tuple(found) for platform, found in components.items()}
         self.gates: dict[str, Reports] = {platform: tuple(found) for platform, found in gates.items()}
 
+    def failed(self, platform: str) -> frozenset[str]:
+        """The events and gates that are reported failed, by their names inside a platform's vehicle."""
+        down = (subject for subject, said in self.about(platform) if said.kind is Kind.FAILED)
+        return frozenset(name for subject in down for name in (subject.name, subject.local))
+
     def about(self, platform: str) -> Reports:
         """The reports on a platform's components and gates, and on the shared components."""
         return (*self.components.get(platform, ()), *self.gates.get(platform, ()), *self.components.get("", ()))

@@ -17,12 +17,12 @@ from ..diagram.cut_sets import CutSets
 from ..diagram.table import Check
 from ..model import tree
 from ..model.mission import Subject
+from ..model.timeline import Leg
 from .breakdown import chained, legs_ahead
 from .fleet import Joint
 from .flight import Flight
 from .masses import Supposing
 from .questions import Question
-from ..model.timeline import Leg
 
 CUT_SET_LIMIT = 2000  # examined for one phase
 _SPARE = 3  # candidates worked out exactly, for each one asked for

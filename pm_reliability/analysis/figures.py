@@ -8,13 +8,13 @@ from functools import cached_property
 
 from ..model.mission import Plan
 from ..model.observation import Observation
+from ..model.timeline import current_leg, switched, timeline
 from .engine import Engine
 from .evidence import Evidence
 from .fleet import Joint
 from .flight import Flight
 from .questions import Question, ahead, question
 from .survival import reconcile
-from ..model.timeline import current_leg, switched, timeline
 
 
 @dataclass(frozen=True)

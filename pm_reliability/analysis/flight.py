@@ -11,6 +11,7 @@ import numpy as np
 
 from ..diagram.table import Check, Floats
 from ..model.observation import Kind
+from ..model.timeline import Leg, Timeline, first_start
 from .engine import Engine
 from .evidence import Evidence
 from .fleet import Axis, Joint
@@ -18,7 +19,6 @@ from .hazards import Exposure, Window
 from .masses import Supposing
 from .questions import Question, Timed, question
 from .scenarios import Scenarios
-from ..model.timeline import Leg, Timeline, first_start
 
 Survived = Mapping[tuple[str, int], float]  # (platform, leg) -> until when; minus infinity for not at all
 

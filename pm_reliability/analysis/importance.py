@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..diagram.table import FIRST, SECOND, Form
 from ..model.mission import Subject
+from ..model.progress import Progress, quietly
 from .breakdown import segments, span_question, spans
 from .figures import Figures
 from .fleet import Joint
 from .flight import Flight
 from .masses import Supposing
 from .questions import Question
-from ..model.progress import Progress, quietly
 from .what_if import subjects, with_failure
 
 
@@ -34,22 +35,23 @@ class Importance:
     reduction_worth: float | None
 
 
-def importance(figures: Figures, progress: Progress = quietly) -> dict[str, Importance]:
+def importance(figures: Figures, platforms: Sequence[str] = (), progress: Progress = quietly) -> dict[str, Importance]:
     flight, risk = figures.flight, figures.unreliability
-    names = [subject for subject in subjects(flight.engine) if not subject.part]
-    transition, in_phase, birnbaum = ({str(name): [] for name in names} for _ in range(3))  # type: ignore[var-annotated]
-    mission = dict.fromkeys(transition, 0.0)
+    names = [subject for subject in subjects(flight.engine, platforms) if not subject.part]
+    platforms = platforms or flight.engine.scope
+    mission = dict.fromkeys(map(str, names), 0.0)
+    transition, in_phase, birnbaum = (defaultdict[str, list[float]](list) for _ in range(3))
     reached = 1.0
     for _, segment in zip(progress(spans(flight), "segments"), segments(flight), strict=True):
-        entering = _on_entry(flight, segment.start) if segment.transition > 0 else {}
-        inside, critical = _inside(flight, segment.start, segment.end)
+        entering = _on_entry(flight, platforms, segment.start) if segment.transition > 0 else {}
+        inside, critical, passing = _inside(flight, platforms, segment.start, segment.end)
         for name in mission:
             shares = reached * entering.get(name, 0.0), reached * inside.get(name, 0.0)
             mission[name] += sum(shares)
             transition[name].append(_share(shares[0], segment.failure))
             in_phase[name].append(_share(shares[1], segment.failure))
             birnbaum[name].append(reached * critical.get(name, 0.0))
-        reached *= critical.get("", 0.0)
+        reached *= passing
     result = {}
     for subject in progress(names, "components"):
         name, failed, perfect = str(subject), with_failure(figures, subject), _if_perfect(figures, subject)
@@ -82,16 +84,17 @@ def _if_perfect(figures: Figures, subject: Subject) -> float | None:
 
 
 def _asked(
-    flight: Flight, start: float, end: float | None, form: Form, outcome: int
+    flight: Flight, platforms: Sequence[str], start: float, end: float | None, form: Form, outcome: int
 ) -> tuple[Joint, list[str], dict[str, Question]]:
+    """The joint answer, those of `platforms` that can have `outcome`, and the questions."""
     questions = {name: span_question(flight, name, start, end, form=form) for name in flight.engine.scope}
-    active = [name for name, asked in questions.items() if any(check.outcome == outcome for check in asked.checks)]
+    active = [name for name in platforms if any(check.outcome == outcome for check in questions[name].checks)]
     return flight.ask(questions), active, questions
 
 
-def _on_entry(flight: Flight, start: float) -> dict[str, float]:
+def _on_entry(flight: Flight, platforms: Sequence[str], start: float) -> dict[str, float]:
     """Given that `start` is reached: the mission fails on entry, and would not with that component working."""
-    joint, active, questions = _asked(flight, start, None, Form.HEALING, FIRST)
+    joint, active, questions = _asked(flight, platforms, start, None, Form.HEALING, FIRST)
     found = {}
     for platform, (_, _, clear) in joint.others(active):
         answer, (shifts,) = joint.answers[platform], joint.shifts(platform, [(clear, 0 * clear, 0 * clear)])
@@ -104,18 +107,17 @@ def _on_entry(flight: Flight, start: float) -> dict[str, float]:
     for name in flight.engine.model.shared:
         down = Supposing(Subject("", name), by=start)
         found[name] = flight.ask(questions, [down]).first - flight.ask(questions, [down._replace(then="healed")]).first
-    return {name: value / joint.total for name, value in found.items()}
+    return _divided(found, joint.total)
 
 
-def _inside(flight: Flight, start: float, end: float) -> tuple[dict[str, float], dict[str, float]]:
-    """Given that `start` is reached: in-phase criticality, and Birnbaum's measure (equation 23).
-
-    The latter has one more entry, "", for the probability of passing the segment.
-    """
-    joint, active, questions = _asked(flight, start, end, Form.JOINED, SECOND)
+def _inside(
+    flight: Flight, platforms: Sequence[str], start: float, end: float
+) -> tuple[dict[str, float], dict[str, float], float]:
+    """Given that `start` is reached: in-phase criticality, Birnbaum's measure (equation 23), and the chance to pass."""
+    joint, active, questions = _asked(flight, platforms, start, end, Form.JOINED, SECOND)
     if joint.total == 0:
-        return {}, {}
-    found, critical = {}, defaultdict(float, {"": joint.clear})
+        return {}, {}, 0.0
+    found, critical = {}, {}
     for platform, (_, _, clear) in joint.others(active):
         answer, (shifts,) = joint.answers[platform], joint.shifts(platform, [(0 * clear, clear, 0 * clear)])
         slot = bisect_right(answer.times, start)
@@ -136,6 +138,8 @@ def _inside(flight: Flight, start: float, end: float) -> tuple[dict[str, float],
                 * flight.ask(questions, [Supposing(failing.subject, then="perfect")]).total
                 / spared.total
             )
-    return {name: value / joint.total for name, value in found.items()}, {
-        n: v / joint.total for n, v in critical.items()
-    }
+    return _divided(found, joint.total), _divided(critical, joint.total), joint.clear / joint.total
+
+
+def _divided(values: dict[str, float], total: float) -> dict[str, float]:
+    return {name: value / total for name, value in values.items()}

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 
 from ..diagram.search import search_order
 from ..diagram.store import ENTRY_LIMIT, Checks, Store
+from ..model.timeline import Timeline, timeline
 from .engine import Engine
 from .questions import structure
-from ..model.timeline import Timeline, timeline
 
 
 def needed(engine: Engine, current: Timeline | None = None) -> list[tuple[Store, Checks]]:

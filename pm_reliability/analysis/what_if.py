@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from ..model.errors import InputError, unknown_name
 from ..model.mission import Subject
 from ..model.observation import Contradiction, Kind, Observation
 from .engine import Engine
 from .figures import Figures, assess
 
 
-def subjects(engine: Engine) -> list[Subject]:
-    """Every component in scope, each followed by its modes if it has several."""
+def subjects(engine: Engine, platforms: Sequence[str] = ()) -> list[Subject]:
+    """The components of `platforms` (by default, of all in scope), each followed by its modes if it has several."""
     model = engine.model
-    shared = {name for platform in engine.scope for name in model.platforms[platform].shared}
+    for platform in platforms:
+        if platform not in engine.scope:
+            raise InputError(unknown_name("platform", platform, engine.scope))
+    platforms = platforms or engine.scope
+    shared = {name for platform in platforms for name in model.platforms[platform].shared}
     return [
         Subject(platform, name, mode)
-        for platform in ("", *engine.scope)
+        for platform in ("", *platforms)
         for name, component in model.components(platform).items()
         if platform or name in shared
         for mode in ("", *(component.modes if len(component.modes) > 1 else ()))

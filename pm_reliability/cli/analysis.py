@@ -33,7 +33,7 @@ def analyze(args: Namespace) -> None:
 
 def importance(args: Namespace) -> None:
     with figures_of(args) as figures:
-        measures = measure_importance(figures, progress)
+        measures = measure_importance(figures, args.platform, progress)
     segments = [{"start": start, "end": end} for start, end in breakdown.spans(figures.flight)]
     data = {"unreliability": figures.unreliability, "segments": segments, "components": measures}
     print(as_json(data) if args.json else terminal.importance(measures))

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
+from ..model.errors import InputError, Problem
 from ..views.text import printable
 
 
@@ -14,9 +16,21 @@ def warn(warnings: Iterable[object]) -> None:
         print(f"warning: {printable(warning)}", file=sys.stderr)
 
 
-def progress(items: Sequence[Any], what: str) -> Iterable[Any]:
-    """A bar that shows on a terminal at once, and elsewhere only when the work is long."""
+def bar(total: float, what: str, items: Iterable[Any] | None = None) -> Any:
+    """A progress bar that shows on a terminal at once, and elsewhere only when the work is long."""
     from tqdm import tqdm
 
-    quiet = not sys.stderr.isatty()
-    return tqdm(items, desc=what, leave=False, delay=5 if quiet else 0.2, mininterval=5 if quiet else 0.1)
+    delay, interval = (0.2, 0.1) if sys.stderr.isatty() else (5, 5)
+    layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+    return tqdm(items, what, total, leave=False, delay=delay, mininterval=interval, bar_format=layout)
+
+
+def progress(items: Sequence[Any], what: str) -> Iterable[Any]:
+    return bar(len(items), what, items)
+
+
+def write_file(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(Problem(f"cannot be written: {error.strerror}", str(path))) from None

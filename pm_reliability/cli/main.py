@@ -46,6 +46,8 @@ def parser() -> argparse.ArgumentParser:
         if "samples" in wanted:
             add("--samples", type=lambda text: _whole(1, text), default=200_000, metavar="N", help="default 200000")
             add("--seed", type=lambda text: _whole(0, text), default=0, metavar="S", help="default 0")
+        if "platforms" in wanted:
+            add("--platform", action="append", default=[], help="only its components and the shared ones; may repeat")
         if "health" in wanted:
             add("--health", metavar="RULES", help="a health-rules file")
         if "moment" in wanted or "cache" in wanted:
@@ -60,11 +62,10 @@ def parser() -> argparse.ArgumentParser:
         "analyze", "analysis:analyze", "the unreliability, the alternatives and the advice", "model moment json"
     )
     analyze.add_argument("--summary", action="store_true", help="leave out the breakdown by segment and phase")
-    command("importance", "analysis:importance", "how much each component matters", "model moment json")
+    command("importance", "analysis:importance", "how much each component matters", "model moment platforms json")
     modes = command("modes", "analysis:modes", "the likeliest ways for each phase to fail", "model moment json")
     modes.add_argument("--top", type=lambda text: _whole(1, text), default=5, metavar="N", help="per phase (default 5)")
-    what_if = command("what-if", "analysis:what_if", "the advice if each component failed next", "model moment json")
-    what_if.add_argument("--platform", default="", help="only this platform's components, and the shared ones")
+    command("what-if", "analysis:what_if", "the advice if each component failed next", "model moment platforms json")
     command("simulate", "checks:simulate", "estimate the unreliability by Monte Carlo", "model moment samples json")
     command("verify", "checks:verify", "run the independent checks beside the engine", "model moment samples json")
     command("compile", "preflight:compile_model", "find a good order, and cache every diagram", "model cache json")
@@ -74,6 +75,7 @@ def parser() -> argparse.ArgumentParser:
     )
     replay.add_argument("log", metavar="LOG", help="a ROS 2 or ROS 1 bag, a PX4 log, or a journal")
     replay.add_argument("--platform", default="", help="advise as this platform's node would")
+    replay.add_argument("--start", default="0", metavar="T", help="how far into a bag or PX4 log the mission began")
     replay.add_argument("--report", metavar="FILE.html", help="also write the flight's report")
     report = command("report", "report:report", "write a self-contained HTML report", "model moment")
     report.add_argument("-o", "--output", required=True, metavar="FILE.html")

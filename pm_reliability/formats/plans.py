@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..model.errors import unknown_name
 from ..model.mission import Alternative, Model, Phase, Plan, Vehicle
 from ..model.observation import plans_of
-from .document import Node
+from .document import Node, Source, from_data
 
 PHASE_LIMIT = 500
 
@@ -31,6 +31,14 @@ def read_plans(node: Node, platforms: Mapping[str, Vehicle], may_be_empty: bool)
                     f"{phase.name} is required but follows an optional phase; only trailing phases may be optional"
                 )
         plans[platform] = Plan(tuple(phases), entry["start"].time())
+    return plans
+
+
+def plans_from(data: Mapping[str, object], model: Model) -> dict[str, Plan]:
+    """An alternative's plans, given as Python data."""
+    node = from_data(Source("", model.seconds), data)
+    plans = read_plans(node, model.platforms, may_be_empty=True)
+    node.source.finish()
     return plans
 
 

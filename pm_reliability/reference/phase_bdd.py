@@ -13,7 +13,6 @@ from functools import cache, partial, reduce
 
 from ..model import tree
 from ..model.errors import LimitError
-from ..model.mission import Subject
 from .world import World
 
 NODE_LIMIT = 400_000

@@ -16,9 +16,12 @@ def label(advice: str) -> str:
     return advice.upper().replace("_", " ")
 
 
-def advisory_line(advisory: Advisory, unit: str) -> str:
+def advisory_line(at: float, advisory: Advisory, unit: str) -> str:
     """One line of a timeline."""
-    return printable(f"{advisory.at:8.1f} {unit}  {label(advisory.advice):<14}  {advisory.reason}")
+    more = [f"Warning: {warning}." for warning in advisory.warnings if warning not in advisory.reason]
+    return printable(
+        " ".join([f"{at:8.{1 if unit == 's' else 3}f} {unit}  {label(advisory.advice):<14} ", advisory.reason, *more])
+    )
 
 
 def analysis(advisory: Advisory, unit: str) -> str:

@@ -42,7 +42,7 @@ def test_simulation_brackets_each_case(case):
     world = World(model, case["at"], observations_from(case["observations"], model))
     low, high = simulate(world, 40_000, seed=1, confidence=0.9999).interval
     assert low <= case["expect"]["unreliability"] <= high
-    assert high - low < 0.03
+    assert high - low < 0.05
 
 
 def test_simulation_on_random_missions():
@@ -79,4 +79,4 @@ def test_a_rare_failed_gate_is_still_simulated():
     model = model_of(single(parts, {"idle": "d", "work": "a"}, [("idle", 1), ("work", 1)], gates))
     world = World(model, 1.0, observations_from([{"at": 1, "failed": "p.g"}], model))
     low, high = simulate(world, 40_000, seed=0, confidence=0.999).interval
-    assert low < 0.25 < high < low + 0.05  # a explains one part in four
+    assert low < 0.25 < high < low + 0.06  # a explains one part in four

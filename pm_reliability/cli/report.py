@@ -1,0 +1,32 @@
+"""The report command."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+
+from ..advice.advisory import Advisory, advisory
+from ..advice.policy import decide
+from ..advice.review import Point, review, risk_history
+from ..analysis.figures import Figures
+from ..analysis.flight import Flight
+from ..model.errors import InputError
+from .common import progress, write_file
+from .inputs import figures_of
+
+
+def report(args: Namespace) -> None:
+    with figures_of(args) as figures:
+        result, history = advisory(figures, decide(figures)), risk_history(figures, progress)
+        write_report(Path(args.output), Path(args.model), result, figures, history, figures.flight)
+
+
+def write_report(
+    path: Path, model: Path, result: Advisory, figures: Figures, history: list[Point], flown: Flight, log: str = ""
+) -> None:
+    """`result` and `figures` are of the moment reported on; `flown` is the flight as it is last known."""
+    try:
+        from ..views.report import render
+    except ImportError as error:
+        raise InputError(f'{error.name} is needed for reports: pip install "pm_reliability[report]"') from None
+    write_file(path, render(review(result, figures, progress), history, flown, model.name, log))

@@ -1,0 +1,70 @@
+"""Declare a node's parameters, run it, and stop it cleanly."""
+
+from __future__ import annotations
+
+import math
+import os
+import signal
+import sys
+from collections.abc import Callable
+
+import rclpy
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ..model.errors import InputError
+from ..views.text import printable
+
+
+class StoppableNode(Node):
+    exit_status: int | None = None  # setting it stops the node
+
+    def _declare(self, name: str, default: object, description: str) -> object:
+        descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
+        return self.declare_parameter(name, default, descriptor).value
+
+    def text(self, name: str, default: str | None, description: str) -> str:
+        """A text parameter. With no default it must be given."""
+        value = str(self._declare(name, default or "", description))
+        if default is None and not value:
+            raise InputError(f"the parameter {name} must be set: {description}")
+        return value
+
+    def number(self, name: str, default: float, description: str, least: float, most: float = math.inf) -> float:
+        value = self._declare(name, default, description)
+        if isinstance(value, bool) or not isinstance(value, (int, float)) or not least <= value <= most:
+            raise InputError(f"the parameter {name} must be a number from {least:g} to {most:g}, not {value!r}")
+        return float(value)
+
+    def stop(self) -> None:
+        """Called once, while the node can still publish."""
+
+
+def run(make_node: Callable[[], StoppableNode]) -> int:
+    signalled = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: signalled.append(True))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        try:
+            while not signalled and node.exit_status is None:
+                executor.spin_once(timeout_sec=0.1)
+        finally:
+            node.stop()
+            executor.shutdown()
+            node.destroy_node()
+        return node.exit_status or 0
+    except InputError as error:
+        for problem in error.problems:
+            print(f"error: {printable(problem)}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        rclpy.try_shutdown()

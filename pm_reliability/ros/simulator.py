@@ -1,0 +1,40 @@
+"""simulator_node: a fleet with no physics. It publishes /clock, and keeps to the schedule."""
+
+from __future__ import annotations
+
+from rosgraph_msgs.msg import Clock
+
+from .clock import to_stamp
+from .running import run
+from .scripted import ScriptedNode
+
+_STEPS_A_SECOND = 25
+_LONGEST_STEP = 4.0  # simulated seconds
+_LEAD = 20.0  # simulated seconds by which the clock may run ahead of the slowest node's advice
+
+
+class SimulatorNode(ScriptedNode):
+    def __init__(self) -> None:
+        super().__init__("simulator_node")
+        speed = self.number("speed", 60.0, "simulated seconds per real second, if the nodes keep up", 0.1, 1000)
+        self._step = min(speed / _STEPS_A_SECOND, _LONGEST_STEP)
+        self._now = 1.0
+        self._clock_out = self.create_publisher(Clock, "/clock", 10)
+        self.create_timer(self._step / speed, self._tick)
+
+    def _tick(self) -> None:
+        behind = any(self._now - one.header.stamp.sec > _LEAD for one in self.advisories.values())
+        if self.busy() or (behind and self.start is not None):
+            self._clock_out.publish(Clock(clock=to_stamp(self._now)))
+            return
+        self._now += self._step if self.start is not None else min(self._step, 1 / _STEPS_A_SECOND)
+        self._clock_out.publish(Clock(clock=to_stamp(self._now)))
+        self.step(self._now)
+
+    def phase_is_done(self, platform: str, elapsed: float) -> bool:
+        phase = self.progress[platform].phase
+        return phase is None or elapsed + self._step > phase.duration * self.model.seconds
+
+
+def main() -> int:
+    return run(SimulatorNode)

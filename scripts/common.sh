@@ -1,0 +1,59 @@
+# Sourced by the other scripts. All that they install goes under .work/, or under $PM_RELIABILITY_WORK.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+work=${PM_RELIABILITY_WORK:-$root/.work}
+mkdir -p "$work"
+touch "$work/COLCON_IGNORE"
+
+say() { echo "$*" >&2; }
+
+# logged FILE COMMAND...: run quietly, and show the output only on failure.
+logged() {
+  local file=$1
+  shift
+  "$@" >"$file" 2>&1 || { tail -n 40 "$file" >&2; say "That failed; the whole output is in $file"; return 1; }
+}
+
+# need_commands COMMAND:DEBIAN_PACKAGE...: install what is missing if we are root on Debian or Ubuntu, else say what.
+need_commands() {
+  local pair missing=()
+  for pair in "$@"; do command -v "${pair%%:*}" >/dev/null || missing+=(${pair#*:}); done
+  [ ${#missing[@]} -eq 0 ] && return
+  if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
+    say "Installing ${missing[*]} ..."
+    logged "$work/apt.log" apt-get update
+    DEBIAN_FRONTEND=noninteractive logged "$work/apt.log" apt-get install -y --no-install-recommends "${missing[@]}"
+  else
+    say "Some tools are missing. On Debian: sudo apt-get install ${missing[*]}"
+    return 1
+  fi
+}
+
+# install_into VENV PIP_ARGUMENT...: uv is much quicker, but only pip knows of a system's packages and pip.conf.
+install_into() {
+  local venv=$1
+  shift
+  if ! grep -q "system-site-packages = true" "$venv/pyvenv.cfg"; then
+    "$venv/bin/python" -m pip install uv && "$venv/bin/uv" pip install --python "$venv/bin/python" "$@" && return
+  fi
+  "$venv/bin/python" -m pip install "$@"
+}
+
+# make_venv VENV "VENV_OPTIONS" PIP_ARGUMENT...: do nothing if the same was installed there before.
+make_venv() {
+  local venv=$1 options=$2 python=${PYTHON:-python3} wanted
+  shift 2
+  wanted=$({ "$python" -V; echo "$venv $*"; cat "$root"/scripts/requirements/*.txt "$root/setup.py"; } | cksum)
+  [ "$(cat "$venv/installed" 2>/dev/null)" = "$wanted" ] && return
+  say "Installing Python packages into $venv ..."
+  "$python" -m venv --clear $options "$venv"
+  logged "$venv/install.log" install_into "$venv" "$@"
+  echo "$wanted" >"$venv/installed"
+}
+
+# Keep DDS on this machine, in a domain that nothing else is likely to use.
+isolate_ros() {
+  export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
+  export ROS_DOMAIN_ID=${PM_RELIABILITY_DOMAIN:-$((20 + RANDOM % 80))}
+  if [ "${ROS_DISTRO:-}" = humble ]; then export ROS_LOCALHOST_ONLY=1; fi
+}
