@@ -34,7 +34,7 @@ install_into() {
   local venv=$1
   shift
   if ! grep -q "system-site-packages = true" "$venv/pyvenv.cfg"; then
-    "$venv/bin/python" -m pip install uv && "$venv/bin/uv" pip install --python "$venv/bin/python" "$@" && return
+    "$venv/bin/python" -m pip install uv && "$venv/bin/uv" pip install --compile-bytecode --python "$venv/bin/python" "$@" && return
   fi
   "$venv/bin/python" -m pip install "$@"
 }

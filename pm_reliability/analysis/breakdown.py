@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..diagram.table import FIRST, RULED_OUT, SECOND, Check, Form
+from ..diagram.checks import FIRST, RULED_OUT, SECOND, Check, Form
 from ..model.timeline import Leg
 from .fleet import Joint
 from .flight import Flight

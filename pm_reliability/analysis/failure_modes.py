@@ -13,8 +13,8 @@ from itertools import islice
 
 import numpy as np
 
+from ..diagram.checks import Check
 from ..diagram.cut_sets import CutSets
-from ..diagram.table import Check
 from ..model import tree
 from ..model.mission import Subject
 from ..model.timeline import Leg

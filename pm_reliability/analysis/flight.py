@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..diagram.table import Check, Floats
+from ..diagram.checks import Check
+from ..diagram.table import Floats
 from ..model.observation import Kind
 from ..model.timeline import Leg, Timeline, first_start
 from .engine import Engine

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..diagram.table import FIRST, SECOND, Form
+from ..diagram.checks import FIRST, SECOND, Form
 from ..model.mission import Subject
 from ..model.progress import Progress, quietly
 from .breakdown import segments, span_question, spans

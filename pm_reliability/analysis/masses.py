@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..diagram.table import Floats
+from ..model.lifetime import Component
 from ..model.mission import Model, Subject
 from ..model.observation import Kind
 from . import markov, wear
@@ -154,3 +155,11 @@ class Lifetimes:
         masses[never] = 0.0
         masses[never, 0, -1] = 1.0
         return chance
+
+
+def failure_probability(component: Component, mode: str, task: str, time: float) -> float:
+    """Of one component alone (or of one of its modes) by `time`, if `task` is flown throughout."""
+    lifetimes = Lifetimes(Model("s", {"it": component}, {}, {}, {}, 0.0), "")
+    tasks = ((task, 0.0, time),) if task in lifetimes.hazards.task_rates else ()
+    masses = lifetimes.masses([time], Exposure(0.0, tasks, ()), np.zeros((1, 0)), (), ()).masses
+    return float(masses[0, [mode in ("", one) for one in component.modes], :-1].sum())

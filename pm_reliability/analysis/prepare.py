@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from ..diagram.checks import Checks
 from ..diagram.search import search_order
-from ..diagram.store import ENTRY_LIMIT, Checks, Store
+from ..diagram.store import ENTRY_LIMIT, Store
 from ..model.timeline import Timeline, timeline
 from .engine import Engine
 from .questions import structure

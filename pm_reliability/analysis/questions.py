@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..diagram.store import Checks
-from ..diagram.table import FIRST, SECOND, Check, Form
+from ..diagram.checks import FIRST, SECOND, Check, Checks, Form
 from ..model.mission import Phase, Vehicle
 
 Timed = tuple[float, Check]

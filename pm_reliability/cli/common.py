@@ -25,6 +25,14 @@ def bar(total: float, what: str, items: Iterable[Any] | None = None) -> Any:
     return tqdm(items, what, total, leave=False, delay=delay, mininterval=interval, bar_format=layout)
 
 
+def say(line: str) -> None:
+    """Print at once, clear of any progress bar."""
+    from tqdm import tqdm
+
+    (tqdm.write if sys.stderr.isatty() else print)(line)
+    sys.stdout.flush()
+
+
 def progress(items: Sequence[Any], what: str) -> Iterable[Any]:
     return bar(len(items), what, items)
 

@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from ..analysis.engine import Engine
 from ..analysis.prepare import compile_each, improve_order, needed
-from ..diagram.bdd import NODE_LIMIT
+from ..diagram.bdd import BUDGETS, NODE_LIMIT
 from ..diagram.build import build
 from ..diagram.search import MOVES, scheme_order
 from ..diagram.store import Store
@@ -99,7 +99,7 @@ def orders(args: Namespace) -> None:
                     _search(engine, store)
                 order = scheme_order(store, scheme) if isinstance(scheme, int) else store.order
                 ordered = time.perf_counter()
-                diagram = build(store.structure, plans[0], order, limit=NODE_LIMIT // 2)
+                diagram = build(store.structure, plans[0], order, budgets=[*BUDGETS[:-1], NODE_LIMIT // 2])
             except MemoryError:
                 ordered = started
             times = {"order_seconds": ordered - started, "build_seconds": time.perf_counter() - ordered}

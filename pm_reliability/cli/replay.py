@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
-
-from tqdm import tqdm
 
 from ..advice.advisory import Advisory
 from ..advice.monitor import Advisor
@@ -22,7 +19,7 @@ from ..model.errors import InputError, Problem, unknown_name
 from ..model.mission import Model
 from ..views.terminal import advisory_line
 from ..views.text import as_json
-from .common import bar, warn
+from .common import bar, say, warn
 from .inputs import engine_of, model_of
 
 Replayed = Iterator[tuple[float, Advisory, Figures | None]]  # with the time since the log's start
@@ -44,10 +41,9 @@ def replay(args: Namespace) -> None:
     for at, result, figures in (_journal if is_journal else _recording)(path, model, args):
         if args.json:
             keys = ("unreliability", "advice", "recommended", "reason", "faults", "warnings")
-            tqdm.write(as_json({"at": at, **{key: getattr(result, key) for key in keys}}, indent=None))
+            say(as_json({"at": at, **{key: getattr(result, key) for key in keys}}, indent=None))
         elif told != (told := (result.advice, result.recommended, result.faults, result.warnings)):
-            tqdm.write(advisory_line(at, result, model.time_unit))
-        sys.stdout.flush()
+            say(advisory_line(at, result, model.time_unit))
         if figures and args.report:
             history.append((result.at, result.unreliability, result.advice))
             last = figures

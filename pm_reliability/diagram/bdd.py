@@ -1,32 +1,58 @@
-"""The few things we ask of OxiDD: a manager with a node budget, gates, and the nodes as arrays."""
+"""The few things we ask of OxiDD: a manager with a node budget, gates, and a listing of the nodes."""
 
 from __future__ import annotations
 
+import os
 import tempfile
-from collections.abc import Sequence
-from typing import NamedTuple
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import IO, NamedTuple, TypeVar
 
-import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
 
 from ..model.tree import Gate
-from .table import Indices
 
 NODE_LIMIT = 4_000_000  # BDD nodes alive at once while one diagram is built
-_FIRST_BUDGET = 60_000
+BUDGETS = (60_000, 500_000, NODE_LIMIT)  # tried in turn: a small manager is much quicker to set up, and usually enough
+_DEEP = 5000  # variables
+
+Result = TypeVar("Result")
+
+# Each manager starts a worker that we give no work, and would reserve a gibibyte of address space for its stack.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(16 << 20))
 
 
-def budgets(limit: int) -> list[int]:
-    """Rising node budgets that end at `limit`. A small manager is much quicker to set up, and usually enough."""
-    steps = [limit]
-    while steps[-1] > 8 * _FIRST_BUDGET:
-        steps.append(steps[-1] // 16)
-    return [_FIRST_BUDGET, *steps[::-1]] if steps[-1] > 2 * _FIRST_BUDGET else steps[::-1]
+def within_limit(attempt: Callable[[int], Result], variables: int, budgets: Sequence[int] = BUDGETS) -> Result:
+    """Call `attempt` with each budget until it no longer runs out of nodes. Raises `MemoryError` after the last."""
+
+    def attempts() -> Result:
+        for budget in budgets:
+            with suppress(MemoryError):
+                return attempt(budget)
+        raise MemoryError(f"more than {budgets[-1]:,} BDD nodes")
+
+    return with_stack_for(variables, attempts)
+
+
+def with_stack_for(variables: int, work: Callable[[], Result]) -> Result:
+    """OxiDD recurses once per variable, on the caller's stack. For very many, call it from a thread with a larger one."""
+    if variables < _DEEP:
+        return work()
+    from concurrent.futures import ThreadPoolExecutor
+
+    usual = threading.stack_size((variables // 1024 + 8) << 20)
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            outcome = pool.submit(work)
+        finally:
+            threading.stack_size(usual)
+        return outcome.result()
 
 
 def new_manager(variables: int, budget: int) -> BDDManager:
     """A manager whose operations raise `MemoryError` once they need more than `budget` nodes."""
-    manager = BDDManager(budget, min(max(budget // 4, 1024), 1 << 21), 1)
+    manager = BDDManager(budget, min(max(budget // 4, 1024), 1 << 22), 1)
     manager.add_vars(variables)
     return manager
 
@@ -46,36 +72,28 @@ def apply_gate(manager: BDDManager, gate: Gate, inputs: list[BDDFunction]) -> BD
     return result
 
 
-class Nodes(NamedTuple):
-    """Exported nodes, by number, the lowest level first. Node 0 is unused."""
+class Listing(NamedTuple):
+    """Nodes are numbered from 1: the terminals, then the rest from the lowest level up."""
 
-    variable: Indices  # the number of variables for a terminal
-    high: Indices
-    low: Indices
+    support: list[int]
     roots: list[int]
-    true: int  # the terminal 1, or 0 if there is none
+    terminals: list[bool]
+    lines: IO[bytes]  # "number, index into the support, high, low" for each inner node, and then ".end"
 
 
-def export(manager: BDDManager, roots: Sequence[BDDFunction]) -> Nodes:
+@contextmanager
+def listing(roots: Sequence[BDDFunction]) -> Iterator[Listing]:
     """Read the nodes through a DDDMP file, which is far quicker than walking them from Python."""
-    with tempfile.NamedTemporaryFile(suffix=".dddmp") as file:
-        manager.export_dddmp(file.name, roots, ascii=True)
+    # A file in memory, where Linux offers one, so that a full disk cannot stop the analysis.
+    in_memory = hasattr(os, "memfd_create") and os.path.isdir("/proc/self/fd")
+    with open(os.memfd_create("nodes"), "rb") if in_memory else tempfile.NamedTemporaryFile() as file:
+        roots[0].manager.export_dddmp(f"/proc/self/fd/{file.fileno()}" if in_memory else file.name, roots, ascii=True)
         header: dict[bytes, list[bytes]] = {}
         while (line := file.readline().split()) != [b".nodes"]:
             header[line[0]] = line[1:]
-        true, terminals = 0, 0
-        start = file.tell()
+        terminals, start = [], file.tell()
         while (line := file.readline().split())[-1] == b"0":  # a terminal has no children
-            terminals, start = terminals + 1, file.tell()
-            true = terminals if line[1] == b"T" else true
+            terminals.append(line[1] == b"T")
+            start = file.tell()
         file.seek(start)
-        inner = np.fromstring(file.read().rpartition(b".end")[0], dtype=np.int32, sep=" ").reshape(-1, 4)
-    support = np.array([int(v) for v in header[b".ids"]], dtype=np.intp)
-    own = np.arange(terminals + 1)
-    return Nodes(
-        np.concatenate([np.full(terminals + 1, manager.num_vars()), support[inner[:, 1]]]),
-        np.concatenate([own, inner[:, 2]]),
-        np.concatenate([own, inner[:, 3]]),
-        [int(root) for root in header[b".rootids"]],
-        true,
-    )
+        yield Listing(list(map(int, header[b".ids"])), list(map(int, header[b".rootids"])), terminals, file)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ..model.tree import Gates, component_of, walk
-from . import bdd
+from ..model.tree import Gates
+from . import bdd, plain
 from .schemes import Schemes
 
 DEPTH_FIRST = (2, 3, 4, 7)
@@ -32,7 +32,7 @@ def _best_order(gates: Gates, top: str) -> tuple[Sequence[str], float]:
     """The depth-first order that gives this tree the smallest BDD, and that size."""
     schemes = Schemes(gates, top)
     orders = list(dict.fromkeys(tuple(schemes.order(scheme)) for scheme in DEPTH_FIRST))
-    for budget in bdd.budgets(bdd.NODE_LIMIT // 8):
+    for budget in bdd.BUDGETS[:-1]:
         best = min(((order, tree_size(gates, top, order, budget)) for order in orders), key=lambda pair: pair[1])
         if best[1] < float("inf"):
             break
@@ -41,15 +41,10 @@ def _best_order(gates: Gates, top: str) -> tuple[Sequence[str], float]:
 
 def tree_size(gates: Gates, top: str, order: Sequence[str], budget: int) -> float:
     """The inner nodes of the plain BDD of one tree, with a variable per event; infinite past `budget`."""
-    nodes = walk(gates, [top])
-    rank = {name: index for index, name in enumerate(order)}
-    events = sorted((name for name in nodes if name not in gates), key=lambda event: rank[component_of(event)])
-    manager = bdd.new_manager(len(events), budget)
+    names = plain.variables(gates, top, order)
     try:
-        built = {event: manager.var(index) for index, event in enumerate(events)}
-        for name in nodes:
-            if name in gates:
-                built[name] = bdd.apply_gate(manager, gates[name], [built[i] for i in gates[name].inputs])
+        return max(
+            bdd.with_stack_for(len(names), lambda: plain.function(gates, top, names, budget)[1].node_count()) - 2, 0
+        )
     except MemoryError:
         return float("inf")
-    return max(built[top].node_count() - 2, 0)

@@ -1,15 +1,16 @@
-"""Build the BDDs of a list of checks."""
+"""From a list of checks to flat arrays."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from oxidd.bdd import BDDFunction
-
 from . import bdd
+from .builder import Builder
+from .checks import Check, Form
 from .flatten import flatten
-from .layout import Layout, Part, Structure
-from .table import CLEAR, Check, Diagram, Form
+from .layout import Layout, Structure
+from .nodes import read_nodes
+from .table import Diagram
 
 
 def build(
@@ -17,99 +18,10 @@ def build(
     checks: Sequence[Check],
     order: Sequence[str],
     form: Form = Form.STAGED,
-    limit: int = bdd.NODE_LIMIT,
+    budgets: Sequence[int] = bdd.BUDGETS,
 ) -> Diagram:
-    """Compile `checks` with the components in `order`. Raises `MemoryError` past `limit` nodes."""
+    """Compile `checks` with the components in `order`. Raises `MemoryError` past the last of the node `budgets`."""
     layout = Layout(structure, checks, order, form)
-    for budget in bdd.budgets(limit):
-        try:
-            nodes = Builder(layout, budget).nodes()
-        except MemoryError:
-            continue
-        return flatten(layout, nodes)
-    raise MemoryError(f"more than {limit:,} BDD nodes")
-
-
-class Builder:
-    def __init__(self, layout: Layout, budget: int) -> None:
-        self._layout = layout
-        terminals = max(map(layout.outcomes, layout.parts))
-        self._manager = bdd.new_manager(layout.variables + terminals, budget)
-        # A variable below all the others stands for each outcome, which makes a BDD a many-terminal diagram.
-        self._terminals = [self._manager.false(), *(self._manager.var(layout.variables + i) for i in range(terminals))]
-        self._below: dict[tuple[str, int], BDDFunction] = {}
-
-    def roots(self) -> list[BDDFunction]:
-        *modules, main = self._layout.parts
-        return [*map(self._module, modules), *self._main(main)]
-
-    def nodes(self) -> bdd.Nodes:
-        return bdd.export(self._manager, self.roots())
-
-    def _main(self, part: Part) -> list[BDDFunction]:
-        checks = self._layout.checks
-        stages, tripped = [], self._manager.false()
-        for stage in range(CLEAR):
-            for slot, (tree, outcome, trips_if) in enumerate(checks):
-                if outcome == stage:
-                    value = self._tree(part, tree, slot, healed=slot == len(checks) - 1)
-                    tripped |= value if trips_if else ~value
-            stages.append(tripped)
-        if self._layout.form is Form.STAGED:
-            return stages
-        result = self._terminals[CLEAR]
-        for stage in reversed(range(CLEAR)):
-            result = stages[stage].ite(self._terminals[stage], result)
-        return [result]
-
-    def _module(self, part: Part) -> BDDFunction:
-        """A module's outcome is its state in the diagram above: the first slot in which it is true."""
-        states = self._layout.states[part.module]
-        values = [self._tree(part, part.module, slot, healed=False) for slot in states.slots[0]]
-
-        def first_true(offset: int) -> BDDFunction:
-            result = self._terminals[offset + states.width]
-            for state, value in reversed(list(enumerate(values, 1))):
-                result = value.ite(self._terminals[offset + state], result)
-            return result
-
-        if not states.healing:
-            return first_true(0)
-        still_true = self._tree(part, part.module, states.slots[0][-1], healed=True)
-        return still_true.ite(first_true(0), first_true(states.width))
-
-    def _tree(self, part: Part, top: str, slot: int, healed: bool) -> BDDFunction:
-        layout = self._layout
-        gates = [name for name in part.gates if slot in layout.read[name]]
-        last_use = {child: name for name in gates for child in layout.gates[name].inputs}
-        built: dict[str, BDDFunction] = {}
-        for name in gates:
-            gate = layout.gates[name]
-            inputs = [built[i] if i in built else self._event(i, slot, healed) for i in gate.inputs]
-            built[name] = bdd.apply_gate(self._manager, gate, inputs)
-            for child in gate.inputs:
-                if last_use[child] == name:
-                    built.pop(child, None)  # let its nodes be collected
-        return built[top] if top in built else self._event(top, slot, healed)
-
-    def _event(self, event: str, slot: int, healed: bool) -> BDDFunction:
-        """True in the states in which `event` has occurred by the end of `slot`."""
-        leaf = self._layout.leaf_of(event)
-        states = self._layout.states[leaf]
-        result, first = self._manager.false(), 0
-        for mode, slots in zip(self._layout.modes(leaf), states.slots, strict=True):
-            if event in (leaf, f"{leaf}.{mode}"):
-                result |= self._state_below(leaf, first + slots.index(slot) + 1) & ~self._state_below(leaf, first)
-            first += len(slots)
-        return result & self._manager.not_var(states.variable) if healed and states.healing else result
-
-    def _state_below(self, leaf: str, bound: int) -> BDDFunction:
-        """True where the leaf's state number is less than `bound`."""
-        if (leaf, bound) not in self._below:
-            states = self._layout.states[leaf]
-            result = self._manager.false()
-            for bit in range(states.bits):
-                zero = self._manager.not_var(states.variable + states.variables - 1 - bit)
-                result = zero | result if bound >> bit & 1 else zero & result
-            self._below[leaf, bound] = result
-        return self._below[leaf, bound]
+    return flatten(
+        layout, bdd.within_limit(lambda budget: read_nodes(Builder(layout, budget).roots()), layout.variables, budgets)
+    )

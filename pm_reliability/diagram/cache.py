@@ -8,8 +8,9 @@ import json
 import numpy as np
 
 from .._version import VERSION
+from .checks import Check, Form
 from .store import Store
-from .table import Block, Check, Diagram, Form, Indices, Leaf, Level
+from .table import Block, Diagram, Indices, Leaf, Level
 
 FORMAT = 1
 

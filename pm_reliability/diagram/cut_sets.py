@@ -5,36 +5,23 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..model.tree import Gates, component_of, events, walk
-from . import bdd
+from oxidd.bdd import BDDFunction, BDDManager
+
+from ..model.tree import Gates, component_of
+from . import plain
 
 
 class CutSets:
     def __init__(self, gates: Gates, top: str, order: Sequence[str]) -> None:
-        rank = {name: index for index, name in enumerate(order)}
-        self.events = sorted(events(gates, [top]), key=lambda event: rank[component_of(event)])
-        for budget in bdd.budgets(bdd.NODE_LIMIT):
-            try:
-                self._nodes = self._minimal(gates, top, budget)
-                return
-            except MemoryError:
-                continue
-        raise MemoryError
+        self.events = plain.variables(gates, top, order)
+        self._nodes = plain.exported(gates, top, self.events, self._minimal)
 
-    def _minimal(self, gates: Gates, top: str, budget: int) -> bdd.Nodes:
-        """The BDD that is true just for the minimal cut sets: the tree is true, and false with any one event less."""
-        manager = bdd.new_manager(len(self.events), budget)
-        built = {event: manager.var(index) for index, event in enumerate(self.events)}
-        for event in self.events:  # a component named without a mode is failed by any of its modes
-            if "." in event and component_of(event) in built:
-                built[component_of(event)] = built[component_of(event)] | built[event]
-        for name in walk(gates, [top]):
-            if name in gates:
-                built[name] = bdd.apply_gate(manager, gates[name], [built[i] for i in gates[name].inputs])
-        minimal = tree = built[top]
+    def _minimal(self, manager: BDDManager, tree: BDDFunction) -> BDDFunction:
+        """True just for the minimal cut sets: the tree is true, and false with any one event less."""
+        minimal = tree
         for index in reversed(range(len(self.events))):
             minimal &= ~(manager.var(index) & tree.forall(manager.var(index)))
-        return bdd.export(manager, [minimal])
+        return minimal
 
     def likeliest(self, chance: Mapping[str, float]) -> Iterator[tuple[float, tuple[str, ...]]]:
         """Each cut set with the product of its events' chances, in falling order: a best-first walk of the BDD."""

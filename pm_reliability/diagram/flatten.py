@@ -7,9 +7,10 @@ import math
 import numpy as np
 
 from ..model.errors import LimitError
-from .bdd import Nodes
+from .checks import Form
 from .layout import Layout, States
-from .table import Block, Diagram, Form, Indices, Leaf, Level
+from .nodes import Nodes
+from .table import Block, Diagram, Indices, Leaf, Level
 
 CASE_LIMIT = 4_000_000  # combinations of the causes and the shared components' states
 

@@ -9,21 +9,28 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..model.tree import Gates, component_of, walk
+from ..model.tree import Gates, component_of, events, walk
+from .checks import Check, Form
 from .simplify import simplify
-from .table import Check, Form
 
 
-@dataclass(frozen=True)
-class Structure:
+class Structure(NamedTuple):
     """All that a vehicle's diagrams depend on: no rates and no times."""
 
     gates: Gates
     modes: Mapping[str, tuple[str, ...]]  # of its own components
     shared: Mapping[str, tuple[str, ...]]
+
+
+def structure_of(gates: Gates, top: str) -> Structure:
+    """The structure in which each component has just the modes that one tree names."""
+    modes: dict[str, list[str]] = defaultdict(list)
+    for event in events(gates, [top]):
+        component, _, mode = event.partition(".")
+        modes[component].append(mode)
+    return Structure(gates, {name: tuple(found) for name, found in modes.items()}, {})
 
 
 class States(NamedTuple):
@@ -78,7 +85,7 @@ class Layout:
 
         self.states: dict[str, States] = {}
         self.variables = 0
-        for leaf in (leaf for part in self.parts for leaf in part.leaves):
+        for leaf in (leaf for part in reversed(self.parts) for leaf in part.leaves):
             whole = self.read.get(leaf, set())
             slots = tuple(tuple(sorted(whole | self.read.get(f"{leaf}.{mode}", set()))) for mode in self.modes(leaf))
             heals = form is Form.HEALING and any(len(checks) - 1 in read for read in slots)

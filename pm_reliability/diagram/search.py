@@ -10,12 +10,13 @@ from contextlib import suppress
 from ..model.tree import Gate
 from .bdd import NODE_LIMIT
 from .build import build
+from .checks import Checks
 from .schemes import Schemes
-from .store import Checks, Store
+from .store import Store
 
-MOVES = 200
-_EFFORT = 40_000_000  # table entries built in all; counting these, not seconds, gives every machine the same order
-_NODES_PER_ENTRY = 3  # a candidate is abandoned at this many nodes for each entry of the best so far
+MOVES = 120
+_EFFORT = 15_000_000  # table entries built in all, so that a large model gets fewer moves
+_NODES_PER_ENTRY = 2  # a candidate is abandoned at this many nodes for each entry of the best so far
 _WORTH_SEARCHING = 2000  # entries
 
 
@@ -46,10 +47,10 @@ def search_order(store: Store, samples: Sequence[Checks], step: Callable[[], obj
         limit = int(min(max(_NODES_PER_ENTRY * best_size, 50_000), NODE_LIMIT))
         size = math.inf
         with suppress(MemoryError):
-            size = sum(build(store.structure, checks, order, limit=limit).entries for checks in samples)
+            size = sum(build(store.structure, checks, order, budgets=[limit]).entries for checks in samples)
         if size < best_size:
             best, best_size = order, size
-        spent += min(size, 3 * limit)
+        spent += min(size, limit)
         step()
         if spent > _EFFORT or best_size < _WORTH_SEARCHING:
             break

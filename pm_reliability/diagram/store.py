@@ -12,13 +12,12 @@ from ..model.tree import components
 from .bdd import NODE_LIMIT
 from .boi import boi_order
 from .build import build
+from .checks import Checks, Form
 from .layout import Structure
-from .table import Check, Diagram, Form
+from .table import Diagram
 
 ENTRY_LIMIT = 100_000_000  # table entries kept for one vehicle type, of 8 bytes each
 _DIAGRAM_LIMIT = 2000
-
-Checks = tuple[Check, ...]
 
 
 class Store:

@@ -1,30 +1,20 @@
-"""What can be said of one fault tree from its structure alone."""
+"""Birnbaum's structural importance, for the eighth ordering scheme."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.tree import Gates, events
+from ..model.tree import Gates
 from .build import build
-from .layout import Structure
-from .table import FIRST, Check
-
-
-def structure_of(gates: Gates, tops: Sequence[str]) -> Structure:
-    """The structure in which each component has just the modes that the trees name."""
-    modes: dict[str, list[str]] = defaultdict(list)
-    for event in events(gates, tops):
-        component, _, mode = event.partition(".")
-        modes[component].append(mode)
-    return Structure(gates, {name: tuple(found) for name, found in modes.items()}, {})
+from .checks import FIRST, Check
+from .layout import structure_of
 
 
 def structural_importance(gates: Gates, top: str, order: Sequence[str]) -> dict[str, float]:
     """Birnbaum's measure when every mode has the probability 1 / (m + 1), for at most m modes a component."""
-    structure = structure_of(gates, [top])
+    structure = structure_of(gates, top)
     diagram = build(structure, [Check(top, FIRST)], order)
     q = 1 / (1 + max(map(len, structure.modes.values()), default=1))
     masses = [[q, 1 / len(modes) - q] for modes in structure.modes.values() for _ in modes]

@@ -10,38 +10,20 @@ from __future__ import annotations
 import decimal
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .checks import Form
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
-
-# Outcomes of a history. A result's last axis has the last three; ruled-out histories are left uncounted.
-RULED_OUT, FIRST, SECOND, CLEAR = range(4)
 
 _BATCH_VALUES = 1 << 22  # the most values that one step of a batched pass gathers
 _CANCELLED = 1e-6  # a difference this much smaller than its terms is worked out again, with more digits
 _DIGITS = 80
-
-
-class Form(Enum):
-    """How a diagram tells the outcomes apart."""
-
-    STAGED = "staged"  # a root per outcome, true for it and all before it; small, and the one used in flight
-    JOINED = "joined"  # one root and a terminal per outcome; larger, but its derivatives do not cancel
-    HEALING = "healing"  # joined, and each state has a twin that the last check reads as working
-
-
-class Check(NamedTuple):
-    """Trips if `tree` has the value `trips_if` at the end of its time slot. The lowest tripped outcome counts."""
-
-    tree: str
-    outcome: int = RULED_OUT
-    trips_if: bool = True
 
 
 class Level(NamedTuple):
@@ -85,18 +67,22 @@ class Block:
             values[:, row : row + count] = level.reshape(len(masses), count, -1)
         return values
 
-    def shifts(self, masses: Floats, values: Floats, seeds: Floats) -> list[Floats]:
-        """Per level, [state, outcome]: how the seed-weighted roots change if the leaf is certainly in that state."""
-        reach = np.bincount(self.roots.ravel(), seeds.ravel(), self.size)
-        shifts = []
+    def add_shifts(self, masses: Floats, values: Floats, seeds: Floats, shifts: Floats) -> None:
+        """The pass from the top: how the seed-weighted roots change if a leaf is certainly in one of its states.
+
+        Either `values` is [row] and `seeds` is [set, root], or `values` is [row, set] and `seeds` is [1, root].
+        The result is added to `shifts`, which is [column, set].
+        """
+        reach = np.array([np.bincount(self.roots.ravel(), weights.ravel(), self.size) for weights in seeds])
         for column, row, children in reversed(self.levels):
             width, count = children.shape
-            mass, here = masses[column : column + width], reach[row : row + count]
+            mass, here = masses[column : column + width], reach[:, row : row + count]
             gathered = values.take(children, 0)
-            given = gathered.dot(here) if values.ndim == 1 else here @ gathered
-            shifts.append(given - mass.dot(given))
-            reach[:row] += np.bincount(children.ravel(), (mass[:, None] * here).ravel(), row)
-        return shifts[::-1]
+            given = gathered.dot(here.T) if values.ndim == 1 else here[0].dot(gathered)
+            shifts[column : column + width] += given - mass.dot(given)
+            if row > self.outcomes + 1:
+                for own, flows in zip(reach, mass[:, None] * here[:, None], strict=True):
+                    own[:row] += np.bincount(children.ravel(), flows.ravel(), row)
 
 
 class Leaf(NamedTuple):
@@ -197,15 +183,12 @@ class Diagram:
             terms = [(side, steps if side else -steps)]
         else:
             terms = [(outcome, weights[..., outcome]) for outcome in range(3)]
-        result = np.zeros((len(weights), self.width))
-        for outcome, sets in terms:
-            one = np.ascontiguousarray(values[-1][:, outcome])
-            for index, seeds in enumerate(sets):
-                if seeds.any():
-                    for level, shift in zip(top.levels, top.shifts(masses, one, seeds), strict=True):
-                        result[index, level.column : level.column + len(shift)] += shift
+        result = np.zeros((self.width, len(weights)))
+        for outcome, seeds in terms:
+            if seeds.any():
+                top.add_shifts(masses, np.ascontiguousarray(values[-1][:, outcome]), seeds, result)
         for block, rows in zip(self.blocks[-2::-1], values[-2::-1], strict=True):
-            module = result[:, block.column : block.column + block.outcomes]
-            for level, shift in zip(block.levels, block.shifts(masses, rows, np.ones(1)), strict=True):
-                result[:, level.column : level.column + len(shift)] = module @ shift.T
-        return result
+            block.add_shifts(
+                masses, rows.dot(result[block.column : block.column + block.outcomes]), np.ones((1, 1)), result
+            )
+        return result.T

@@ -111,7 +111,9 @@ def _linked_markov(node: Node) -> Markov:
 
     node.fields(("xml", "failed"), ("symbols", "start"))
     symbols = {name: rate.rate() for name, rate in node["symbols"].entries().items()}
-    start, transitions = linked_path(node["xml"], lambda path: read_markov(path, symbols)) or ("", ())
+    start, transitions = linked_path(
+        node["xml"], lambda path: read_markov(path, symbols, node.source.unit, node.source.warnings)
+    ) or ("", ())
     failed = tuple(dict.fromkeys(state.text() for state in node["failed"].one_or_more()))
     return Markov(node["start"].text(start), failed, transitions)
 

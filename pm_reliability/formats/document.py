@@ -7,7 +7,6 @@ number. After a mistake each method returns a harmless stand-in; `Source.finish`
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
 
 from ..model.errors import InputError, Problem, unknown_name
 from . import quantities
@@ -17,12 +16,12 @@ _PROBLEM_LIMIT = 200
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-@dataclass
 class Source:
-    file: str
-    unit: float = 1.0  # seconds, for bare times and rates
-    problems: list[Problem] = field(default_factory=list)
-    warnings: list[Problem] = field(default_factory=list)
+    def __init__(self, file: str, unit: float = 1.0, warnings: Iterable[Problem] = ()) -> None:
+        self.file = file
+        self.unit = unit  # seconds, for bare times and rates
+        self.problems: list[Problem] = []
+        self.warnings = list(warnings)
 
     def add(self, *problems: Problem) -> None:
         self.problems += problems

@@ -31,14 +31,13 @@ def read_vehicle(name: str, node: Node, shared: Mapping[str, Component]) -> Vehi
         for clash in entries.keys() & taken.keys():
             entries[clash].refuse(f"the {what} {clash!r} has the name of a {'shared ' * (clash in shared)}component")
 
-    trees = _Trees()
+    trees = _Trees({*gates, *components, *shared})
     for gate, entry in gates.items():
         trees.read(gate, entry)
     tops = {task: trees.read_input(entry, task) for task, entry in tasks.items()}
     trees.drain()
     if trees.linked:
-        trees.gates.update(trees.linked.gates({*gates, *components, *shared}))
-        components = {**trees.linked.components({*gates, *components, *shared}), **components}
+        components = {**trees.linked.components, **components}
     trees.check({**shared, **components}, gates)
     used = set(tree.components(trees.gates, [*tops.values(), *gates]))
     for unused in (name for name in components if name not in used):
@@ -60,7 +59,8 @@ def _add_table(node: Node, components: dict[str, Component], shared: Mapping[str
 class _Trees:
     """Turns nested formulas into a flat table of gates."""
 
-    def __init__(self) -> None:
+    def __init__(self, own: set[str]) -> None:
+        self._own = own
         self.gates: dict[str, Gate] = {}
         self.linked: LinkedTrees | None = None
         self._todo: list[tuple[str, Node]] = []
@@ -94,7 +94,7 @@ class _Trees:
         elif kind in ("openpsa", "bdd"):
             from .linked_trees import LinkedTrees
 
-            self.linked = self.linked or LinkedTrees()
+            self.linked = self.linked or LinkedTrees(self._own, node.source.unit)
             top = self.linked.read(kind, node)
             self.gates[name] = Gate("or", (top,) if top else ())
         elif not kind:
@@ -116,6 +116,9 @@ class _Trees:
         return Gate(kind, inputs, int(k))
 
     def check(self, components: Mapping[str, Component], places: Mapping[str, Node]) -> None:
+        if self.linked:
+            self.gates.update(self.linked.gates)
+            self._references += self.linked.references
         known = {name: None for name in self.gates if tree.is_named(name)}
         for name, component in components.items():
             known.update(dict.fromkeys([name, *(f"{name}.{mode}" for mode in component.modes if mode)]))
@@ -125,5 +128,4 @@ class _Trees:
         cycle = tree.find_cycle({name: gate.inputs for name, gate in self.gates.items()})
         if cycle:
             names = [name for name in cycle[:-1] if name in places]
-            shown = names if len(names) <= 12 else [*names[:6], "…", *names[-6:]]
-            places[names[0]].refuse(f"the gates form a cycle: {' -> '.join([*shown, names[0]])}")
+            places[names[0]].refuse(tree.cycle_message(names))

@@ -92,3 +92,8 @@ def find_cycle(inputs: Mapping[str, Sequence[str]]) -> list[str]:
             if path:
                 done.add(path.popitem()[0])
     return []
+
+
+def cycle_message(names: Sequence[str]) -> str:
+    shown = names if len(names) <= 12 else [*names[:6], "…", *names[-6:]]
+    return f"the gates form a cycle: {' -> '.join([*shown, names[0]])}"

@@ -145,8 +145,8 @@ class _Sampler:
             chances = chances / chances.sum()
             rows = np.flatnonzero(np.isin(setting, indices)) if len(alike) > 1 else np.arange(len(setting))
             draws = self._random.random(len(rows))
-            if early.any():
-                windows = [window for window in (ends <= good, early & (ends > good)) if window.any()]
+            if chances[early].any():
+                windows = [window for window in (ends <= good, early & (ends > good)) if chances[window].any()]
                 extra = np.mean([window / chances[window].sum() for window in windows], 0)
                 scales = (1 + self._pushes[:, None] * extra) / (1 + self._pushes[:, None])
                 picks = (draws[:, None] >= (chances * scales).cumsum(1)[push[rows], :-1]).sum(1)

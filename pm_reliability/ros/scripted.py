@@ -14,6 +14,7 @@ from pm_reliability import msg, srv  # type: ignore[attr-defined]
 
 from ..formats.model_file import load_model
 from ..formats.script_file import Script, load_script
+from ..health.messages import stamp_of
 from ..health.peers import GROUND, topic_name
 from ..health.rules import DIAGNOSTICS
 from ..model.mission import Phase, Plan
@@ -88,6 +89,8 @@ class ScriptedNode(StoppableNode):
 
     def step(self, now: float) -> None:
         """Do what is due at this simulated time."""
+        if self.start is not None:
+            self._play_faults(now, now - self.start)
         for array in self._arrays.values():
             array.header.stamp = to_stamp(now)
             self._diagnostics.publish(array)
@@ -96,12 +99,11 @@ class ScriptedNode(StoppableNode):
             return
         if self.start is None:
             if advisory.started:
-                self.start = now
+                self.start = stamp_of(advisory) - advisory.mission_time * self.model.seconds
             elif advisory.advice != msg.Advisory.UNKNOWN and len(self.advisories) > len(self.model.platforms):
                 self._call("start", Trigger.Request())
             return
         self._waiting_since = time.monotonic()
-        self._play_faults(now, now - self.start)
         self._heed(advisory, now, now - self.start)
         for platform in self.progress:
             self._move_on(platform, now, now - self.start)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
 import math
 import re
@@ -36,5 +35,5 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def as_json(value: Any, indent: int | None = 2) -> str:
     """Strict JSON. An infinite worth is written 1e999, which JSON parsers read as infinity."""
-    text = json.dumps(value, indent=indent, default=dataclasses.asdict)
+    text = json.dumps(value, indent=indent, default=vars)
     return re.sub(r'(?m)(_worth": )Infinity(,?)$', r"\g<1>1e999\2", text)

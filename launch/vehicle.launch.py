@@ -1,0 +1,43 @@
+"""One vehicle's node: ros2 launch pm_reliability vehicle.launch.py model:=FILE platform:=uav1 health:=FILE"""
+
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+CONFIG = Path(get_package_share_directory("pm_reliability")) / "config"
+ARGUMENTS = {
+    "model": (str(CONFIG / "search_and_rescue.yaml"), "the model file"),
+    "platform": ("uav1", "which of the model's platforms this is"),
+    "health": ("", "the health-rules file; empty to use the statuses named after components"),
+    "start": ("wait", "'now' starts the mission clock at once"),
+    "flight": ("", "a name for this flight"),
+    "journal": (["~/.ros/pm_reliability/vehicle_", LaunchConfiguration("platform"), ".jsonl"], "empty for none"),
+}
+
+
+def generate_launch_description() -> LaunchDescription:
+    texts = {name: ParameterValue(LaunchConfiguration(name), value_type=str) for name in ARGUMENTS}
+    return LaunchDescription(
+        [
+            *(DeclareLaunchArgument(name, default_value=d, description=text) for name, (d, text) in ARGUMENTS.items()),
+            DeclareLaunchArgument("use_sim_time", default_value="false"),
+            DeclareLaunchArgument("params_file", default_value=str(CONFIG / "vehicle.yaml")),
+            Node(
+                package="pm_reliability",
+                executable="vehicle_node",
+                parameters=[
+                    LaunchConfiguration("params_file"),
+                    texts,
+                    {"use_sim_time": LaunchConfiguration("use_sim_time")},
+                ],
+                output="screen",
+                respawn=True,
+                respawn_delay=2.0,
+            ),
+        ]
+    )
