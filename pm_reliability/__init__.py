@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from importlib import import_module
 from pkgutil import extend_path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ._version import VERSION
 
@@ -21,7 +21,7 @@ __all__ = ["Analyzer", "InputError", "load_model"]
 _HOMES = {"Analyzer": ".api", "InputError": ".model.errors", "load_model": ".formats.model_file"}
 
 
-def __getattr__(name: str) -> object:
+def __getattr__(name: str) -> Any:
     """Import on first use, so that a command loads only what it needs."""
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

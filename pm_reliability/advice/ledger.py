@@ -45,7 +45,7 @@ class Ledger:
             if kind is Kind.WITHDRAW:
                 return False
             observation = observation._replace(source="others")
-        if kind is not Kind.WORKING and any(one.voids(observation) for one in _of(streams, Kind.WITHDRAW)):
+        if kind is not Kind.WORKING and self.is_withdrawn(observation):
             return False
         stream = streams.setdefault((subject, kind, observation.source), [])
         place = bisect_left(stream, observation)
@@ -60,6 +60,10 @@ class Ledger:
         if kind is Kind.WORKING or observation not in stream:
             return False
         return kind is not Kind.FAILED or stream[0].at == at
+
+    def is_withdrawn(self, observation: Observation) -> bool:
+        streams = self._streams(observation.subject, observation.kind)
+        return any(one.voids(observation) for one in _of(streams, Kind.WITHDRAW))
 
     def alarms(self, subject: str, source: str) -> list[Observation]:
         """The latest alarm of each kind that stands from one source."""
@@ -86,7 +90,7 @@ class Ledger:
                 continue
             alarms = _alarms(streams)
             barrier = _barrier(alarms)
-            good = {}
+            good: dict[str, Observation] = {}
             for (subject, kind, _), stream in streams.items():
                 if kind is Kind.WORKING and stream:
                     before = bisect_right(stream, barrier, key=lambda report: report.at)

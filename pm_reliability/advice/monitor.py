@@ -108,7 +108,8 @@ class Advisor:
 
     def figures(self, situation: Situation) -> tuple[Figures, list[str], list[str]]:
         """The figures, doubts and warnings. Of observations that contradict each other, the faults are believed."""
-        observations, doubts, warnings = list(situation.observations), [], list(situation.warnings)
+        observations, warnings = list(situation.observations), list(situation.warnings)
+        doubts: list[str] = []
         while True:
             try:
                 figures = assess(self.engine, situation.at, observations, situation.delays)

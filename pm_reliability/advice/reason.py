@@ -28,7 +28,7 @@ def reason(figures: Figures, decision: Decision) -> str:
         else:
             action = "No plan is within the thresholds, and no alternative is safer than this one."
     alarms = faults(figures)
-    return " ".join(filter(None, [action, why, alarms and f"Known: {listed(alarms)}."]))
+    return " ".join(filter(None, [action, why, f"Known: {listed(alarms)}." if alarms else ""]))
 
 
 def listed(items: list[str]) -> str:
@@ -61,7 +61,8 @@ def _why_not(figures: Figures) -> str:
         why = f"The risk, {figures.unreliability:.2e}, is over the threshold of {model.threshold:.2e}."
     else:
         worst = max(figures.platforms, key=figures.platforms.__getitem__)
-        why = f"The risk to {worst}, {figures.platforms[worst]:.2e}, is over its threshold of {model.platform_threshold:.2e}."
+        risk, limit = figures.platforms[worst], model.platform_threshold
+        why = f"The risk to {worst}, {risk:.2e}, is over its threshold of {limit:.2e}."
     blocked = _blocked(figures)
     return f"{why} {listed(blocked)}." if blocked else why
 

@@ -60,7 +60,7 @@ def span_question(
     optional: bool = False,
     form: Form = Form.STAGED,
 ) -> Question:
-    """Rule out failure before `start`. FIRST is failure on entry there, and SECOND failure by `end`, if one is given."""
+    """Rule out failure before `start`. FIRST is failure on entry there, and SECOND failure by `end`, if given."""
     checks, tasks = flight.past(platform), flight.engine.model.platforms[platform].tasks
     for leg in flight.timeline[platform]:
         if leg.end > flight.at and (optional or leg.phase.required) and leg.start <= start:

@@ -23,7 +23,9 @@ class Evidence:
     def __init__(self, model: Model, observations: Iterable[Observation], at: float) -> None:
         self.observations = standing(observations, at)
         self.progress: list[Observation] = []
-        causes, components, gates = [], defaultdict(list), defaultdict(list)
+        causes = []
+        components: dict[str, list[Report]] = defaultdict(list)
+        gates: dict[str, list[Report]] = defaultdict(list)
         for observation in self.observations:
             if observation.kind in PROGRESS:
                 self.progress.append(observation)

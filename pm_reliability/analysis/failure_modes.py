@@ -133,7 +133,8 @@ class _Finder:
         """The widest choices of "fails after" times with which the events make no earlier tree true."""
         choices = [(-math.inf,) * len(events)]
         for time, top in reversed(earlier):
-            todo, choices, seen = choices, [], set()
+            todo, choices = choices, []
+            seen: set[tuple[float, ...]] = set()
             while todo:
                 after = todo.pop()
                 down = [i for i in range(len(events)) if after[i] < time]

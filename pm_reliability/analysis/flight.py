@@ -107,7 +107,7 @@ class Flight:
     def masses(
         self, platform: str, times: Sequence[float], exposure: Exposure, supposing: Sequence[Supposing], only: str = ""
     ) -> tuple[list[float], Floats, Floats]:
-        """A platform's grid, masses and likelihood for every scenario, from the reports on all or `only` one component."""
+        """A platform's grid, masses and likelihood per scenario, from the reports on all components or `only` one."""
         lifetimes = self.engine.lifetimes(platform)
         on, scenario = self.scenarios.local(lifetimes.hazards.causes)
         reports = tuple(r for r in self.evidence.components.get(platform, ()) if only in ("", r.subject.name))

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diagram.table import Floats
+from ..model.lifetime import Law
 from ..model.mission import Model, Subject
 from ..model.observation import Kind
 from .evidence import Reports
@@ -33,7 +34,8 @@ class Hazards:
         self.components = components = model.components(platform)
         self.modes: dict[str, slice] = {}
         self.transitions: dict[str, slice] = {}
-        laws, moves = [], []
+        laws: list[Law] = []
+        moves: list[float] = []
         for name, component in components.items():
             self.modes[name] = slice(len(laws), len(laws) + len(component.laws))
             laws += component.laws

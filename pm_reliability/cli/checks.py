@@ -34,9 +34,7 @@ def simulate(args: Namespace) -> None:
         print("Mission unreliability 1: a required phase has failed already.")
     else:
         print(f"Mission unreliability {risk(estimate.unreliability)}, 95% interval {risk(low)} to {risk(high)}")
-        print(
-            f"{estimate.failures:,} failures in the {estimate.used:,} of {estimate.samples:,} samples that fit what is known."
-        )
+        print(f"{estimate.failures:,} failures in the {estimate.used:,} of {estimate.samples:,} samples that fit.")
         if estimate.failures < 20:
             print("That is too few failures for the estimate to mean much: go by the interval, or raise --samples.")
 
@@ -107,7 +105,7 @@ def _comparisons(figures: Figures, world: World, args: Namespace) -> Iterator[Co
         return Comparison(method, figure, expected, value, math.isclose(value, expected, rel_tol=1e-5, abs_tol=1e-14))
 
     yield exact("Path tracing", "mission", engine, partial(paths.mission_unreliability, world))
-    kinds = {}  # one platform for each vehicle type and list of tasks
+    kinds: dict[tuple[str, ...], str] = {}  # one platform for each vehicle type and list of tasks
     for platform, legs in world.legs.items():
         if legs:
             kinds.setdefault((world.model.platforms[platform].name, *(leg.phase.task for leg in legs)), platform)

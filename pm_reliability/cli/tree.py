@@ -28,7 +28,7 @@ def tree(args: Namespace) -> None:
         try:
             rows.append((name, tree_probability(trees.gates, top, chances)))
         except MemoryError as error:
-            advice = "in every order tried, which is the limit; evaluate its subtrees apart, or use a tool that truncates cut sets"
+            advice = "(the limit) in every order tried; evaluate its subtrees apart, or use a tool that truncates"
             raise LimitError(
                 trees.definitions.events[top].element.problem(f"the gate {name} needs {error} {advice}")
             ) from None

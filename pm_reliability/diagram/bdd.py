@@ -24,7 +24,7 @@ os.environ.setdefault("OXIDD_STACK_SIZE", str(16 << 20))
 
 
 def within_limit(attempt: Callable[[int], Result], variables: int, budgets: Sequence[int] = BUDGETS) -> Result:
-    """Call `attempt` with each budget until it no longer runs out of nodes. Raises `MemoryError` after the last."""
+    """Call `attempt` with each budget until one has enough nodes. Raises `MemoryError` after the last."""
 
     def attempts() -> Result:
         for budget in budgets:
@@ -36,7 +36,7 @@ def within_limit(attempt: Callable[[int], Result], variables: int, budgets: Sequ
 
 
 def with_stack_for(variables: int, work: Callable[[], Result]) -> Result:
-    """OxiDD recurses once per variable, on the caller's stack. For very many, call it from a thread with a larger one."""
+    """OxiDD recurses once per variable, on the caller's stack. For very many, use a thread with a larger one."""
     if variables < _DEEP:
         return work()
     from concurrent.futures import ThreadPoolExecutor

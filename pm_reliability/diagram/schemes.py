@@ -134,7 +134,8 @@ class Schemes:
         return self._by_weight(self._top_down(), set())
 
     def _dynamic_weighted(self) -> list[str]:
-        order, rest = [], self._top_down()
+        order: list[str] = []
+        rest = self._top_down()
         while rest:
             order.append(self._by_weight(rest, set(order))[0])
             rest.remove(order[-1])

@@ -60,7 +60,8 @@ class Node:
 
     def _expected(self, what: str) -> None:
         if self.given:
-            found = {str: repr(self.value)[:60], list: "a list", dict: "a mapping"}.get(type(self.value), "nothing")
+            kind = "a list" if isinstance(self.value, list) else "nothing" if self.value is None else "a mapping"
+            found = repr(self.value[:60]) if isinstance(self.value, str) else kind
             self.refuse(f"{self.key + ': ' if self.key else ''}expected {what}, found {found}")
 
     def __getitem__(self, key: str) -> Node:

@@ -96,9 +96,8 @@ def _bag_messages(path: Path, reader: Any, topics: Mapping[str, str], model: Mod
 
 def _observation(message: Any) -> Observation | None:
     kind = next((kind for kind in Kind if getattr(message, kind.name, None) == message.kind), None)
-    return kind and Observation(
-        seconds(message.header.stamp), kind, message.subject, message.value, message.label, message.source
-    )
+    texts = message.label, message.source
+    return Observation(seconds(message.header.stamp), kind, message.subject, message.value, *texts) if kind else None
 
 
 def _ulog(path: Path, topics: Mapping[str, str]) -> Recording:

@@ -42,8 +42,8 @@ def seconds(stamp: Any) -> float:
 
 
 def stamp_of(message: Any) -> float:
-    header = getattr(message, "header", None)
-    return seconds(header.stamp) if hasattr(header, "stamp") else 0.0
+    stamp = getattr(getattr(message, "header", None), "stamp", None)
+    return 0.0 if stamp is None else seconds(stamp)
 
 
 def seen_at(stamp: float, now: float) -> float:

@@ -88,8 +88,8 @@ class Source:
         """The alarm at the time it was first seen. If that was withdrawn, only one seen `again` since will stand."""
         if not self.rule.subject or any((one.kind, one.value, one.label) == alarm for one in self._standing()):
             return []
-        times = [first] if again is None or again == first else [first, again]
-        return [Observation(at, alarm.kind, self.rule.subject, alarm.value, alarm.label, self._id) for at in times]
+        raised = Observation(first, alarm.kind, self.rule.subject, alarm.value, alarm.label, self._id)
+        return [raised._replace(at=again) if again is not None and self._ledger.is_withdrawn(raised) else raised]
 
     def is_fresh(self, now: float) -> bool:
         return now - self._heard <= self.rule.timeout
@@ -105,6 +105,9 @@ class Source:
             return f"{rule.name} reports a fault while it starts up"
         if self._current and not rule.subject:
             return f"{rule.name} reports a fault"
+        confirmed = self._current is not None and now >= self._pending[self._current] + rule.debounce
+        if confirmed and self.is_fresh(now) and not self._standing():
+            return f"{rule.name} still reports the fault that was withdrawn"
         if self.is_fresh(now) or rule.silence == "ignore" or (rule.optional and not self.matched):
             return ""
         if any(one.kind is Kind.FAILED for one in self._standing()):

@@ -20,11 +20,14 @@ NEVER = (math.inf, "")
 def _survival(law: Law, age: float) -> float:
     """Of the parts of a law that wear."""
     alive = math.exp(-(min(age / law.weibull[1], 1e6) ** law.weibull[0])) if law.weibull else 1.0
-    return alive * (1 - float(np.interp(age, *zip((0.0, 0.0), *law.cdf, strict=True)))) if law.cdf else alive
+    ages, failed = zip((0.0, 0.0), *law.cdf, strict=True)
+    return alive * (1 - float(np.interp(age, ages, failed))) if law.cdf else alive
 
 
 class Life:
-    def __init__(self, component: Component, start: float, legs: Legs, stresses: Sequence[Stress], times: list[float]):
+    def __init__(
+        self, component: Component, start: float, legs: Legs, stresses: Sequence[Stress], times: list[float]
+    ) -> None:
         self._component, self._start, self._legs, self._stresses = component, start, legs, stresses
         breaks = [t for stress in stresses for t in stress[2:]] + [
             start + t - w.age for w in component.laws for t, _ in w.cdf

@@ -49,14 +49,14 @@ def simulate(world: World, samples: int, seed: int, confidence: float = 0.95, pr
             weight = weight * (time > survived.get((platform, index), -1.0))
             if leg.phase.required and leg.end > world.at:
                 fails |= time <= leg.end
-        total, squares, failing = total + weight.sum(), squares + weight @ weight, failing + weight[fails].sum()
-        used, failures = used + np.count_nonzero(weight), failures + np.count_nonzero(weight[fails])
+        total, squares, failing = total + weight.sum(), squares + float(weight @ weight), failing + weight[fails].sum()
+        used, failures = used + int((weight > 0).sum()), failures + int((weight[fails] > 0).sum())
     if not used:
         raise InputError(f"none of {samples:,} samples fits the observations and the flight so far; try more samples")
     estimate, size, tail = min(float(failing / total), 1.0), total**2 / squares, (1 - confidence) / 2
     low = betaincinv(estimate * size, (1 - estimate) * size + 1, tail) if failures else 0.0
     high = betaincinv(estimate * size + 1, (1 - estimate) * size, 1 - tail) if failures < used and estimate < 1 else 1.0
-    return Estimate(estimate, (float(low), float(high)), samples, int(used), int(failures))
+    return Estimate(estimate, (float(low), float(high)), samples, used, failures)
 
 
 def _survived(world: World, sampler: _Sampler) -> tuple[dict[tuple[str, int], float], bool]:
@@ -140,7 +140,9 @@ class _Sampler:
                 latest = {
                     (name, soon): state for state, ((_, name), soon) in enumerate(zip(states, early, strict=True))
                 }
-                chances = np.isin(np.arange(len(states)), list(latest.values())) * np.where(early, 1e-3, 1.0)
+                chances = np.where(
+                    np.isin(np.arange(len(states)), list(latest.values())), np.where(early, 1e-3, 1.0), 0.0
+                )
                 chances[~early & (ends < math.inf)] *= 1e-3 if ends[-1] == math.inf else 1.0
             chances = chances / chances.sum()
             rows = np.flatnonzero(np.isin(setting, indices)) if len(alike) > 1 else np.arange(len(setting))

@@ -16,7 +16,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.clock import Clock, ClockType
 
-from pm_reliability import msg  # type: ignore[attr-defined]
+from pm_reliability import msg
 
 from ..advice.advisory import Advisory
 from ..advice.monitor import HYSTERESIS, Advisor, Doubt, Situation, no_advice, with_doubts
@@ -98,7 +98,7 @@ class AdvisingNode(StoppableNode):
         self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def now(self) -> float:
-        """The time. The first time that there is one, the journal is opened and the mission may start. Hold the lock."""
+        """Once there is a time, the journal is opened and the mission may start. Hold the lock."""
         now, monitor = self.clock.now(), self.watch.monitor
         if now and not self._begun:
             self._begun = True

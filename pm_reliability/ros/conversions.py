@@ -8,7 +8,7 @@ from typing import Any
 from builtin_interfaces.msg import Duration
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from pm_reliability import msg  # type: ignore[attr-defined]
+from pm_reliability import msg
 
 from ..advice.advisory import Advisory, PlatformRisk
 from ..advice.next_failure import NextFailure

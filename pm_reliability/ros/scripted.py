@@ -10,7 +10,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_srvs.srv import Trigger
 
-from pm_reliability import msg, srv  # type: ignore[attr-defined]
+from pm_reliability import msg, srv
 
 from ..formats.model_file import load_model
 from ..formats.script_file import Script, load_script

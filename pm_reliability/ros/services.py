@@ -10,7 +10,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from pm_reliability import srv  # type: ignore[attr-defined]
+from pm_reliability import srv
 
 from ..advice.advisory import platform_risks
 from ..advice.next_failure import next_failures
@@ -31,6 +31,7 @@ _SLOW_AT_ONCE = 4
 class Services:
     def __init__(self, node: AdvisingNode) -> None:
         self._node, self._running = node, 0
+        handler: Handler
         for kind, leaf, handler in (
             (Trigger, "start", self._start),
             (srv.ReportPhase, "report_phase", self._report_phase),

@@ -124,7 +124,8 @@ def failure_modes(phases: Sequence[tuple[str, PhaseRisk, Sequence[FailureMode]]]
     blocks = []
     for platform, phase, modes in phases:
         loss = f", expected loss {phase.expected_loss:.4g}" if phase.expected_loss else ""
-        head = f"{_phase_name(platform, phase)}, {phase.start:g} to {phase.end:g} {unit}: failure {risk(phase.failure)}{loss}"
+        times = f"{phase.start:g} to {phase.end:g} {unit}"
+        head = f"{_phase_name(platform, phase)}, {times}: failure {risk(phase.failure)}{loss}"
         rows = [[risk(mode.probability), mode.kind.replace("_", " "), failures(mode.failures)] for mode in modes]
         blocks.append(printable(head) + ("\n" + table(["Probability", "Kind", "Failures"], rows) if rows else ""))
     return "\n\n".join(blocks) or "No phase is left to fly."

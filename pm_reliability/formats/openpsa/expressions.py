@@ -115,7 +115,7 @@ class Expressions:
         if element.get("unit") in ("fit", "years", "years-1"):
             self._definitions.warn(
                 element,
-                f"the unit {element.get('unit')} is only a label: nothing is converted, and the built-in laws are in hours",
+                f"the unit {element.get('unit')} is only a label: nothing is converted, and laws are in hours",
             )
 
 

@@ -95,7 +95,7 @@ def _probability(component: Component, mode: str, task: str, model: Model, hours
     if len(laws) == 1 and not component.markov:
         return _wearing(laws[0], rates[0], hours, time), ""
     chance = failure_probability(component, mode, task, model.duration)
-    caveat = f"the format has no such law, so it is written as its probability at {model.duration * hours:g} h, the planned end"
+    caveat = f"no such law in the format; written as its probability at {model.duration * hours:g} h, the planned end"
     return Element("float", value=repr(chance)), caveat
 
 

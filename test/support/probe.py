@@ -1,0 +1,25 @@
+"""A rig as a process of its own, for another network namespace: probe.py DOMAIN FOLDER PLATFORM.
+
+Each line of input is the level of the `lead` platform's sensor. Each line of output is an advisory.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from support.rig import Rig, status
+
+from pm_reliability import msg
+from pm_reliability.health.peers import topic_name
+from pm_reliability.ros.qos import LATEST
+
+
+def show(one):
+    print(json.dumps({"advice": one.advice, "reason": one.reason, "faults": list(one.faults)}), flush=True)
+
+
+rig = Rig(int(sys.argv[1]), Path(sys.argv[2]))
+rig.node.create_subscription(msg.Advisory, topic_name(sys.argv[3], "advisory"), show, LATEST)
+for line in sys.stdin:
+    rig.statuses = [status("sensor", int(line), "lead")]
+rig.close()
