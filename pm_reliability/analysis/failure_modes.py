@@ -17,6 +17,7 @@ from ..diagram.checks import Check
 from ..diagram.cut_sets import CutSets
 from ..model import tree
 from ..model.mission import Subject
+from ..model.observation import Kind
 from ..model.timeline import Leg
 from .breakdown import chained, legs_ahead
 from .fleet import Joint
@@ -87,6 +88,13 @@ class _Finder:
     def _chance(self, event: str, after: float, by: float) -> float:
         return sum(mass for end, mass in self._masses[event] if after < end <= by)
 
+    def _failure(self, event: str, after: float, by: float) -> Failure:
+        """A failure that is known to have happened is shown by when it was seen."""
+        subject = self._subject(event)
+        reports = self._flight.evidence.components.get(subject.platform, ())
+        seen = (said.at for other, said in reports if said.kind is Kind.FAILED and other[:2] == subject[:2])
+        return Failure(str(subject), after if after > -math.inf else None, min([by, *seen]))
+
     def modes(
         self, leg: Leg, questions: dict[str, Question], joint: Joint, transition: float, in_phase: float, count: int
     ) -> list[FailureMode]:
@@ -100,7 +108,7 @@ class _Finder:
             supposed = [Supposing(self._subject(event), *window) for event, window in zip(events, windows, strict=True)]
             part = self._flight.ask(questions, supposed)
             share = (part.first if kind == "transition" else part.second) * _relative(part, joint)
-            failures = [Failure(str(s.subject), s.after if s.after > -math.inf else None, s.by) for s in supposed]
+            failures = [self._failure(event, *window) for event, window in zip(events, windows, strict=True)]
             if share > 0:
                 found.append(FailureMode(kind, failure * share / (joint.first + joint.second), failures))
         return sorted(found, key=lambda mode: -float(f"{mode.probability:.10g}"))[:count]

@@ -61,7 +61,11 @@ def importance(figures: Figures, platforms: Sequence[str] = (), progress: Progre
             transition[name],
             in_phase[name],
             birnbaum[name],
-            None if worst is None or perfect is None else worst - perfect,
+            None
+            if worst is None or perfect is None
+            else 0.0
+            if math.isclose(worst, perfect, rel_tol=1e-12)
+            else worst - perfect,
             None if worst is None else _ratio(worst, risk),
             None if perfect is None else _ratio(risk, perfect),
         )

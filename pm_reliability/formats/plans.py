@@ -70,7 +70,7 @@ def read_alternatives(node: Node, model: Model) -> dict[str, Alternative]:
 def read_phase_name(node: Node, model: Model) -> tuple[str, str]:
     """`platform.phase`, for a phase of the initial plan or of an alternative."""
     platform, _, name = node.text().partition(".")
-    if platform and not any(phase.name == name for plan in plans_of(model, platform) for phase in plan.phases):
+    if node.text() and not any(phase.name == name for plan in plans_of(model, platform) for phase in plan.phases):
         known = {
             f"{p}.{phase.name}": None for p in model.platforms for plan in plans_of(model, p) for phase in plan.phases
         }

@@ -131,7 +131,7 @@ def _rule(node: Node, platform: str, model: Model, defaults: Rule) -> Rule:
             )
     if by_level and not node["failed_if"] and not any(condition.holds("ERROR") for condition, _ in alarms):
         alarms += rule.alarms
-    if not alarms and not node["working_if"] and node["subject"] and not any(node[key] for key in _ALARMS):
+    if not alarms and not node["working_if"] and not any(node[key] for key in _ALARMS):
         node.refuse("a rule on a key or a field needs a condition, such as failed_if")
     subject = ""
     try:

@@ -18,7 +18,7 @@ from .text import read_text
 DEPTH_LIMIT = 12_000  # a gate written inside another takes two levels
 VALUE_LIMIT = 1_000_000  # with every alias written out
 
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 def read_yaml(path: Path) -> Node:
@@ -31,12 +31,15 @@ def parse_yaml(text: str, source: Source) -> Node:
     if text.lstrip().startswith(("{", "[")):  # JSON allows tabs and paired escapes where YAML does not
         text = re.sub(r"(?m)^[ \t]+", " ", text)
         text = re.sub(r"\\ud[89ab]..\\ud[c-f]..", lambda m: json.loads(f'"{m[0]}"'), text, flags=re.IGNORECASE)
-    builder = _Builder(source)
-    try:
-        for event in yaml.parse(text, _LOADER):
-            builder.take(event)
-    except yaml.YAMLError as error:
-        raise InputError(_syntax_problem(error, text, source.file)) from None
+    for loader in (_FAST_LOADER, yaml.SafeLoader):
+        builder = _Builder(source)
+        try:
+            for event in yaml.parse(text, loader):
+                builder.take(event)
+            break
+        except yaml.YAMLError as error:
+            if "nesting depth" not in str(error) or loader is yaml.SafeLoader:  # libyaml gives up at 1,000 levels
+                raise InputError(_syntax_problem(error, text, source.file)) from None
     documents = [node for node in builder.documents if node.value is not None]
     if len(documents) > 1:
         raise InputError(documents[1].problem("a second document starts here; a file holds one"))

@@ -91,6 +91,8 @@ class Rule:
             return Reading.WORKING
         if str(value).strip().lower() in _NO_VALUE or (wants_number if number is None else not math.isfinite(number)):
             return Reading.UNREADABLE
+        if not self.alarms:  # the rule says only what working looks like
+            return Alarm(Kind.FAILED)
         return Reading.WORKING if self.working is None else Reading.ALIVE
 
 

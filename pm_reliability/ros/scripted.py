@@ -46,7 +46,7 @@ class ScriptedNode(StoppableNode):
         self.model = model = load_model(self.text("model", None, "the model file"))
         script = self.text("script", "", "the file of scripted faults and routes; empty for none")
         self.script = load_script(script, model) if script else Script()
-        self._reaction = self.number("reaction", 10.0, "simulated seconds that it takes to act on advice", 0)
+        self._reaction = self.number("reaction", 40.0, "simulated seconds that it takes to act on advice", 0)
         self.progress = {platform: Progress(plan, 0.0) for platform, plan in model.plans.items()}
         self.advisories: dict[str, Any] = {}
         self.start: float | None = None

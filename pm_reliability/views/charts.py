@@ -69,7 +69,7 @@ def _legend(axes: Axes, handles: Sequence[Any]) -> None:
 @_chart
 def timeline(axes: Axes, flight: Flight, at: float) -> float:
     model, rows = flight.engine.model, {name: row for row, name in enumerate(flight.engine.scope)}
-    end = max([at, *(leg.end for name in rows for leg in flight.timeline[name])]) or 1.0
+    end = max([flight.at, *(leg.end for name in rows for leg in flight.timeline[name])]) or 1.0
     for name, row in rows.items():
         for leg in flight.timeline[name]:
             width, style = leg.end - leg.start, "-" if leg.phase.required else "--"
@@ -148,7 +148,7 @@ def segments(axes: Axes, result: Advisory, unit: str) -> float:
     inside = axes.bar(places, [one.in_phase for one in spans], bottom=transitions, color=BLUE, label="in phase")
     every = len(spans) // 16 + 1
     axes.set_xticks(places[::every], [f"{one.start:.5g}–\n{one.end:.5g}" for one in spans[::every]], fontsize=8)
-    axes.yaxis.set_major_formatter(lambda value, _: f"{value:.2g}")
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:.4g}")
     axes.set(xlabel=f"Segment ({unit})", ylabel="Probability of first failing here")
     _legend(axes, [on_entry, inside])
     return 2.9
@@ -161,7 +161,7 @@ def risk_over_time(axes: Axes, history: Sequence[Point], flight: Flight, at: flo
     known, ahead = [p for p in history if p[0] <= flight.at], [p for p in history if p[0] >= flight.at]
     handles = []
     for points, style, label in ((known, "-", "as known at the time"), (ahead, ":", "if nothing more is observed")):
-        if len(points) > 1:
+        if points and points[-1][0] > points[0][0]:
             handles += axes.plot(
                 [p[0] for p in points],
                 [max(p[1], floor) for p in points],

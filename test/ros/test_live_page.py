@@ -25,14 +25,14 @@ def test_the_page_follows_the_flight_and_turns_stale(rig, write):
     assert urlsplit(address).hostname == "127.0.0.1"
     with open_page(address) as page:
         page.wait_for_selector("#advice:has-text('✔ CONTINUE')")
-        assert re.fullmatch(r"uav1\n3\.\de-4\noutbound\nlink \d s", page.inner_text(".platform"))
+        assert re.fullmatch(r"uav1\n3\.\d\de-4\noutbound\nlink \d s", page.inner_text(".platform"))
         assert page.locator("#alternatives tr").count() == 2 and "uav1.camera" in page.inner_text("#contributors")
 
         stuck = [socket.create_connection(("127.0.0.1", urlsplit(address).port)) for _ in range(5)]  # slow browsers
         rig.statuses = [status("gps", ERROR), status("vio", WARN, message=HOSTILE)]
         rig.advisory(RECONFIGURE, platform="")
         page.wait_for_selector("#advice:has-text('➜ RECONFIGURE')")
-        assert page.inner_text("#advice").endswith(HOSTILE) and page.locator("img").count() == 0
+        assert page.inner_text("#recommended") == HOSTILE and page.locator("img").count() == 0
         assert "recommended" in page.inner_text("tr.recommended") and "too risky" in page.inner_text("tr.unacceptable")
         assert "uav1.gps failed" in page.text_content("#chart") and "threshold" in page.text_content("#chart")
         for connection in stuck:

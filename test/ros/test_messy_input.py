@@ -3,6 +3,7 @@
 import math
 import time
 
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
@@ -126,7 +127,6 @@ def test_best_effort_topics_of_any_type_and_aggregated_statuses(rig, write):
           - {topic: /diagnostics_agg, status: "payload/driver: camera", subject: camera}
           - {topic: /absent, type: no_such_msgs/msg/Thing, field: x, subject: threat, failed_if: 1, optional: true}
     """
-    from diagnostic_msgs.msg import DiagnosticArray
 
     def send(topic, message):
         rig.publisher(topic, type(message), qos_profile_sensor_data)

@@ -7,11 +7,10 @@ import json
 import sys
 from pathlib import Path
 
-from support.rig import Rig, status
-
 from pm_reliability import msg
 from pm_reliability.health.peers import topic_name
 from pm_reliability.ros.qos import LATEST
+from support.rig import Rig, status
 
 
 def show(one):

@@ -9,7 +9,7 @@ let state = null;
 let receivedAt = 0;
 
 const byId = (id) => document.getElementById(id);
-const risk = (value) => (value === 0 || value === 1 ? String(value) : value.toExponential(1));
+const risk = (value) => (value === 0 || value === 1 ? String(value) : value.toExponential(2));
 const percent = (value) => `${(100 * value).toFixed(0)}%`;
 
 function setText(id, text) {
@@ -123,11 +123,12 @@ function showAdvice() {
   const silence = Math.abs(Date.now() - receivedAt);
   const age = state.age + silence / 1000;
   const stale = silence > LOST_AFTER_MS || age > state.valid_for;
-  const advice = stale ? "⚠ STALE: NO ADVICE" : LABELS[advisory.advice] + (advisory.recommended ? `: ${advisory.recommended}` : "");
+  const advice = stale ? "⚠ STALE: NO ADVICE" : LABELS[advisory.advice];
   document.body.className = stale ? "stale" : "";
   document.title = advice;
   byId("banner").className = stale ? "unknown" : advisory.advice;
   setText("advice", advice);
+  setText("recommended", (!stale && advisory.recommended) || "");
   setText("reason", stale ? `Nothing from the ground station for ${age.toFixed(0)} s. Do not rely on what is shown below.` : advisory.reason);
 }
 

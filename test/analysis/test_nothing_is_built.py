@@ -1,0 +1,68 @@
+import pytest
+from support import BENCH, CASES, CONFIG, SURVEY
+
+from pm_reliability import Analyzer, load_model
+from pm_reliability.analysis.engine import Engine
+from pm_reliability.analysis.figures import assess
+from pm_reliability.diagram import bdd
+from pm_reliability.model.observation import Kind, Observation
+
+
+@pytest.fixture
+def managers(monkeypatch):
+    """Every BDD node belongs to a manager, and none outlives its diagram's build."""
+    made, real = [], bdd.BDDManager
+    monkeypatch.setattr(bdd, "BDDManager", lambda *arguments: made.append(arguments) or real(*arguments))
+    return made
+
+
+@pytest.mark.parametrize(
+    "path",
+    [SURVEY, CASES / "handover.yaml", CASES / "storm.yaml", BENCH / "sar.yaml", CONFIG / "search_and_rescue.yaml"],
+    ids=lambda path: path.stem,
+)
+def test_a_tick_or_a_component_fault_builds_no_bdd_node(path, managers):
+    model = load_model(path)
+    analyzer = Analyzer(model)
+    analyzer.compile()
+    assert managers
+    managers.clear()
+    names = [name for name, subject in model.subjects.items() if not subject.is_gate and not subject.part]
+    # A report of `threat` after the search means that the search was not survived. A fact dropped from the middle of
+    # the flight is the one kind of fault whose diagram is built on demand.
+    names = [name for name in names if not name.endswith("threat")]
+    ends = [
+        leg.end
+        for platform in analyzer.analyze(summary=True).platforms
+        for leg in assess(analyzer._engine, 0.0).flight.timeline[platform]
+    ]
+    lost = 0
+    for step, at in enumerate([*(model.duration * i / 30 for i in range(33)), *ends]):
+        analyzer.analyze(at, summary=True)
+        analyzer.analyze(at, [{"at": at / 2, "component": names[0], "rate": 1e-4}], summary=True)
+        for name in names[step % (1 + len(names) // 3) :: 1 + len(names) // 3]:
+            lost += analyzer.analyze(at, [{"at": at, "failed": name}], summary=True).lost
+            analyzer.analyze(at, [{"at": at * 0.999, "working": name}, {"at": at, "failed": name}], summary=True)
+    assert not managers
+    assert lost or path.stem == "sar"  # faults that fail the task being flown are among them
+
+
+def test_a_gate_observation_is_built_once(managers):
+    analyzer = Analyzer(load_model(SURVEY))
+    analyzer.compile()
+    counts = [len(managers)]
+    for at in (700, 800):
+        analyzer.analyze(
+            at, [{"at": at - 1, "working": "uav1.navigation"}, {"at": at, "failed": "uav1.gps"}], summary=True
+        )
+        counts.append(len(managers))
+    assert counts[0] < counts[1] == counts[2]
+
+
+def test_a_fault_re_evaluates_only_its_platform_and_platforms_share_diagrams():
+    engine = Engine(load_model(BENCH / "fleet_10.yaml"))
+    assess(engine, 900.0)
+    before = engine.answer.cache_info().misses
+    assess(engine, 900.0, [Observation(900.0, Kind.FAILED, "uav7.s1c2")])
+    assert (before, engine.answer.cache_info().misses) == (10, 11)
+    assert len(engine.stores["uav"].diagrams) < 5
