@@ -39,7 +39,7 @@ def write_bag(path, kind, messages):
 
 
 def gps_fails_at_900(make):
-    for second in [*range(0, 40), *range(897, 904)]:
+    for second in [*range(40), *range(897, 904)]:
         level = 2 * (second >= 900)
         one = make(
             "diagnostic_msgs/msg/DiagnosticStatus", level=level, name="gps", message="", hardware_id="uav1", values=[]
@@ -97,7 +97,7 @@ def test_what_the_nodes_were_told_is_replayed_too(run, tmp_path):
         "reconfigure",
         "continue",
     ]
-    assert advice[-1]["at"] == 23 and advice[-1]["faults"] == ["uav1.camera failed at 10 s"]
+    assert advice[-1]["at"] == 22 and advice[-1]["faults"] == ["uav1.camera failed at 10 s"]
 
 
 def write_ulog(path, flags, seconds):

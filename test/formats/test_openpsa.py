@@ -34,7 +34,8 @@ def scram(path, hours=8760):
 
 
 def document(body, data=""):
-    return f'<opsa-mef><define-fault-tree name="T"><define-gate name="top">{body}</define-gate>{data}</define-fault-tree></opsa-mef>'
+    top = f'<define-gate name="top">{body}</define-gate>'
+    return f'<opsa-mef><define-fault-tree name="T">{top}{data}</define-fault-tree></opsa-mef>'
 
 
 def call(tag, *values):

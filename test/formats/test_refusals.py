@@ -145,7 +145,7 @@ BOMBS = {
 
 @pytest.mark.parametrize("name", BOMBS)
 def test_past_the_limits_a_file_is_refused_under_a_memory_cap(write, name):
-    program = "import resource, runpy; resource.setrlimit(resource.RLIMIT_AS, (600 << 20,) * 2); runpy.run_module('pm_reliability')"
+    program = "import resource as r; r.setrlimit(r.RLIMIT_AS, (600 << 20,) * 2); import pm_reliability.__main__"
     command = [sys.executable, "-c", program, "tree" if name.endswith("xml") else "check", write(name, BOMBS[name])]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert done.returncode == 2 and ("limit" in done.stderr or "never expanded" in done.stderr), done.stderr

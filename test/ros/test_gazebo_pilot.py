@@ -69,7 +69,7 @@ def test_the_pilot_flies_the_plan_reports_phases_and_obeys(rig, write):
     eventually(lambda: pilot.poll() is not None, pilot.log.read_text)
     assert pilot.returncode == 0
 
-    entered = {phase: position for phase, position in reversed(craft.track)}
+    entered = dict(reversed(craft.track))
     assert list(dict.fromkeys(phase for phase, _ in craft.track if phase)) == ["outbound", "search", "transit", "land"]
     assert math.dist(entered["search"], (40, 30, 10)) < 12
     assert 50 < max(position[0] for _, position in craft.track) < 150  # it turned back long before the search's end

@@ -1,0 +1,68 @@
+"""Measure every target in one run. Start it with scripts/benchmark."""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import files
+import peers
+import updates
+from measure import Row
+
+from pm_reliability.views.text import table
+
+HERE = Path(__file__).parent
+
+
+def nodes() -> Iterator[Row]:
+    done = subprocess.run(
+        [HERE.parent / "scripts" / "ros", "python", HERE / "nodes.py"], stdout=subprocess.PIPE, check=True
+    )
+    yield from itertools.starmap(Row, json.loads(done.stdout))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="scripts/benchmark", description="Measure every performance target in one run."
+    )
+    parser.add_argument("aralia", nargs="?", type=Path, help="a folder of the Aralia trees, with an expected.json")
+    parser.add_argument("--check", action="store_true", help="exit with 1 if a target is missed")
+    args, rows = parser.parse_args(), []
+    if args.aralia and not (args.aralia / "expected.json").is_file():
+        parser.error(f"{args.aralia} has no expected.json")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        parts = [
+            peers.against_repyability(),
+            peers.against_model_3(),
+            updates.one_platform(folder),
+            updates.fleets(folder),
+        ]
+        parts += [
+            updates.three_shared(folder),
+            nodes(),
+            files.reading(folder),
+            *([files.aralia(args.aralia)] if args.aralia else []),
+        ]
+        for row in itertools.chain(*parts):
+            print(f"{row.work}: {row.measured}", file=sys.stderr)
+            rows.append(row)
+    print(
+        "\n" + table(["Work", "Measured", "Target", ""], ([*row[:3], "met" if row.met else "MISSED"] for row in rows))
+    )
+    if not args.aralia:
+        print("The Aralia trees were not measured: no folder was given.")
+    missed = sum(not row.met for row in rows)
+    print(f"{len(rows) - missed} passed, {missed} failed")
+    return int(args.check and missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
