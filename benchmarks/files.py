@@ -18,7 +18,8 @@ def reading(folder: Path) -> Iterator[Row]:
         parts = "".join(f"      c{i}: {{rate: 1e-9}}\n" for i in range(size + 1))
         gates = "".join(f"      g{i}: {{or: [c{i}, g{i + 1}]}}\n" for i in range(size))
         rest = "platforms: {p: {vehicle: v}}\nmission: {threshold: 0.1, plans: {p: {phases: [{task: t, duration: 1}]}}}"
-        return f"format: 1\nvehicles:\n  v:\n    tasks: {{t: g0}}\n    components:\n{parts}    gates:\n{gates}      g{size}: c{size}\n{rest}"
+        head = "format: 1\nvehicles:\n  v:\n    tasks: {t: g0}\n"
+        return f"{head}    components:\n{parts}    gates:\n{gates}      g{size}: c{size}\n{rest}"
 
     def trees(size: int) -> str:
         gate = '<define-gate name="g{0}"><or><event name="e{0}"/><event name="g{1}"/></or></define-gate>\n'

@@ -12,7 +12,7 @@ from repyability import FaultTree, PhasedMission
 from pm_reliability import Analyzer, load_model
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
-from pm_reliability.analysis.prepare import compile_each, needed
+from pm_reliability.analysis.prepare import compile_each, improve_order, needed
 from pm_reliability.diagram.search import scheme_order
 from pm_reliability.model import tree
 from pm_reliability.model.mission import Model
@@ -69,6 +69,7 @@ def against_repyability() -> Iterator[Row]:
 def against_model_3() -> Iterator[Row]:
     model = load_model(MODELS / "sar.yaml")
     engine = Engine(model)
+    improve_order(engine, engine.store("uav1"))
     list(compile_each(needed(engine)))
 
     def ours(number: int) -> float:

@@ -52,8 +52,9 @@ class Engine:
         lifetimes = self.lifetimes(platform)
         on, scenario = scenarios.local(lifetimes.hazards.causes)
         grid, masses, likelihood = lifetimes.masses(question.times, exposure, on, reports, supposing)
-        columns = diagram.state_masses(masses, np.array(question.times).searchsorted([*grid, np.inf]))
+        times = np.array(question.times)
+        columns = diagram.state_masses(masses, times.searchsorted([*grid, np.inf]))
         table = diagram.outcomes(columns)
         table = table * likelihood.reshape(-1, *[1] * (table.ndim - 1))
         scale = float(table.max()) or 1.0  # many unlikely observations must not underflow when multiplied
-        return Answer(diagram, question.times, columns, table / scale, likelihood / scale, scale, scenario)
+        return Answer(diagram, times, columns, table / scale, likelihood / scale, scale, scenario)

@@ -17,6 +17,7 @@ from ..diagram.flatten import CASE_LIMIT, too_many_cases
 from ..diagram.table import Diagram, Floats, Indices
 
 Outcomes = tuple[Floats, Floats, Floats]  # first, second and clear, per case
+_SUMS = np.array([[1.0, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 1, 1]])
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Answer:
     """One platform's answer to one question."""
 
     diagram: Diagram
-    times: tuple[float, ...]
+    times: Floats
     masses: Floats  # [local scenario, column]
     table: Floats  # [local scenario, state of each shared component…, outcome], in units of `scale`
     likelihood: Floats  # [local scenario], in the same units; already in `table`
@@ -32,10 +33,20 @@ class Answer:
     scenario: Indices  # the local scenario of each scenario
 
     @cached_property
+    def factors(self) -> Floats:
+        """[first, second, clear, second or clear, any; row of the flattened table]"""
+        return _SUMS.dot(self.table.reshape(-1, 3).T)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """[row of the flattened table, outcome], given that the history is not ruled out."""
+        return (self.factors[:3] / np.maximum(self.factors[4], 1e-300)).T
+
+    @cached_property
     def shared_times(self) -> dict[str, list[float]]:
         """The times at which each shared component is read."""
         return {
-            name: [self.times[slot] for slot in np.flatnonzero(np.diff(leaf.states).any(0))]
+            name: self.times[(leaf.states[:, 1:] != leaf.states[:, :-1]).any(0)].tolist()
             for name, leaf in self.diagram.shared.items()
         }
 
@@ -58,28 +69,27 @@ class Joint:
             raise too_many_cases(list(axes), cases)
         self.answers = answers
         self._axes = axes
-        self._weight = weight.reshape(-1, *[1] * len(axes))
-        for position, axis in enumerate(axes.values(), 1):
-            self._weight = self._weight * axis.masses.reshape(len(weight), *self._along(position)[1:])
+        names = ["", *axes]  # "" is the scenarios' axis
+        self._shapes = {name: [-1 if other == name else 1 for other in names] for name in names}
+        self._own: dict[str, tuple[float, float, float]] = {}
+        self._weight = weight.reshape(self._shapes[""])
+        for name, axis in axes.items():
+            self._weight = self._weight * axis.masses.reshape(len(weight), *self._shapes[name][1:])
         self._places = {platform: self._place(answer) for platform, answer in answers.items()}
         first, second, clear = self._join(self._nothing(), answers)
         self._posterior = first + second + clear
         self.first, self.second, self.clear = float(first.sum()), float(second.sum()), float(clear.sum())
         self.total = self.first + self.second + self.clear
 
-    def _along(self, position: int) -> list[int]:
-        return [-1 if axis == position else 1 for axis in range(len(self._axes) + 1)]
-
     def _place(self, answer: Answer) -> Indices:
         """For each case, the row of the answer's flattened table. Axes that do not matter to it have length 1."""
-        if not self._axes:
-            return answer.scenario
-        place = answer.scenario.reshape(self._along(0))
+        place = answer.scenario.reshape(self._shapes[""])
         for name, leaf in answer.diagram.shared.items():
             axis = self._axes[name]
-            states = leaf.states[axis.modes, np.searchsorted(answer.times, axis.ends)]
-            states = states + leaf.width * (axis.healed and leaf.healing)
-            place = place * (leaf.width << leaf.healing) + states.reshape(self._along(list(self._axes).index(name) + 1))
+            states = leaf.states[axis.modes, answer.times.searchsorted(axis.ends)].reshape(self._shapes[name])
+            place = place * (leaf.width << leaf.healing) + (
+                states + leaf.width if axis.healed and leaf.healing else states
+            )
         return place
 
     def _nothing(self) -> Outcomes:
@@ -89,11 +99,10 @@ class Joint:
     def _join(self, outcomes: Outcomes, platforms: Iterable[str]) -> Outcomes:
         first, second, clear = outcomes
         for platform in platforms:
-            own_first, own_second, own_clear = (
-                self.answers[platform].table.reshape(-1, 3).T.take(self._places[platform], 1)
+            own_first, own_second, own_clear, rest, total = self.answers[platform].factors.take(
+                self._places[platform], 1
             )
-            rest = own_second + own_clear
-            first = first * (own_first + rest) + (second + clear) * own_first
+            first = first * total + (second + clear) * own_first
             second = second * rest + clear * own_second
             clear = clear * own_clear
         return first, second, clear
@@ -111,18 +120,16 @@ class Joint:
         place = self._places[platform]
         if place.shape != weights.shape:
             weights = weights.sum(tuple(np.flatnonzero(np.array(place.shape) < weights.shape)), keepdims=True)
-        return np.bincount(place.ravel(), weights.ravel(), self.answers[platform].table.size // 3).astype(float)
+        return np.bincount(place.ravel(), weights.ravel(), self.answers[platform].table.size // 3)
 
     def own(self, platform: str) -> tuple[float, float, float]:
         """The probabilities of one platform's own outcomes, whatever the others' are."""
         if len(self.answers) == 1:
-            first, second, clear, total = self.first, self.second, self.clear, self.total
-        else:
-            table = self.answers[platform].table.reshape(-1, 3)
-            shares = table / np.maximum(table.sum(1, keepdims=True), 1e-300)
-            first, second, clear = (self._per_row(platform, self._posterior) @ shares).tolist()
-            total = first + second + clear
-        return first / total, second / total, clear / total
+            return self.first / self.total, self.second / self.total, self.clear / self.total
+        if platform not in self._own:
+            first, second, clear = self._per_row(platform, self._posterior).dot(self.answers[platform].shares).tolist()
+            self._own[platform] = first / self.total, second / self.total, clear / self.total
+        return self._own[platform]
 
     def others(self, platforms: Sequence[str]) -> Iterator[tuple[str, Outcomes]]:
         """For each of `platforms`, the joint outcomes of all the others, per case."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -124,7 +123,7 @@ def _inside(
     found, critical = {}, {}
     for platform, (_, _, clear) in joint.others(active):
         answer, (shifts,) = joint.answers[platform], joint.shifts(platform, [(0 * clear, clear, 0 * clear)])
-        slot = bisect_right(answer.times, start)
+        slot = int((answer.times <= start).sum())
         for name, leaf in answer.diagram.leaves.items():
             states = leaf.column + leaf.states[:, slot]
             never = leaf.column + leaf.width - 1

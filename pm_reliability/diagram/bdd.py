@@ -52,7 +52,7 @@ def with_stack_for(variables: int, work: Callable[[], Result]) -> Result:
 
 def new_manager(variables: int, budget: int) -> BDDManager:
     """A manager whose operations raise `MemoryError` once they need more than `budget` nodes."""
-    manager = BDDManager(budget, min(max(budget // 4, 1024), 1 << 22), 1)
+    manager = BDDManager(budget, min(max(budget // 4, 1024), 1 << 21), 1)
     manager.add_vars(variables)
     return manager
 

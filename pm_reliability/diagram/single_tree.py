@@ -15,6 +15,7 @@ from .schemes import Schemes
 from .simplify import simplify
 
 TREE_NODE_LIMIT = 24_000_000
+_LARGE = 1000  # gates; for such a tree the cheap attempts are not worth making
 
 
 def tree_probability(gates: Gates, top: str, chances: Mapping[str, float]) -> float:
@@ -26,11 +27,10 @@ def tree_probability(gates: Gates, top: str, chances: Mapping[str, float]) -> fl
     attempts: list[tuple[Callable[[Gates, str], list[str]], int]] = [
         (_right_to_left, 300_000),
         (lambda gates, top: Schemes(gates, top).order(7), 1_500_000),
+        (_right_to_left, TREE_NODE_LIMIT),
         (_largest_first, TREE_NODE_LIMIT),
-        (_right_to_left, TREE_NODE_LIMIT // 4),
-        (lambda gates, top: Schemes(gates, top).order(4), TREE_NODE_LIMIT // 4),
     ]
-    for order, budget in attempts:
+    for order, budget in attempts[2 if len(simple) > _LARGE else 0 :]:
         layout = Layout(structure, [Check(top, FIRST)], order(simple, root), Form.STAGED)
         with suppress(MemoryError):
             return bdd.within_limit(partial(_probability, layout, chances), layout.variables, [budget])

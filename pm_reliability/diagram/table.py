@@ -22,6 +22,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 _BATCH_VALUES = 1 << 22  # the most values that one step of a batched pass gathers
+_KEEP_EDGES = 100_000  # a block with fewer keeps its layout for the pass from the top
 _CANCELLED = 1e-6  # a difference this much smaller than its terms is worked out again, with more digits
 _DIGITS = 80
 
@@ -49,6 +50,10 @@ class Block:
     def _terminals(self) -> Floats:
         return np.eye(self.outcomes + 1, self.outcomes, -1)
 
+    @cached_property
+    def _edges(self) -> dict[int, _Edges]:
+        return {}
+
     def values(self, masses: Floats) -> Floats:
         """[batch, row, outcome]: the probability of each outcome from each row down."""
         values = np.empty((len(masses), self.size, self.outcomes))
@@ -73,16 +78,49 @@ class Block:
         Either `values` is [row] and `seeds` is [set, root], or `values` is [row, set] and `seeds` is [1, root].
         The result is added to `shifts`, which is [column, set].
         """
-        reach = np.array([np.bincount(self.roots.ravel(), weights.ravel(), self.size) for weights in seeds])
-        for column, row, children in reversed(self.levels):
+        if not self.levels:
+            return
+        sets = len(seeds)
+        edges = self._edges.get(sets) or _Edges.of(self.levels, sets)
+        if len(edges.rows) < _KEEP_EDGES:
+            self._edges[sets] = edges
+        roots = self.roots.reshape(-1, 1) * sets + np.arange(sets)
+        reach = np.bincount(roots.ravel(), seeds.reshape(sets, -1).T.ravel(), self.size * sets)
+        upright = masses[:, None]
+        for states, first, last, children in edges.steps:
+            reach[:first] += np.bincount(children, (upright[states] * reach[first:last]).ravel(), first)
+        below = values.reshape(self.size, -1).take(edges.children, 0)
+        given = np.add.reduceat(reach.reshape(-1, sets).take(edges.rows, 0) * below, edges.state_starts)
+        means = np.add.reduceat(upright[edges.columns] * given, edges.level_starts)
+        shifts[edges.columns] += given - means.repeat(edges.widths, 0)
+
+
+class _Edges(NamedTuple):
+    """A block's tables laid out for the pass from the top, which carries each row's `sets` numbers side by side."""
+
+    steps: list[tuple[slice, int, int, Indices]]  # top down: a level's columns, its span of numbers, their children
+    rows: Indices  # per edge, by level and then by state
+    children: Indices
+    columns: Indices  # per state
+    state_starts: Indices
+    level_starts: Indices
+    widths: Indices
+
+    @staticmethod
+    def of(levels: tuple[Level, ...], sets: int) -> _Edges:
+        steps, rows, counts = [], [], []
+        columns: list[int] = []
+        for column, row, children in levels:
             width, count = children.shape
-            mass, here = masses[column : column + width], reach[:, row : row + count]
-            gathered = values.take(children, 0)
-            given = gathered.dot(here.T) if values.ndim == 1 else here[0].dot(gathered)
-            shifts[column : column + width] += given - mass.dot(given)
-            if row > self.outcomes + 1:
-                for own, flows in zip(reach, mass[:, None] * here[:, None], strict=True):
-                    own[:row] += np.bincount(children.ravel(), flows.ravel(), row)
+            spread = (children[..., None] * sets + np.arange(sets)).ravel()
+            steps.append((slice(column, column + width), row * sets, (row + count) * sets, spread))
+            rows.append(np.tile(np.arange(row, row + count), width))
+            columns += range(column, column + width)
+            counts += [count] * width
+        widths = np.array([len(level.children) for level in levels])
+        flat = np.concatenate([level.children.ravel() for level in levels])
+        starts = np.cumsum(counts) - counts, widths.cumsum() - widths
+        return _Edges(steps[:0:-1], np.concatenate(rows), flat, np.array(columns), *starts, widths)
 
 
 class Leaf(NamedTuple):
@@ -179,14 +217,15 @@ class Diagram:
         top = self.blocks[-1]
         if self.form is Form.STAGED:  # use whichever side, tripped or clear, has the smaller numbers
             side = int(values[-1][top.roots[..., 0], 0].min() > 0.5)
-            steps = np.diff(weights, prepend=0)
+            steps = weights.copy()
+            steps[..., 1:] -= weights[..., :-1]
             terms = [(side, steps if side else -steps)]
         else:
             terms = [(outcome, weights[..., outcome]) for outcome in range(3)]
         result = np.zeros((self.width, len(weights)))
         for outcome, seeds in terms:
             if seeds.any():
-                top.add_shifts(masses, np.ascontiguousarray(values[-1][:, outcome]), seeds, result)
+                top.add_shifts(masses, values[-1][:, outcome], seeds, result)
         for block, rows in zip(self.blocks[-2::-1], values[-2::-1], strict=True):
             block.add_shifts(
                 masses, rows.dot(result[block.column : block.column + block.outcomes]), np.ones((1, 1)), result

@@ -19,7 +19,7 @@ MODULE_KEYS = ("markov", "cold_spare", "warm_spare", "priority_and")
 def read_component(node: Node, tasks: Collection[str] | None) -> Component:
     """`tasks` are those that `rate_in` may name; a shared component has none."""
     node.fields(optional=(*LAW_KEYS, "modes", *MODULE_KEYS))
-    kind = next((key for key in ("modes", *MODULE_KEYS) if node[key]), "")
+    kind = node.first_of(("modes", *MODULE_KEYS))
     if not kind:
         return Component(("",), (_law(node, tasks),))
     for key in (*LAW_KEYS, *MODULE_KEYS):

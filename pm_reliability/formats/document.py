@@ -6,7 +6,9 @@ number. After a mistake each method returns a harmless stand-in; `Source.finish`
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+import gc
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 
 from ..model.errors import InputError, Problem, unknown_name
 from . import quantities
@@ -71,6 +73,10 @@ class Node:
         absent = Node(self.source, None, self.line, key)
         absent.given = False
         return absent
+
+    def first_of(self, keys: Iterable[str]) -> str:
+        """The first of `keys` that the mapping has, or ""."""
+        return next((key for key in keys if key in self.value), "") if isinstance(self.value, dict) else ""
 
     def entries(self) -> dict[str, Node]:
         """A mapping whose keys the user chooses."""
@@ -187,3 +193,15 @@ def from_data(source: Source, data: object, key: str = "", depth: int = 0) -> No
     if isinstance(data, (list, tuple)):
         return Node(source, [from_data(source, item, key, depth + 1) for item in data], 0, key)
     return Node(source, None if data is None else str(data), 0, key)
+
+
+@contextmanager
+def bulk_reading() -> Iterator[None]:
+    """Pause the cycle collector, which would walk all that has been read so far, again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

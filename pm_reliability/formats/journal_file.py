@@ -5,6 +5,7 @@ from __future__ import annotations
 import fcntl
 import math
 import os
+import threading
 import time
 from contextlib import suppress
 from itertools import count
@@ -18,6 +19,7 @@ from .journal import MAGIC, Advised, Header, Record, Started, encode, read_heade
 
 RESUME_WITHIN = 300.0
 _STEPS = 100  # checkpoints over the planned flight; after twice as many, each waits twice as long as the last
+_SYNC_EVERY = 0.25  # seconds
 _BACKLOG = 16 << 20  # bytes held while the disk is full
 
 
@@ -28,6 +30,8 @@ class Journal:
         self._path, self._header, self._monitor, self._resume_within = path, header, monitor, resume_within
         self._file: int | None = None
         self._backlog, self._trouble, self._unsynced = b"", "", False
+        self._syncer: threading.Thread | None = None
+        self._closing = threading.Event()
         self._signature: object = None
         self._due, self._steps = 0.0, 0
 
@@ -55,6 +59,9 @@ class Journal:
             self.reports.append(f"no journal is kept in {self._path}: {cause}")
         finally:
             self._flush()
+            if self._file is not None:
+                self._syncer = threading.Thread(target=self._keep_synced, args=(self._file,), daemon=True)
+                self._syncer.start()
 
     def _lock(self) -> None:
         self._file = os.open(self._path, os.O_WRONLY | os.O_APPEND | os.O_CREAT | os.O_NONBLOCK, 0o644)
@@ -145,16 +152,21 @@ class Journal:
             Advised(*facts, tuple(sorted(unacceptable)), result.advice, result.recommended, result.unreliability)
         )
 
-    def sync(self) -> None:
-        """Make what was written outlast a power cut, and mark the journal as alive. This may take a while."""
-        if self._file is not None:
+    def _keep_synced(self, file: int) -> None:
+        """Make what was written outlast a power cut, and mark the journal as alive. A slow disk holds up only this."""
+        closing = False
+        while not closing:
+            closing = self._closing.wait(_SYNC_EVERY)
             with suppress(OSError):
-                os.utime(self._file)
+                os.utime(file)
                 if self._unsynced:
                     self._unsynced = False
-                    os.fsync(self._file)
+                    os.fsync(file)
 
     def close(self) -> None:
+        if self._syncer:
+            self._closing.set()
+            self._syncer.join()
         if self._file is not None:
             os.close(self._file)
-        self._file = None
+        self._file = self._syncer = None

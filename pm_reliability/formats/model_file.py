@@ -9,7 +9,7 @@ from ..model.mission import SECONDS, Model, Vehicle
 from . import quantities
 from .causes import read_causes
 from .components import read_component
-from .document import Node, named
+from .document import Node, bulk_reading, named
 from .plans import read_alternatives, read_plans
 from .vehicles import read_vehicle
 from .yaml_file import read_yaml
@@ -21,7 +21,8 @@ _LIKELY_PER_HOUR = 0.03  # likewise a bare rate per second or minute that is mor
 
 def load_model(path: str | Path) -> Model:
     """Read and validate a model file. Raises `InputError` with every mistake in it."""
-    return read_model(read_yaml(Path(path)))
+    with bulk_reading():
+        return read_model(read_yaml(Path(path)))
 
 
 def read_model(root: Node) -> Model:

@@ -46,7 +46,7 @@ def read_observations(root: Node, model: Model) -> list[tuple[Observation, int]]
 
 
 def _observation(node: Node) -> Observation | None:
-    form = next((key for key in _FORMS if node[key]), "")
+    form = node.first_of(_FORMS)
     node.fields(
         ("at",), (form, *_FORMS[form]) if form else (*_FORMS, *(key for keys in _FORMS.values() for key in keys))
     )

@@ -21,12 +21,15 @@ _UNITS = {
 }
 _NAMED_RATES = {"fit": 1e9 * 3600, "fits": 1e9 * 3600, "fpmh": 1e6 * 3600}  # one failure in this many seconds
 _NUMBER = r"[+-]?(?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
+_PLAIN = re.compile(r"[0-9.e-]{1,30}")
 _TIME = re.compile(rf"({_NUMBER}) ?([a-z]+)\.? ?")
 _PER = re.compile(rf"({_NUMBER})(?: 1/| ?/| (?:failures )?per) ?({_NUMBER})? ?([a-z]+)")
 _INVERSE = re.compile(rf"({_NUMBER}) ?([a-z]+)\^?-1")
 
 
 def _tidy(text: str) -> str:
+    if _PLAIN.fullmatch(text):
+        return text
     if len(text) > 100:
         raise ValueError("this is too long to be a number")
     if re.search(r"\d[⁰¹²³⁴-⁹⁻]", text):

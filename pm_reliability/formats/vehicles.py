@@ -88,7 +88,7 @@ class _Trees:
         if not isinstance(node.value, dict):
             self.gates[name] = Gate("or", (self.read_input(node),))
             return
-        kind = next((key for key in _KINDS if node[key]), "")
+        kind = node.first_of(_KINDS)
         if kind in ("not", "xor"):
             node.refuse(f"{kind} is refused in a mission: the answer would depend on where a phase is split")
         elif kind in ("openpsa", "bdd"):

@@ -32,9 +32,9 @@ def statuses(array: Any) -> list[Status]:
     return found
 
 
-def is_called(name: str, wanted: str) -> bool:
-    """The aggregator puts a path before a name, and turns the slashes in it into spaces."""
-    return name == wanted or ("/" in name and name.rpartition("/")[2].strip() == wanted.replace("/", " ").strip())
+def without_path(name: str) -> str:
+    """The aggregator puts a path before a name, and turns the slashes in the name itself into spaces."""
+    return name.rpartition("/")[2].strip()
 
 
 def seconds(stamp: Any) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any
 
 from ..advice.ledger import Ledger
@@ -46,15 +47,26 @@ class PlatformHealth:
                 if source := self._default_source(status.name):
                     found += self._take(source, status, at, now)
             return found
-        for source in self._sources.values():
-            for status in own if source.rule.topic == topic else ():
-                if messages.is_called(status.name, source.rule.status) and self._may_believe(source, now):
-                    found += self._take(source, status, at, now)
+        called = defaultdict(list)
+        for status in own:
+            called[status.name].append(status)
+            if "/" in status.name:
+                called[messages.without_path(status.name)].append(status)
+        for source in self._sources.values() if own else ():
+            rule = source.rule
+            for name in (
+                dict.fromkeys((rule.status, rule.status.replace("/", " ").strip())) if rule.topic == topic else ()
+            ):
+                for status in called.get(name, ()):
+                    if self._may_believe(source, now):
+                        found += self._take(source, status, at, now)
         return found
 
     def _default_source(self, name: str) -> Source | None:
         """diagnostic_updater puts its node's name and a colon first. Two nodes on one subject are two sources."""
-        subject = self._by_default.get(name) or self._by_default.get(name.rpartition("/")[2].rpartition(":")[2].strip())
+        subject = self._by_default.get(name) or self._by_default.get(
+            messages.without_path(name).rpartition(":")[2].strip()
+        )
         if subject is None:
             return None
         name = name if name in self._sources or len(self._sources) < 4 * len(self._by_default) else subject

@@ -32,9 +32,10 @@ class GroundStationNode(AdvisingNode):
             self.get_logger().error(f"there is no live page, as {host}:{port:.0f} cannot be served: {error.strerror}")
         self.advise_on(watch, GROUND, list(model.platforms), link_timeout)
 
-    def show(self, result: Advisory, situation: Situation) -> None:
+    def publish(self, result: Advisory, situation: Situation) -> None:
+        super().publish(result, situation)
         if self._page:
-            self._page.show(result, situation, self.valid_for)
+            self._page.show(result, situation, self.outlets.valid_for)
 
     def stop(self) -> None:
         super().stop()

@@ -43,6 +43,7 @@ class StoppableNode(Node):
 
 
 def run(make_node: Callable[[], StoppableNode]) -> int:
+    sys.setswitchinterval(0.001)  # or a fault could wait 5 ms each time that the two threads trade places
     signalled = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: signalled.append(True))

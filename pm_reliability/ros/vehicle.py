@@ -50,7 +50,7 @@ class VehicleNode(AdvisingNode):
 
     def _listen(self, topic: str, reliability: ReliabilityPolicy) -> None:
         qos = QoSProfile(depth=BACKLOG, reliability=reliability)
-        self.create_subscription(self._types[topic], topic, self.guarded(topic, partial(self._take, topic)), qos)
+        self.listen(topic, self._types[topic], qos, partial(self._take, topic))
 
     def _match_best_effort(self) -> None:
         """A reliable subscription loses nothing, but hears no best-effort publisher; those get one of their own."""

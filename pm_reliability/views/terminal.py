@@ -16,12 +16,15 @@ def label(advice: str) -> str:
     return advice.upper().replace("_", " ")
 
 
+def in_full(advisory: Advisory) -> str:
+    """The reason, and the warnings that it does not have."""
+    more = [f"Warning: {warning}." for warning in advisory.warnings if warning not in advisory.reason]
+    return printable(" ".join([advisory.reason, *more]))
+
+
 def advisory_line(at: float, advisory: Advisory, unit: str) -> str:
     """One line of a timeline."""
-    more = [f"Warning: {warning}." for warning in advisory.warnings if warning not in advisory.reason]
-    return printable(
-        " ".join([f"{at:8.{1 if unit == 's' else 3}f} {unit}  {label(advisory.advice):<14} ", advisory.reason, *more])
-    )
+    return f"{at:8.{1 if unit == 's' else 3}f} {unit}  {label(advisory.advice):<14}  {in_full(advisory)}"
 
 
 def analysis(advisory: Advisory, unit: str) -> str:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...model import tree
 from ...model.errors import Problem, unknown_name
 from ...model.tree import Gate
+from ..document import bulk_reading
 from ..xml_file import Element
 from .common_cause import subsets
 from .definitions import Definitions, content
@@ -28,6 +29,7 @@ class BasicEvent(NamedTuple):
 class FaultTrees:
     """Mistakes gather in `source`. Call its `finish` before using the gates."""
 
+    @bulk_reading()
     def __init__(self, paths: Sequence[Path], hours: float | None) -> None:
         self.definitions = definitions = Definitions(paths)
         self.source = definitions.source
