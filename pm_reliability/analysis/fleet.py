@@ -120,7 +120,7 @@ class Joint:
         place = self._places[platform]
         if place.shape != weights.shape:
             weights = weights.sum(tuple(np.flatnonzero(np.array(place.shape) < weights.shape)), keepdims=True)
-        return np.bincount(place.ravel(), weights.ravel(), self.answers[platform].table.size // 3)
+        return np.asarray(np.bincount(place.ravel(), weights.ravel(), self.answers[platform].table.size // 3), float)
 
     def own(self, platform: str) -> tuple[float, float, float]:
         """The probabilities of one platform's own outcomes, whatever the others' are."""
