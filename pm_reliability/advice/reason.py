@@ -8,6 +8,7 @@ from ..model.observation import ALARMS, Kind
 from .policy import CONTINUE, RECONFIGURE, Decision, acceptable
 
 _LISTED = 4
+_DECIMALS = {"s": 1, "min": 2, "h": 4}
 
 
 def reason(figures: Figures, decision: Decision) -> str:
@@ -48,7 +49,7 @@ def faults(figures: Figures) -> list[str]:
             latest.pop((said.subject, Kind.PROBABILITY), None)
             latest.pop((said.subject, Kind.FROZEN), None)
     own_first = sorted(latest.values(), key=lambda said: (model.subjects[said.subject].platform not in scope, -said.at))
-    return [f"{said} {model.time_unit}" for said in own_first]
+    return [f"{said.words} at {round(said.at, _DECIMALS[model.time_unit]):g} {model.time_unit}" for said in own_first]
 
 
 def _why_not(figures: Figures) -> str:

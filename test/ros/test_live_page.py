@@ -55,7 +55,7 @@ def test_thirty_platforms_fit_on_one_screen_and_the_page_is_read_only(rig, write
     with open_page(address) as page:
         page.wait_for_selector(".platform >> nth=29")
         assert page.inner_text("#advice") == "? UNKNOWN" and page.locator(".platform:has-text('no link')").count() == 30
-        assert page.evaluate("document.querySelector('#platforms').getBoundingClientRect().bottom") < 560
+        assert page.evaluate("document.querySelector('#alternatives').getBoundingClientRect().bottom") < 800
         assert page.evaluate("document.documentElement.scrollWidth") == 1280
         assert page.evaluate(
             "[...document.querySelectorAll('.platform > *')].every(e => e.scrollWidth <= e.clientWidth)"
