@@ -137,5 +137,8 @@ def _thin(stream: list[Observation], streams: _Streams) -> None:
         kind is Kind.RATE or kind in _SUSPECT
     ):  # the oldest stands for all that have gone, at the worst of their values
         stream[:2] = [stream[0]._replace(value=max(stream[0].value, stream[1].value))]
+    elif kind is Kind.PHASE:  # a time remaining that a later report has replaced
+        middle = (i for i in range(1, len(stream) - 1) if len({one.label for one in stream[i - 1 : i + 2]}) == 1)
+        del stream[next(middle, 0)]
     else:
         del stream[int(kind is Kind.FAILED)]

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..diagram.flatten import check_cases
 from ..diagram.store import Store
 from ..model.mission import Model
 from .evidence import Reports
@@ -51,6 +52,7 @@ class Engine:
         diagram = self.store(platform).diagram(question.checks, question.form)
         lifetimes = self.lifetimes(platform)
         on, scenario = scenarios.local(lifetimes.hazards.causes)
+        check_cases(diagram.shared, len(on) * diagram.cases, len(self.scope))
         grid, masses, likelihood = lifetimes.masses(question.times, exposure, on, reports, supposing)
         times = np.array(question.times)
         columns = diagram.state_masses(masses, times.searchsorted([*grid, np.inf]))

@@ -7,6 +7,7 @@ that no earlier phase fails first.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -153,7 +154,7 @@ class _Finder:
                     later = {(*after[:i], time, *after[i + 1 :]) for i in down} - seen
                     seen |= later
                     todo += sorted(later)
-            choices = [a for a in choices if not any(b != a and all(map(float.__le__, b, a)) for b in choices)]
+            choices = [a for a in choices if not any(b != a and all(map(operator.le, b, a)) for b in choices)]
         return sorted(set(choices))
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..diagram.flatten import CASE_LIMIT, too_many_cases
+from ..diagram.flatten import check_cases
 from ..diagram.table import Diagram, Floats, Indices
 
 Outcomes = tuple[Floats, Floats, Floats]  # first, second and clear, per case
@@ -64,9 +64,7 @@ class Joint:
     """The outcomes of all the platforms together: FIRST if any has it, else SECOND if any has that, else CLEAR."""
 
     def __init__(self, weight: Floats, axes: Mapping[str, Axis], answers: Mapping[str, Answer]) -> None:
-        cases = len(weight) * math.prod(len(axis.modes) for axis in axes.values())
-        if cases > CASE_LIMIT:
-            raise too_many_cases(list(axes), cases)
+        check_cases(axes, len(weight) * math.prod(len(axis.modes) for axis in axes.values()), len(answers))
         self.answers = answers
         self._axes = axes
         names = ["", *axes]  # "" is the scenarios' axis

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -34,6 +35,10 @@ def _solve(flows: bytes, size: int) -> Floats:
     linked = np.linalg.matrix_power((flow > 0) | np.eye(size, dtype=bool), size)
     # SciPy's error is small against 1, not against the tiny chance of passing many states in a short time. Many
     # short steps make that chance a sum of products of the large entries, which are accurate.
-    parts = 1 if size <= 4 else 16 << size.bit_length()
-    step = np.maximum(expm((flow - np.diag(flow.sum(1))) / parts), 0.0) * linked
-    return np.linalg.matrix_power(step, parts)
+    # They also keep an enormous rate from overflowing.
+    halvings = (0 if size <= 4 else 4 + size.bit_length()) + max(math.frexp(flow.max())[1], 0)
+    step = np.maximum(expm((flow - np.diag(flow.sum(1))) * 0.5**halvings), 0.0) * linked
+    for _ in range(halvings):
+        step = step @ step
+        step /= step.sum(1, keepdims=True)
+    return step

@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
+import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..model.errors import InputError, Problem
 from ..views.text import printable
+
+
+def exit_status(work: Callable[[], int | None]) -> int:
+    """Run a command or a node. Bad input is reported without a traceback."""
+    try:
+        status = work()
+        sys.stdout.flush()
+    except InputError as error:
+        for problem in error.problems:
+            print(f"error: {printable(problem)}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    return status or 0
 
 
 def warn(warnings: Iterable[object]) -> None:

@@ -10,8 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .._version import VERSION
-from ..model.errors import InputError
-from ..views.text import printable
+from .common import exit_status
 
 
 def _whole(least: int, text: str) -> int:
@@ -75,7 +74,7 @@ def parser() -> argparse.ArgumentParser:
     )
     replay.add_argument("log", metavar="LOG", help="a ROS 2 or ROS 1 bag, a PX4 log, or a journal")
     replay.add_argument("--platform", default="", help="advise as this platform's node would")
-    replay.add_argument("--start", default="0", metavar="T", help="how far into a bag or PX4 log the mission began")
+    replay.add_argument("--start", metavar="T", help="how far into a bag or PX4 log the mission began")
     replay.add_argument("--report", metavar="FILE.html", help="also write the flight's report")
     report = command("report", "report:report", "write a self-contained HTML report", "model moment")
     report.add_argument("-o", "--output", required=True, metavar="FILE.html")
@@ -99,16 +98,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     args = parser().parse_args(arguments)
     module, function = args.run.split(":")
-    try:
-        status = getattr(import_module(f"{__package__}.{module}"), function)(args)
-        sys.stdout.flush()
-    except InputError as error:
-        for problem in error.problems:
-            print(f"error: {printable(problem)}", file=sys.stderr)
-        return 2
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except KeyboardInterrupt:
-        return 130
-    return int(status or 0)
+    return exit_status(lambda: getattr(import_module(f"{__package__}.{module}"), function)(args))

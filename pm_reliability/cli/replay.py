@@ -32,7 +32,7 @@ def replay(args: Namespace) -> None:
         raise InputError(unknown_name("platform", args.platform, model.platforms))
     try:
         with (path / "metadata.yaml" if path.is_dir() else path).open("rb") as file:
-            is_journal = file.read(len(journal.MAGIC)) == journal.MAGIC
+            is_journal = journal.is_journal(file.read(1024))
     except OSError as error:
         raise InputError(Problem(f"cannot be read: {error.strerror}", error.filename)) from None
     history, told = [], None
@@ -85,7 +85,7 @@ def _recording(path: Path, model: Model, args: Namespace) -> Replayed:
     scope = [args.platform] if args.platform else list(model.platforms)
     watch, advisor = Watch(model, scope, rules), Advisor(engine_of(model, args, scope))
     try:
-        start = quantities.time(args.start, model.seconds) * model.seconds
+        start = quantities.time(args.start or "0", model.seconds) * model.seconds
     except ValueError as error:
         raise InputError(f"--start: {error}") from None
     with open_recording(path, watch.topics, model) as log, bar(log.ends - log.begins, "log") as shown:
@@ -94,7 +94,8 @@ def _recording(path: Path, model: Model, args: Namespace) -> Replayed:
             hint = "" if rules else "; say with --health which topics to read"
             raise InputError(Problem(f"has no messages on {', '.join(log.missing)}{has}{hint}", str(path)))
         warn(f"{path} has no messages on {topic}" for topic in log.missing)
-        for elapsed, result in replay_messages(watch, advisor, log.messages, log.begins, log.begins + start):
+        start = log.begins + start if args.start or log.start is None else log.start
+        for elapsed, result in replay_messages(watch, advisor, log.messages, log.begins, start):
             shown.update(max(min(elapsed, log.ends - log.begins) - shown.n, 0))
             yield round(elapsed, 6) / model.seconds, result, advisor.latest
     warn(

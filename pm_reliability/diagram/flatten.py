@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -15,11 +16,14 @@ from .table import Block, Diagram, Indices, Leaf, Level
 CASE_LIMIT = 4_000_000  # combinations of the causes and the shared components' states
 
 
-def too_many_cases(shared: list[str], cases: int) -> LimitError:
-    return LimitError(
-        f"the shared components {', '.join(shared)} make {cases:,} cases, and the limit is {CASE_LIMIT:,}; "
-        "join those that always act together into one, name them in fewer tasks, or give each vehicle its own"
-    )
+def check_cases(shared: Iterable[str], cases: int, platforms: int = 1) -> None:
+    """Each platform needs a few numbers per case, so a large fleet has a lower limit."""
+    limit = min(CASE_LIMIT, 10 * CASE_LIMIT // max(platforms, 1))
+    if cases > limit:
+        raise LimitError(
+            f"the shared components {', '.join(shared)} make {cases:,} cases, and the limit is {limit:,}; "
+            "join those that always act together into one, name them in fewer tasks, or give each vehicle its own"
+        )
 
 
 def flatten(layout: Layout, nodes: Nodes) -> Diagram:
@@ -34,9 +38,7 @@ def flatten(layout: Layout, nodes: Nodes) -> Diagram:
         if name not in layout.modules
     }
     shared = {name: leaves.pop(name) for name in layout.parts[-1].leaves if name in layout.structure.shared}
-    cases = math.prod(leaf.width << leaf.healing for leaf in shared.values())
-    if cases > CASE_LIMIT:
-        raise too_many_cases(list(shared), cases)
+    check_cases(shared, math.prod(leaf.width << leaf.healing for leaf in shared.values()))
 
     # Nodes come lowest level first, so those of one variable have consecutive numbers.
     after = np.searchsorted(-nodes.variable, -np.arange(layout.variables + 1), side="right")

@@ -8,6 +8,7 @@ keeps its digits, and a zero means "impossible". The one subtraction, of two sta
 from __future__ import annotations
 
 import decimal
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -146,6 +147,11 @@ class Diagram:
     @property
     def rows(self) -> int:
         return sum(block.size - 1 - block.outcomes for block in self.blocks)
+
+    @cached_property
+    def cases(self) -> int:
+        """The combinations of its shared components' states."""
+        return math.prod(self.blocks[-1].roots.shape[: len(self.shared)])
 
     @cached_property
     def entries(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import IO, Any, NamedTuple
@@ -64,12 +65,17 @@ def encode(record: Header | Record) -> bytes:
     return json.dumps(data).encode() + b"\n"
 
 
+def is_journal(start: bytes) -> bool:
+    """By the file's first bytes. It may have been through an editor or a JSON tool."""
+    return re.search(rb'"journal": ?"pm_reliability"', start) is not None
+
+
 def read_header(file: IO[bytes], name: str) -> Header:
     try:
         data = json.loads(file.readline(4096))
         if data["journal"] == "pm_reliability" and data["format"] == FORMAT:
             return Header(str(data["model"]), str(data["platform"]), str(data["flight"]), _number(data["hysteresis"]))
-        why = f"this journal has format {data['format']}, and this pm_reliability reads format {FORMAT}; upgrade it"
+        why = f"this journal has format {data['format']!r}, and this pm_reliability reads format {FORMAT}; upgrade it"
     except (ValueError, LookupError, TypeError):
         why = "this is not the first line of a journal"
     raise InputError(Problem(why, name, 1))

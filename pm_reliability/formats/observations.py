@@ -29,6 +29,8 @@ def observations_from(data: Iterable[Mapping[str, object]], model: Model) -> lis
 def read_observations(root: Node, model: Model) -> list[tuple[Observation, int]]:
     """Each observation with its line. A bare list is format 1."""
     root.source.unit, listed = model.seconds, root
+    if root.value is None:  # what a failed export leaves must not read as "nothing has gone wrong"
+        root.refuse("the file is empty; for no observations, write []")
     if root["format"] or root["observations"]:
         root.check_format()
         listed = root.fields(("format", "observations"), ("$schema",))["observations"]

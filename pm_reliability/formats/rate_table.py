@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
@@ -37,6 +38,13 @@ def read_rates(path: Path, unit: float, warnings: list[Problem]) -> dict[str, Co
     warnings += assumed
     source = Source(str(path), unit)
     header, line, rows = _table(text, source)
+    if (
+        rows
+        and not "".join(rows[0][1][header.name : header.name + 1]).strip()
+        and not re.search(r"\d(?!/)", "".join(rows[0][1]))
+    ):
+        units = rows.pop(0)[1] + [""] * header.width  # a row of units under the titles
+        header.values.update({c: (kind, own or _unit(units[c])) for c, (kind, own) in header.values.items()})
     cells = [row[column].strip() for _, row in rows for column in header.values if column < len(row)]
     marks = {_decimal_mark(cell) for cell in cells} - {""}
     modes: dict[str, dict[str, Law]] = defaultdict(dict)
@@ -90,15 +98,19 @@ def _table(text: str, source: Source) -> tuple[_Header, int, list[tuple[int, lis
 
 
 def _header(row: list[str]) -> _Header | None:
-    titles = [" ".join(cell.replace("_", " ").lower().split()) for cell in row]
+    titles = [" ".join(unicodedata.normalize("NFKC", cell).replace("_", " ").lower().split()) for cell in row]
     values = {}
     for column, title in enumerate(titles):
         if match := _VALUE.fullmatch(title):
             kind = next(kind for kind in ("rate", "fit", "mtbf") if match[kind])
-            values[column] = kind, re.sub(r"^(in |1(?=/))", "", (match["unit"] or "").strip(" ()[],:"))
+            values[column] = kind, _unit(match["unit"] or "")
     name = next((titles.index(title) for title in _NAMES if title in titles), None)
     mode = next((titles.index(title) for title in _MODES if title in titles), None)
     return _Header(len(row), name, mode, values) if values and name is not None else None
+
+
+def _unit(text: str) -> str:
+    return re.sub(r"^(in |1(?=/))", "", text.lower().strip(" ()[],:"))
 
 
 def _decimal_mark(cell: str) -> str:

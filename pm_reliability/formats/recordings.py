@@ -27,6 +27,7 @@ class Recording(NamedTuple):
     missing: list[str]  # the wanted topics that it lacks
     present: list[str]  # all that it has
     messages: Iterator[Recorded]
+    start: float | None = None  # of the mission, if our nodes were recorded too
 
 
 @contextmanager
@@ -58,15 +59,20 @@ def open_recording(path: Path, topics: Mapping[str, str], model: Model) -> Itera
     try:
         present = {"/" + one.topic.lstrip("/") for one in reader.connections if one.msgcount}
         messages = _bag_messages(path, reader, topics, model)
-        yield Recording(
-            round(reader.start_time * 1e-9, 6),
-            reader.end_time * 1e-9,
-            sorted(topics.keys() - present),
-            sorted(present),
-            messages,
-        )
+        times = round(reader.start_time * 1e-9, 6), reader.end_time * 1e-9
+        yield Recording(*times, sorted(topics.keys() - present), sorted(present), messages, _start(path, reader))
     finally:
         reader.close()
+
+
+def _start(path: Path, reader: Any) -> float | None:
+    wanted = [one for one in reader.connections if one.msgtype == _KNOWLEDGE and _KNOWLEDGE in reader.typestore.types]
+    with _reading(path, "a ROS bag"):
+        for _, nanoseconds, data in reader.messages(wanted) if wanted else ():
+            known = reader.deserialize(data, _KNOWLEDGE)
+            if known.started:  # the stamps may be of another clock than the bag's
+                return round(nanoseconds * 1e-9 - (seconds(known.header.stamp) - seconds(known.start)), 6)
+    return None
 
 
 def _bag_messages(path: Path, reader: Any, topics: Mapping[str, str], model: Model) -> Iterator[Recorded]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from pathlib import Path
 
 from ..model.errors import InputError, LimitError, Problem
@@ -15,6 +16,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that one stray byte does not spoil the UTF-8 around it."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+_WINDOWS = "pm_reliability.windows"
+codecs.register_error(_WINDOWS, _as_windows_1252)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -44,12 +55,17 @@ def decode(data: bytes, file: str, declared: str = "") -> tuple[str, list[Proble
         line = data.count(b"\n", 0, error.start) + 1
         if encoding:
             raise InputError(Problem(f"is not valid {encoding}: {error.reason}", file, line)) from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        warnings.append(Problem("is not UTF-8, so it was read as Windows-1252; check names with accents", file, line))
+        text = data.decode("utf-8", errors=_WINDOWS)
+        advice = "for another code page, save it as UTF-8 or start it with a line such as '# coding: cp1251'"
+        warnings.append(Problem(f"is not UTF-8, so it was read as Windows-1252; {advice}", file, line))
     if "\0" in text:
-        raise InputError(Problem("is not a text file", file))
+        raise InputError(
+            Problem("has a NUL character, so it is not a text file", file, text.count("\n", 0, text.index("\0")) + 1)
+        )
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), warnings
 
 
 def read_text(path: Path) -> tuple[str, list[Problem]]:
-    return decode(read_bytes(path), str(path))
+    data = read_bytes(path)
+    declared = re.match(rb"#[^\n]{0,20}coding[:=] *([\w.-]+)", data)
+    return decode(data, str(path), declared[1].decode() if declared else "")

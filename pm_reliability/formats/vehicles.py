@@ -25,8 +25,8 @@ def read_vehicle(name: str, node: Node, shared: Mapping[str, Component]) -> Vehi
     tasks, gates = named(node["tasks"], "task"), named(node["gates"], "gate")
     written = named(node["components"], "component")
     components = {name: read_component(entry, tasks) for name, entry in written.items()}
-    if node["rates"]:
-        _add_table(node["rates"], components, shared)
+    if node["rates"] and not _add_table(node["rates"], components, shared):
+        return Vehicle(name, components, {}, dict.fromkeys(tasks, ""))  # every name from the table would seem unknown
     for what, entries, taken in (("component", written, shared), ("gate", gates, {**shared, **components})):
         for clash in entries.keys() & taken.keys():
             entries[clash].refuse(f"the {what} {clash!r} has the name of a {'shared ' * (clash in shared)}component")
@@ -45,15 +45,16 @@ def read_vehicle(name: str, node: Node, shared: Mapping[str, Component]) -> Vehi
     return Vehicle(name, components, trees.gates, tops)
 
 
-def _add_table(node: Node, components: dict[str, Component], shared: Mapping[str, Component]) -> None:
+def _add_table(node: Node, components: dict[str, Component], shared: Mapping[str, Component]) -> bool:
     from .rate_table import read_rates
 
-    table = linked_path(node, lambda path: read_rates(path, node.source.unit, node.source.warnings)) or {}
-    for name, component in table.items():
+    table = linked_path(node, lambda path: read_rates(path, node.source.unit, node.source.warnings))
+    for name, component in (table or {}).items():
         if name in components or name in shared:
             node.warn(f"{name!r} is in the table and in the model; the model's law is used")
         else:
             components[name] = component
+    return table is not None
 
 
 class _Trees:

@@ -34,6 +34,8 @@ def read_xml(path: Path, warnings: list[Problem]) -> Element:
     text, assumed = decode(data, file, declared[1].decode() if declared else "")
     warnings += assumed
     text = re.sub(r"\A(\s*)<\?xml\s[^>]*>", lambda m: "\n" * m[0].count("\n"), text, count=1)
+    if re.search(r"<BDD\b", text[:500]):  # the common-cause paper misprints its example's last tag, and people copy it
+        text = re.sub(r"</Path>\s*\Z", "</BDD>", text)
     parser = expat.ParserCreate()
     stack, count = [Element("", {}, [], file, 1)], 0
 

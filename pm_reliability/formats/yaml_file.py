@@ -28,8 +28,10 @@ def read_yaml(path: Path) -> Node:
 
 def parse_yaml(text: str, source: Source) -> Node:
     text = text.replace("\u00a0", " ")
-    if text.lstrip().startswith(("{", "[")):  # JSON allows tabs and paired escapes where YAML does not
-        text = re.sub(r"(?m)^[ \t]+", " ", text)
+    if text.lstrip().startswith(
+        ("{", "[")
+    ):  # JSON allows tabs, paired escapes and (in editors) comments where YAML does not
+        text = re.sub(r"(?m)^[ \t]+", " ", re.sub(r"(?m)^[ \t]*//.*", "", text))
         text = re.sub(r"\\ud[89ab]..\\ud[c-f]..", lambda m: json.loads(f'"{m[0]}"'), text, flags=re.IGNORECASE)
     for loader in (_FAST_LOADER, yaml.SafeLoader):
         builder = _Builder(source)
@@ -39,7 +41,7 @@ def parse_yaml(text: str, source: Source) -> Node:
             break
         except yaml.YAMLError as error:
             if "nesting depth" not in str(error) or loader is yaml.SafeLoader:  # libyaml gives up at 1,000 levels
-                raise InputError(_syntax_problem(error, text, source.file)) from None
+                raise InputError(_syntax_problem(error, text, source.file), *source.warnings) from None
     documents = [node for node in builder.documents if node.value is not None]
     if len(documents) > 1:
         raise InputError(documents[1].problem("a second document starts here; a file holds one"))
@@ -54,8 +56,11 @@ def _syntax_problem(error: yaml.YAMLError, text: str, file: str) -> Problem:
     message = f"not valid YAML: {getattr(error, 'problem', '')}"
     if context is not None and context.line != mark.line:
         message += f" ({getattr(error, 'context', '')} that starts on line {context.line + 1})"
-    if re.match(r" *\t", "".join(text.split("\n")[mark.line : mark.line + 1])):
+    line_text = "".join(text.split("\n")[mark.line : mark.line + 1])
+    if re.match(r" *\t", line_text):
         message += "; indent with spaces, not tabs"
+    elif rest := line_text[mark.column :][:20]:
+        message += f", at {rest!r}"
     return Problem(message, file, mark.line + 1)
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 from ..advice.ledger import Ledger
@@ -10,7 +12,7 @@ from ..model.mission import Model
 from ..model.observation import Observation
 from . import messages
 from .messages import Status
-from .rules import DIAGNOSTIC_TYPE, DIAGNOSTICS, PlatformRules, Reading, Rule
+from .rules import DIAGNOSTIC_TYPE, DIAGNOSTICS, TIMEOUT, PlatformRules, Reading, Rule
 from .source import Source
 
 
@@ -25,7 +27,7 @@ class PlatformHealth:
             is_transition = not subject.is_gate and subject.part in model.component(subject).transition_names
             if subject.platform in ("", platform) and not is_transition:
                 self._by_default.update({subject.local: name, name: name})
-        self.told_directly, self.readings = False, 0
+        self.told_at, self.readings = -math.inf, 0  # when an observation last came directly
         self.topics = {source.rule.topic: source.rule.message_type for source in self._sources.values()}
         if rules is None:
             self.topics[DIAGNOSTICS] = DIAGNOSTIC_TYPE
@@ -33,6 +35,12 @@ class PlatformHealth:
     def restart(self, now: float) -> None:
         for source in self._sources.values():
             source.restart(now)
+
+    def expect(self, known: Iterable[Observation]) -> None:
+        """After a restart, the statuses that were heard before are missed until they are heard again."""
+        for observation in known if self._by_default else ():
+            if observation.source.startswith(f"{self._platform}: "):
+                self._default_source(observation.source.removeprefix(f"{self._platform}: "))
 
     def _may_believe(self, source: Source, now: float) -> bool:
         gate = self._sources.get(source.rule.only_while)
@@ -102,7 +110,7 @@ class PlatformHealth:
         return [one for source in self._sources.values() if self._may_believe(source, now) for one in source.tick(now)]
 
     def doubts(self, now: float) -> list[str]:
-        if self._by_default and not self._sources and not self.told_directly:
+        if self._by_default and not self._sources and not 0 <= now - self.told_at <= TIMEOUT:
             return [f"no diagnostics have been heard that name a component and have the hardware_id {self._platform}"]
         found = []
         for source in self._sources.values():

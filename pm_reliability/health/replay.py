@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from ..advice.advisory import Advisory
 from ..advice.monitor import Advisor
-from ..model.errors import InputError
 from ..model.observation import Observation
 from .messages import stamp_of
 from .watch import Watch
@@ -52,6 +51,6 @@ def replay(
                 watch.tell(message, now, platform)
             else:
                 watch.take(topic, message, stamp_of(message), now)
-        except (InputError, AttributeError, TypeError, ValueError) as error:
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
             watch.notice(f"a message on {topic} was ignored: {error}", now, doubt=True)
     yield from advise(True)

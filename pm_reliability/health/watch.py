@@ -87,7 +87,7 @@ class Watch:
                 return observation  # a mission manager may repeat itself
         elif observation.kind in ALARMS or observation.kind is Kind.WORKING:
             for health in self.health.values():
-                health.told_directly = True
+                health.told_at = now
         self.file([observation])
         return observation
 

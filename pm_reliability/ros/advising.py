@@ -100,6 +100,8 @@ class AdvisingNode(StoppableNode):
             if self._journal:
                 self._journal.open(now)
                 self.advisor.unacceptable = self._journal.unacceptable
+                for health in self.watch.health.values():
+                    health.expect(monitor.ledger.effective()[0])
             if self._start_now and monitor.start is None:
                 monitor.start = now
             self.record_start()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import signal
 import sys
 from collections.abc import Callable
@@ -14,8 +13,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from ..cli.common import exit_status
 from ..model.errors import InputError
-from ..views.text import printable
 
 
 class StoppableNode(Node):
@@ -48,7 +47,8 @@ def run(make_node: Callable[[], StoppableNode]) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: signalled.append(True))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    try:
+
+    def spin() -> int | None:
         node = make_node()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
@@ -59,13 +59,9 @@ def run(make_node: Callable[[], StoppableNode]) -> int:
             node.stop()
             executor.shutdown()
             node.destroy_node()
-        return node.exit_status or 0
-    except InputError as error:
-        for problem in error.problems:
-            print(f"error: {printable(problem)}", file=sys.stderr)
-        return 2
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return node.exit_status
+
+    try:
+        return exit_status(spin)
     finally:
         rclpy.try_shutdown()

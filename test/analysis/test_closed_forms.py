@@ -165,3 +165,7 @@ def test_too_many_shared_cases_are_refused_by_name():
         InputError, match=r"the shared components s\d.* make [\d,]+ cases, and the limit is 4,000,000; join"
     ):
         analyze({**data, "shared": shared})
+
+
+def test_an_enormous_rate_in_a_module_does_not_overflow():
+    assert alone({"cold_spare": {"main": 1e60, "spare": 0.1}}) == exactly(1 - exp(-0.2), 1e-6)

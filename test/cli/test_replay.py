@@ -83,7 +83,7 @@ def test_what_the_nodes_were_told_is_replayed_too(run, tmp_path):
                 "model_hash": "",
                 "flight": "",
                 "started": True,
-                "start": observation(0, 1, "").header.stamp,
+                "start": observation(10, 1, "").header.stamp,
                 "doubts": [],
             }
             known = make(
@@ -91,7 +91,9 @@ def test_what_the_nodes_were_told_is_replayed_too(run, tmp_path):
             )
             yield second, "/reliability/knowledge", known
 
-    advice = lines(run("replay", SURVEY, write_bag(tmp_path / "bag", "mcap", flight), "--json", "--start", "10")[1])
+    bag = write_bag(tmp_path / "bag", "mcap", flight)
+    assert "camera failed at 15 s" in run("replay", SURVEY, bag, "--start", "5")[1]
+    advice = lines(run("replay", SURVEY, bag, "--json")[1])
     assert [{one["at"]: one["advice"] for one in advice}[at] for at in (19, 20, 22)] == [
         "continue",
         "reconfigure",

@@ -38,7 +38,7 @@ def test_a_markov_module_with_bound_symbols_and_a_cause_on_one(write, figure):
 
 
 def test_a_bdd_as_a_gate(write, figure):
-    write("pair.xml", BDD)
+    write("pair.xml", BDD.replace("</BDD>", "</Path>"))
     data = single({"left": {"probability": 0.5}}, {"t": {"bdd": "pair.xml", "symbols": {"λw": 0.1}}}, [("t", 2)])
     assert figure(data) == pytest.approx(0.5 * (1 - math.exp(-0.2)))
     write("pair.xml", BDD.replace('truepath="1" falsepath="0"', 'truepath="0" falsepath="1"'))

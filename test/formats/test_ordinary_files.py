@@ -54,6 +54,18 @@ def test_json_with_tabs_and_names_that_yaml_would_take_for_something_else(write)
     assert list(renamed.vehicles["scout"].components) == ["no", "on", "caméra", "battery", "010"]
 
 
+def test_a_declared_code_page_and_a_stray_byte(write):
+    text = TEXT.replace("caméra", "камера")
+    assert load_model(write("m.yaml", f"# coding: cp1251\n{text}".encode("cp1251"))) == model_of(text)
+    mixed = load_model(write("m.yaml", b"# 20 \xb0C\n" + text.encode()))
+    assert mixed == model_of(text) and "Windows-1252" in mixed.warnings[0].message
+
+
+def test_an_empty_file_is_not_taken_for_good_news(run, write):
+    assert run("analyze", SURVEY, "--observations", write("o.yaml", ""))[0] == 2
+    assert run("analyze", SURVEY, "--observations", write("o.yaml", "[\n// none\n]"))[0] == 0
+
+
 def test_quantities_round_trip():
     chance = random.Random(0)
     for _ in range(500):
@@ -74,6 +86,7 @@ def test_observations_round_trip():
 
 
 TABLES = [
+    "component,rate\n,1/h\npump,5e-4\nvalve,2e-6\n",
     "component,rate\npump,0.0005\nvalve,2e-6\n",
     '\ufeffName;Failure rate (1/h);Notes\r\npump;0,0005;"a;b"\r\n\r\n;;\r\nvalve;2,0E-06;\r\n',
     'Reliability data, rev. 3\n\nsep=,\nPart,FIT\npump,"500,000.0"\nvalve,2000\n',
@@ -145,7 +158,7 @@ def test_other_mangled_files_never_crash_a_reader(write):
 
     readers = [
         ((CONFIG / "mavros_health.yaml").read_text(), lambda text: read_rules(parse_yaml(text, Source("r")), model)),
-        (TABLES[1], lambda text: read_rates(write("r.csv", text), 3600, [])),
+        (TABLES[2], lambda text: read_rates(write("r.csv", text), 3600, [])),
         ((CASES / "cooling.xml").read_text(), open_psa),
     ]
     for index, (clean, reader) in enumerate(readers):

@@ -139,3 +139,21 @@ def test_the_ground_station_allows_for_a_vehicle_that_started_late():
     peers.hear("p1", Knowledge(1900.0, "", "", 100.0, ()), 1900.0)
     situation = peers.completed(watch.situation(1900.0))
     assert (situation.at, situation.delays) == (0.5, {"p2": 0.5})
+
+
+def test_direct_observations_are_a_sign_of_health_only_while_they_keep_coming():
+    watch = Watch(MODEL, ["uav1"])
+    watch.tell(Observation(0.0, Kind.WORKING, "gps"), 1.0, "uav1")
+    assert [bool(watch.situation(now).doubts) for now in (1, 6, 7)] == [False, False, True]
+
+
+def test_a_stream_of_times_remaining_keeps_when_each_phase_began():
+    watch = watching()
+    for second in range(1, 700):
+        watch.tell(
+            Observation(0.0, Kind.PHASE, "", 5000.0 - 2 * second, "outbound" if second < 350 else "search"),
+            second,
+            "uav1",
+        )
+    times = [one.at for one in watch.situation(700).observations]
+    assert len(times) == 256 and {1, 350, 699} <= set(times)

@@ -1,6 +1,6 @@
 import pytest
 from support import CASES, SURVEY
-from support.rig import CONTINUE, ERROR, RECONFIGURE, status
+from support.rig import CONTINUE, ERROR, RECONFIGURE, UNKNOWN, status
 
 
 def essence(advisory):
@@ -59,6 +59,16 @@ def test_another_flights_journal_is_kept_aside(rig, tmp_path, write):
         rig.diagnose(status("gps", ERROR))
         rig.advisory(RECONFIGURE)
         node.terminate(), node.wait()
+
+
+def test_a_source_that_was_heard_before_a_restart_is_missed_after_it(rig, tmp_path):
+    rig.statuses = [status("gps"), status("camera")]
+    node = rig.vehicle(SURVEY, journal=tmp_path / "uav1.jsonl")
+    rig.advisory(CONTINUE), rig.advisory(CONTINUE)
+    node.kill(), node.wait()
+    rig.statuses = [status("gps")]
+    rig.vehicle(SURVEY, journal=tmp_path / "uav1.jsonl")
+    rig.advisory(UNKNOWN, lambda one: "continue: camera has never been heard." in one.reason)
 
 
 def test_advice_goes_on_when_the_disk_is_full(rig):

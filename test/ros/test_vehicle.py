@@ -63,7 +63,9 @@ def test_advice_does_not_chatter_around_the_threshold(rig):
 
     over, just_under, well_under = 3.9e-7, 3.5e-7, 2.5e-7
     assert risk(over) > 1e-3 > risk(just_under) > 0.9e-3 > risk(well_under)
+    rig.statuses = [status("gps")]
     rig.vehicle(SURVEY)
+    rig.advisory(CONTINUE)
     steps = [(just_under, CONTINUE), (over, RECONFIGURE), (just_under, RECONFIGURE), (well_under, CONTINUE)]
     for rate, advice in steps:
         rig.observe("RATE", "camera", rate)
