@@ -35,7 +35,7 @@ def latencies(rig: Rig, arrivals: queue.Queue[tuple[float, bool]], names: list[s
             while (arrival := arrivals.get(timeout=30))[0] < sent or arrival[1] != bool(level):
                 pass
             found += [arrival[0] - sent] * (level == ERROR)
-            time.sleep(0.01)
+            time.sleep(0.025)  # so that each finds the node at rest
     return found
 
 

@@ -74,8 +74,8 @@ def against_model_3() -> Iterator[Row]:
 
     def ours(number: int) -> float:
         at = 2000.0 + number
-        figures = assess(engine, at, [Observation(at, Kind.FAILED, "uav1.s1c2")])
-        return figures.after_switch(model.alternatives["detour"].plans).unreliability
+        said = [Observation(at, Kind.FAILED, "uav1.s1c2"), Observation(at, Kind.SWITCH, "detour")]
+        return assess(engine, at, said).unreliability
 
     fault = Observation(2000.0, Kind.FAILED, "uav1.s1c2")
     ends = (Observation(2000.0, Kind.SWITCH, "detour"), Observation(2000.0, Kind.FINISHED, "uav1"))

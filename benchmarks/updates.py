@@ -51,7 +51,7 @@ def update(analyzer: Analyzer, path: Path, count: int, first: float = 800, last:
 
 def one_platform(cache: Path) -> Iterator[Row]:
     sar, large = MODELS / "sar.yaml", MODELS / "large.yaml"
-    yield within("sar: update", update(compiled(sar, cache)[1], sar, 1000), 0.002)
+    yield within("sar: update", update(compiled(sar, cache)[1], sar, 5000), 0.002)
     took, analyzer = compiled(large, cache)
     yield within("large: update", update(analyzer, large, 200, last=6000), 0.020)
     yield within("large: cold compile, whole process", took, 30)

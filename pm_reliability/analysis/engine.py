@@ -13,9 +13,11 @@ from ..model.mission import Model
 from .evidence import Reports
 from .fleet import Answer
 from .hazards import Exposure
-from .masses import Lifetimes, Supposing
+from .masses import Lifetimes, Masses, Supposing
 from .questions import Question
 from .scenarios import Scenarios
+
+_FEW = 16  # scenarios; the masses of more are too large to keep
 
 
 class Engine:
@@ -35,6 +37,7 @@ class Engine:
         self.scenarios = lru_cache(maxsize=8)(lambda known: Scenarios(model.causes, known))
         # Room for every platform and its alternatives, so that a change on one leaves the others' answers standing.
         room = 2 * len(self.scope) + sum(len(alternative.plans) for alternative in self.alternatives.values()) + 16
+        self._masses = lru_cache(maxsize=min(room, 32))(self._work_out_masses)
         self.answer = lru_cache(maxsize=room)(self._answer)
 
     def store(self, platform: str) -> Store:
@@ -48,15 +51,31 @@ class Engine:
         reports: Reports,
         scenarios: Scenarios,
         supposing: tuple[Supposing, ...],
+        also: frozenset[float],
     ) -> Answer:
+        """Questions whose times are all in `also` share their masses, as a plan and its alternatives usually can."""
         diagram = self.store(platform).diagram(question.checks, question.form)
-        lifetimes = self.lifetimes(platform)
-        on, scenario = scenarios.local(lifetimes.hazards.causes)
+        on, scenario = scenarios.local(self.lifetimes(platform).hazards.causes)
         check_cases(diagram.shared, len(on) * diagram.cases, len(self.scope))
-        grid, masses, likelihood = lifetimes.masses(question.times, exposure, on, reports, supposing)
+        work_out = self._masses if also and len(on) <= _FEW else self._work_out_masses
+        grid, masses, likelihood = work_out(
+            platform, also.union(question.times), exposure, reports, scenarios, supposing
+        )
         times = np.array(question.times)
         columns = diagram.state_masses(masses, times.searchsorted([*grid, np.inf]))
-        table = diagram.outcomes(columns)
-        table = table * likelihood.reshape(-1, *[1] * (table.ndim - 1))
+        table, values = diagram.outcomes(columns)
+        table *= likelihood.reshape(-1, *[1] * (table.ndim - 1))
         scale = float(table.max()) or 1.0  # many unlikely observations must not underflow when multiplied
-        return Answer(diagram, times, columns, table / scale, likelihood / scale, scale, scenario)
+        return Answer(diagram, times, columns, values, table / scale, likelihood / scale, scale, scenario)
+
+    def _work_out_masses(
+        self,
+        platform: str,
+        times: frozenset[float],
+        exposure: Exposure,
+        reports: Reports,
+        scenarios: Scenarios,
+        supposing: tuple[Supposing, ...],
+    ) -> Masses:
+        lifetimes = self.lifetimes(platform)
+        return lifetimes.masses(times, exposure, scenarios.local(lifetimes.hazards.causes)[0], reports, supposing)

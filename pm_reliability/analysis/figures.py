@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ..model.mission import Plan
 from ..model.observation import Observation
-from ..model.timeline import current_leg, switched, timeline
+from ..model.timeline import boundaries_from, current_leg, switched, timeline
 from .engine import Engine
 from .evidence import Evidence
 from .fleet import Joint
@@ -77,7 +77,14 @@ def assess(
         questions = {platform: _whole_plan(flight, platform) for platform in engine.scope}
         return Figures(flight, questions, flight.ask(questions), delays)
 
-    survived = figures(Flight(engine, evidence, at, timeline(engine.model, evidence.progress, at, delays), {}))
+    legs = timeline(engine.model, evidence.progress, at, delays)
+    also: dict[str, frozenset[float]] = {}
+    for alternative in engine.alternatives.values():
+        for platform, plan in alternative.plans.items():
+            if not engine.lifetimes(platform).hazards.task_rates:  # with those, each plan has hazards of its own
+                known = also.get(platform) or frozenset(leg.end for leg in legs[platform])
+                also[platform] = known.union(boundaries_from(at, plan))
+    survived = figures(Flight(engine, evidence, at, legs, {}, also))
     return survived if survived.joint.total > 0 else figures(reconcile(survived.flight))
 
 

@@ -27,6 +27,7 @@ class Answer:
     diagram: Diagram
     times: Floats
     masses: Floats  # [local scenario, column]
+    values: list[Floats] | None  # per block, [local scenario, row, outcome], if they were kept
     table: Floats  # [local scenario, state of each shared component…, outcome], in units of `scale`
     likelihood: Floats  # [local scenario], in the same units; already in `table`
     scale: float
@@ -145,10 +146,14 @@ class Joint:
     def shifts(self, platform: str, sums: Sequence[Outcomes]) -> Floats:
         """[sum, local scenario, column]: how each weighted sum of the platform's outcomes moves with a leaf's state."""
         answer = self.answers[platform]
-        rows = np.array([[self._per_row(platform, weights) for weights in outcomes] for outcomes in sums])
+        per_row = {id(weights): weights for outcomes in sums for weights in outcomes}  # most are given more than once
+        per_row = {key: self._per_row(platform, weights) for key, weights in per_row.items()}
+        rows = np.array([[per_row[id(weights)] for weights in outcomes] for outcomes in sums])
         weights = rows.transpose(0, 2, 1).reshape(len(sums), *answer.table.shape)
         shifts = [
-            answer.diagram.shifts(masses, weights[:, scenario] * likelihood)
+            answer.diagram.shifts(
+                masses, weights[:, scenario] * likelihood, answer.values and [v[scenario] for v in answer.values]
+            )
             for scenario, (masses, likelihood) in enumerate(zip(answer.masses, answer.likelihood, strict=True))
         ]
-        return np.stack(shifts, 1)
+        return np.array(shifts).transpose(1, 0, 2)

@@ -31,6 +31,7 @@ class Flight:
     at: float
     timeline: Timeline
     cut_short: Survived  # the flown legs that cannot have been survived in full
+    also: Mapping[str, frozenset[float]]  # by platform: the times that its plan and its alternatives ask about
 
     @cached_property
     def scenarios(self) -> Scenarios:
@@ -89,6 +90,7 @@ class Flight:
                 reports.get(platform, ()),
                 self.scenarios,
                 tuple(one for one in supposing if one.subject.platform == platform),
+                self.also.get(platform, frozenset()),
             )
             for platform, asked in questions.items()
         }

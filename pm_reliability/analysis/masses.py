@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -52,7 +52,7 @@ class Lifetimes:
         ]
 
     def masses(
-        self, times: Sequence[float], exposure: Exposure, on: Floats, reports: Reports, supposing: Sequence[Supposing]
+        self, times: Iterable[float], exposure: Exposure, on: Floats, reports: Reports, supposing: Sequence[Supposing]
     ) -> Masses:
         """The masses on a grid that includes `times`, for each [scenario, cause] setting in `on`."""
         points = {0.0, *times, *(said.at for _, said in reports)}

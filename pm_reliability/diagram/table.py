@@ -24,6 +24,7 @@ Indices = NDArray[np.intp]
 
 _BATCH_VALUES = 1 << 22  # the most values that one step of a batched pass gathers
 _KEEP_EDGES = 100_000  # a block with fewer keeps its layout for the pass from the top
+_KEEP_VALUES = 10_000  # rows
 _CANCELLED = 1e-6  # a difference this much smaller than its terms is worked out again, with more digits
 _DIGITS = 80
 
@@ -82,17 +83,16 @@ class Block:
         if not self.levels:
             return
         sets = len(seeds)
-        edges = self._edges.get(sets) or _Edges.of(self.levels, sets)
+        edges = self._edges.get(sets) or _Edges.of(self, sets)
         if len(edges.rows) < _KEEP_EDGES:
             self._edges[sets] = edges
-        roots = self.roots.reshape(-1, 1) * sets + np.arange(sets)
-        reach = np.bincount(roots.ravel(), seeds.reshape(sets, -1).T.ravel(), self.size * sets)
+        reach = np.bincount(edges.roots, seeds.reshape(sets, -1).T.ravel(), self.size * sets)
         upright = masses[:, None]
         for states, first, last, children in edges.steps:
             reach[:first] += np.bincount(children, (upright[states] * reach[first:last]).ravel(), first)
         below = values.reshape(self.size, -1).take(edges.children, 0)
         given = np.add.reduceat(reach.reshape(-1, sets).take(edges.rows, 0) * below, edges.state_starts)
-        means = np.add.reduceat(upright[edges.columns] * given, edges.level_starts)
+        means = np.add.reduceat(upright.take(edges.columns, 0) * given, edges.level_starts)
         shifts[edges.columns] += given - means.repeat(edges.widths, 0)
 
 
@@ -100,6 +100,7 @@ class _Edges(NamedTuple):
     """A block's tables laid out for the pass from the top, which carries each row's `sets` numbers side by side."""
 
     steps: list[tuple[slice, int, int, Indices]]  # top down: a level's columns, its span of numbers, their children
+    roots: Indices
     rows: Indices  # per edge, by level and then by state
     children: Indices
     columns: Indices  # per state
@@ -108,8 +109,8 @@ class _Edges(NamedTuple):
     widths: Indices
 
     @staticmethod
-    def of(levels: tuple[Level, ...], sets: int) -> _Edges:
-        steps, rows, counts = [], [], []
+    def of(block: Block, sets: int) -> _Edges:
+        levels, steps, rows, counts = block.levels, [], [], []
         columns: list[int] = []
         for column, row, children in levels:
             width, count = children.shape
@@ -121,7 +122,8 @@ class _Edges(NamedTuple):
         widths = np.array([len(level.children) for level in levels])
         flat = np.concatenate([level.children.ravel() for level in levels])
         starts = np.cumsum(counts) - counts, widths.cumsum() - widths
-        return _Edges(steps[:0:-1], np.concatenate(rows), flat, np.array(columns), *starts, widths)
+        roots = (block.roots.reshape(-1, 1) * sets + np.arange(sets)).ravel()
+        return _Edges(steps[:0:-1], roots, np.concatenate(rows), flat, np.array(columns), *starts, widths)
 
 
 class Leaf(NamedTuple):
@@ -144,7 +146,7 @@ class Diagram:
     width: int
     form: Form
 
-    @property
+    @cached_property
     def rows(self) -> int:
         return sum(block.size - 1 - block.outcomes for block in self.blocks)
 
@@ -180,11 +182,19 @@ class Diagram:
                 masses[:, block.column : block.column + block.outcomes] = values[-1][:, int(block.roots)]
         return values
 
-    def outcomes(self, masses: Floats) -> Floats:
-        """[batch, state of each shared component…, outcome] from [batch, column] masses."""
+    def outcomes(self, masses: Floats) -> tuple[Floats, list[Floats] | None]:
+        """[batch, state of each shared component…, outcome] from [batch, column] masses.
+
+        Also every block's values, if they are few enough to keep for `shifts`.
+        """
         roots = self.blocks[-1].roots
+        if len(masses) * self.rows <= _KEEP_VALUES:
+            values = self._values(masses)
+            return self._between_stages(values[-1].take(roots, 1), masses), values
         batches = [self._values(masses[i : i + self._batch])[-1][:, roots] for i in range(0, len(masses), self._batch)]
-        stages = np.concatenate(batches) if len(batches) > 1 else batches[0]
+        return self._between_stages(np.concatenate(batches), masses), None
+
+    def _between_stages(self, stages: Floats, masses: Floats) -> Floats:
         if self.form is not Form.STAGED:
             return stages
         tripped, clear = stages[..., 0], stages[..., 1]
@@ -213,13 +223,15 @@ class Diagram:
                 differences > 10.0 ** (10 - _DIGITS) * values[top.roots][..., 1:].astype(float), differences, 0
             )
 
-    def shifts(self, masses: Floats, weights: Floats) -> Floats:
+    def shifts(self, masses: Floats, weights: Floats, values: list[Floats] | None = None) -> Floats:
         """[set, column]: how a weighted sum of the outcomes changes if a leaf is certainly in that column's state.
 
-        `masses` is one row of the batch, and `weights` is [set, state of each shared component…, outcome].
+        `masses` and `values` are of one row of the batch.
+        `weights` is [set, state of each shared component…, outcome].
         """
-        masses = masses.copy()
-        values = [rows[0] for rows in self._values(masses[None])]
+        if values is None:
+            masses = masses.copy()
+            values = [rows[0] for rows in self._values(masses[None])]
         top = self.blocks[-1]
         if self.form is Form.STAGED:  # use whichever side, tripped or clear, has the smaller numbers
             side = int(values[-1][top.roots[..., 0], 0].min() > 0.5)

@@ -91,8 +91,8 @@ class Node:
         if not isinstance(self.value, dict):
             self._expected("a mapping")
             return self
-        needed = list(required)
-        known, excused = [*needed, *optional], ""
+        needed = tuple(required)
+        known, excused = (*needed, *optional), ""
         for key, node in self.value.items():
             if key not in known:
                 message = unknown_name("key", key, known)
@@ -188,6 +188,8 @@ def from_data(source: Source, data: object, key: str = "", depth: int = 0) -> No
     """Wrap plain Python data, such as observations handed to the library."""
     if depth > 20:
         raise InputError(Problem("the data is nested too deeply", source.file))
+    if isinstance(data, (str, int, float)):
+        return Node(source, str(data), 0, key)
     if isinstance(data, Mapping):
         return Node(source, {str(k): from_data(source, v, str(k), depth + 1) for k, v in data.items()}, 0, key)
     if isinstance(data, (list, tuple)):

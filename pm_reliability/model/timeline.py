@@ -45,11 +45,16 @@ def timeline(model: Model, progress: Sequence[Observation], at: float, delays: M
     return result
 
 
+def boundaries_from(at: float, plan: Plan) -> list[float]:
+    """Of a plan's phases, if it were taken at `at`."""
+    return list(accumulate([phase.duration for phase in plan.phases], initial=at + plan.start))
+
+
 def switched(current: Timeline, plans: Mapping[str, Plan], at: float) -> dict[str, Legs]:
     """The timeline if the platforms in `plans` dropped the rest of theirs at `at`."""
     result = dict(current)
     for platform, plan in plans.items():
-        times = list(accumulate((phase.duration for phase in plan.phases), initial=at + plan.start))
+        times = boundaries_from(at, plan)
         result[platform] = (*_until(current[platform], at, False), *map(Leg, plan.phases, times, times[1:]))
     return result
 
@@ -69,12 +74,13 @@ def _until(legs: Iterable[Leg], at: float, in_force: bool) -> list[Leg]:
 @lru_cache(maxsize=4096)
 def _boundaries(base: float, steps: tuple[float, ...]) -> list[float]:
     """Running sums, made in fractions so that 0.1 + 0.2 on one platform is the same moment as 0.3 on another."""
+    return [float(total) for total in accumulate(map(_fraction, steps), initial=_fraction(base))]
 
-    def fraction(value: float) -> Fraction:
-        simple = Fraction(value).limit_denominator(10**7)
-        return simple if float(simple) == value else Fraction(value)
 
-    return [float(total) for total in accumulate(map(fraction, steps), initial=fraction(base))]
+@lru_cache(maxsize=4096)
+def _fraction(value: float) -> Fraction:
+    simple = Fraction(value).limit_denominator(10**7)
+    return simple if float(simple) == value else Fraction(value)
 
 
 class _Track:

@@ -62,7 +62,11 @@ def test_every_command_flag_parameter_and_page_is_in_the_manual():
     commands = (ROOT / "docs" / "commands.md").read_text()
     for name, command in parser()._subparsers._group_actions[0].choices.items():
         assert f"| `{name}" in commands
-        assert all(any(flag in commands for flag in action.option_strings) for action in command._actions[1:] if action.option_strings)
+        assert all(
+            any(flag in commands for flag in action.option_strings)
+            for action in command._actions[1:]
+            if action.option_strings
+        )
     manual = "".join(page.read_text() for page in PAGES)
     source = "".join(file.read_text() for file in ROOT.glob("pm_reliability/ros/*.py"))
     parameters = re.findall(r'self\.(?:text|number)\(\s*"(\w+)"', source)
