@@ -6,6 +6,7 @@ standing: `stand_in`, on a timer, says "unknown" in its place.
 
 from __future__ import annotations
 
+import gc
 import threading
 import time
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 POLL = 0.05  # seconds between looks at what time alone can change
 _PATIENCE = 0.25  # how long a "continue" may stand while a new fault is being worked out
+_LATE = "the analysis took so long that its figures are out of date"
 
 
 class Worker:
@@ -56,6 +58,8 @@ class Worker:
         compiling = compile_each(needed(engine))
         while self._compile_one(compiling) and not self._stopping:
             pass
+        gc.collect()
+        gc.freeze()  # a full collection of all that start-up made would hold up an advisory for tens of milliseconds
         last, last_now, last_time, progress = None, 0.0, 0.0, 0
         while not self._stopping:
             self._wake.clear()
@@ -90,6 +94,9 @@ class Worker:
         with node.lock:
             if self._stopping or (result.advice == CONTINUE and failures != self._failures):
                 return  # a fault came in meanwhile, so this "continue" is stale already
+            if node.outlets.published_at > started and node.now() - situation.now > node.outlets.valid_for:
+                # `stand_in` has spoken since, and a "continue" that has expired must not replace what it said.
+                result, situation, self._asked = with_doubts(result, [_LATE]), situation.doubting(_LATE), True
             self._latest, self._failures_advised = result, failures
             self._busy_since, self._update_seconds = None, time.monotonic() - started
             node.publish(result, situation)
