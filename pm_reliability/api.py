@@ -16,7 +16,6 @@ from .analysis.prepare import compile_each, needed
 from .formats import quantities
 from .formats.cache_files import cache_folder, load_cache
 from .formats.observations import observations_from
-from .model.errors import InputError
 from .model.mission import Model
 
 Observations = Iterable[Mapping[str, object]]
@@ -51,8 +50,6 @@ class Analyzer:
 
     def _figures(self, at: float | str, observations: Observations) -> Figures:
         model = self._engine.model
-        try:
-            time = at if isinstance(at, float) and 0 <= at < math.inf else quantities.time(str(at), model.seconds)
-        except ValueError as error:
-            raise InputError(f"at: {error}") from None
-        return assess(self._engine, float(time), observations_from(observations, model))
+        if not (isinstance(at, float) and 0 <= at < math.inf):
+            at = quantities.time_argument("at", str(at), model.seconds)
+        return assess(self._engine, float(at), observations_from(observations, model))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..analysis.engine import Engine
 from ..analysis.figures import Figures, assess
-from ..model.errors import InputError
+from ..model.errors import explained
 from ..model.mission import Model
 from ..model.observation import PROGRESS, Contradiction, Kind, Observation
 from ..model.timeline import timeline
@@ -140,8 +140,7 @@ class Advisor:
             result = advisory(figures, decision)
         except Exception as error:
             self.latest = None
-            cause = str(error) if isinstance(error, InputError) else repr(error)
-            return no_advice(situation.at, f"the analysis failed: {cause}")
+            return no_advice(situation.at, f"the analysis failed: {explained(error)}")
         self.unacceptable, self.latest = decision.unacceptable, figures
         return with_doubts(replace(result, warnings=[*result.warnings, *warnings]), doubts)
 

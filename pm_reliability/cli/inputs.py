@@ -35,10 +35,7 @@ def engine_of(model: Model, args: Namespace, scope: list[str] | None = None) -> 
 @contextmanager
 def moment(model: Model, args: Namespace) -> Iterator[tuple[float, list[Observation]]]:
     """The time and the observations asked about. Inside, a contradiction or a limit is reported with its file."""
-    try:
-        at = quantities.time(args.at, model.seconds)
-    except ValueError as error:
-        raise InputError(f"--at: {error}") from None
+    at = quantities.time_argument("--at", args.at, model.seconds)
     read = []
     if args.observations:
         root = read_yaml(Path(args.observations))

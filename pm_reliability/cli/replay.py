@@ -84,10 +84,7 @@ def _recording(path: Path, model: Model, args: Namespace) -> Replayed:
     warn(rules.warnings if rules else ())
     scope = [args.platform] if args.platform else list(model.platforms)
     watch, advisor = Watch(model, scope, rules), Advisor(engine_of(model, args, scope))
-    try:
-        start = quantities.time(args.start or "0", model.seconds) * model.seconds
-    except ValueError as error:
-        raise InputError(f"--start: {error}") from None
+    start = quantities.time_argument("--start", args.start or "0", model.seconds) * model.seconds
     with open_recording(path, watch.topics, model) as log, bar(log.ends - log.begins, "log") as shown:
         if log.missing and len(log.missing) == len(watch.topics):
             has = f"; it has {', '.join(log.present[:10])}" if log.present else ""

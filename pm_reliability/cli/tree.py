@@ -8,16 +8,13 @@ from pathlib import Path
 from ..diagram.single_tree import tree_probability
 from ..formats import quantities
 from ..formats.openpsa.trees import FaultTrees
-from ..model.errors import InputError, LimitError
+from ..model.errors import LimitError
 from ..views.text import as_json, table
 from .common import warn
 
 
 def tree(args: Namespace) -> None:
-    try:
-        hours = quantities.time(args.mission_time, 3600)
-    except ValueError as error:
-        raise InputError(f"--mission-time: {error}") from None
+    hours = quantities.time_argument("--mission-time", args.mission_time, 3600)
     trees = FaultTrees([Path(file) for file in args.files], hours)
     chances = trees.probabilities(trees.tops)
     trees.source.finish()

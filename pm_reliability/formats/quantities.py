@@ -6,6 +6,8 @@ import math
 import re
 import unicodedata
 
+from ..model.errors import InputError
+
 YEAR = 8760 * 3600.0
 _UNITS = {
     name: seconds
@@ -83,6 +85,14 @@ def time(text: str, unit: float) -> float:
     if not parts:
         raise ValueError("the time is empty")
     return _finite(sum(value if seconds == unit else value * seconds / unit for value, seconds in parts), text)
+
+
+def time_argument(name: str, text: str, unit: float) -> float:
+    """A time given as the argument `name`, which an `InputError` then names."""
+    try:
+        return time(text, unit)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def rate(text: str, unit: float) -> float:

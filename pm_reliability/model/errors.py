@@ -30,6 +30,11 @@ class LimitError(InputError):
     """A model that is past one of the stated limits."""
 
 
+def explained(error: Exception) -> str:
+    """Bad input explains itself. Anything else is a fault of ours, and its type is worth showing."""
+    return str(error) if isinstance(error, InputError) else repr(error)
+
+
 def unknown_name(what: str, name: object, known: Iterable[str]) -> str:
     """Say that `name` is unknown, with the nearest known name or, if they are few, all of them."""
     from difflib import get_close_matches

@@ -21,7 +21,7 @@ from ..formats.journal import Header, Observed, Started
 from ..formats.journal_file import RESUME_WITHIN, Journal
 from ..health.peers import Peers, topic_name
 from ..health.watch import Watch
-from ..model.errors import InputError
+from ..model.errors import InputError, explained
 from ..model.observation import Kind, Observation
 from ..views.text import printable
 from . import conversions
@@ -85,7 +85,7 @@ class AdvisingNode(StoppableNode):
                     take(message, now)
                 except Exception as error:
                     harmless = kind is msg.Observation and message.kind == msg.Observation.WORKING
-                    cause = str(error) if isinstance(error, InputError) else repr(error)
+                    cause = explained(error)
                     self.watch.notice(f"a message on {topic} was ignored: {cause[:300]}", now, doubt=not harmless)
                     self._worker.update_soon()
                 self.record_start()

@@ -17,7 +17,7 @@ from ..advice.next_failure import next_failures
 from ..advice.policy import acceptable
 from ..formats.plans import plans_from
 from ..health.peers import topic_name
-from ..model.errors import InputError, unknown_name
+from ..model.errors import InputError, explained, unknown_name
 from ..model.observation import Kind, Observation
 from . import conversions
 
@@ -130,5 +130,5 @@ def _answer(handler: Handler, request: Any, response: Any) -> Any:
     try:
         response.message, response.success = handler(request, response), True
     except Exception as error:
-        response.message = str(error) if isinstance(error, InputError) else repr(error)
+        response.message = explained(error)
     return response
