@@ -26,3 +26,4 @@ Share[] contributors    # the share of the risk that would go if the component c
 Share[] causes          # the probability of each common cause, given everything known
 string[] faults
 string[] warnings
+string[] pending        # requests that their vehicle has not acknowledged yet

@@ -10,7 +10,7 @@ from ._version import VERSION
 
 if TYPE_CHECKING:
     from .api import Analyzer
-    from .formats.model_file import load_model
+    from .formats.model.model_file import load_model
     from .model.errors import InputError
 
 # In a ROS workspace the generated `msg` and `srv` packages are installed under the same name, elsewhere.
@@ -18,7 +18,7 @@ __path__ = extend_path(__path__, __name__)
 __version__ = VERSION
 __all__ = ["Analyzer", "InputError", "load_model"]
 
-_HOMES = {"Analyzer": ".api", "InputError": ".model.errors", "load_model": ".formats.model_file"}
+_HOMES = {"Analyzer": ".api", "InputError": ".model.errors", "load_model": ".formats.model.model_file"}
 
 
 def __getattr__(name: str) -> Any:

@@ -15,7 +15,7 @@ from .analysis.importance import Importance, importance
 from .analysis.prepare import compile_each, needed
 from .formats import quantities
 from .formats.cache_files import cache_folder, load_cache
-from .formats.observations import observations_from
+from .formats.model.observations import observations_from
 from .model.mission import Model
 
 Observations = Iterable[Mapping[str, object]]

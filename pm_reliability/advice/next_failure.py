@@ -26,8 +26,8 @@ def next_failures(figures: Figures, platforms: Sequence[str] = (), progress: Pro
     """For each component and mode not known to have failed, the worst first."""
     engine = figures.flight.engine
     failed = [engine.model.subjects[o.subject] for o in figures.flight.evidence.observations if o.kind is Kind.FAILED]
-    down = {subject[:2] for subject in failed}
-    asked = [subject for subject in subjects(engine, platforms) if subject[:2] not in down]
+    down = {subject.whole for subject in failed}
+    asked = [subject for subject in subjects(engine, platforms) if subject.whole not in down]
     found = []
     for subject in progress(asked, "components"):
         if after := with_failure(figures, subject):

@@ -93,7 +93,7 @@ class _Finder:
         """A failure that is known to have happened is shown by when it was seen."""
         subject = self._subject(event)
         reports = self._flight.evidence.components.get(subject.platform, ())
-        seen = (said.at for other, said in reports if said.kind is Kind.FAILED and other[:2] == subject[:2])
+        seen = (said.at for other, said in reports if said.kind is Kind.FAILED and other[:2] == subject.whole)
         return Failure(str(subject), after if after > -math.inf else None, min([by, *seen]))
 
     def modes(

@@ -100,7 +100,7 @@ class Flight:
                 weight = weight * self.masses(platform, (), self.exposure(platform), ())[2]
         for name in engine.model.shared:
             times = sorted({time for answer in answers.values() for time in answer.shared_times.get(name, ())})
-            likelihood, axis = self._axis(name, times, [one for one in supposing if one.subject[:2] == ("", name)])
+            likelihood, axis = self._axis(name, times, [one for one in supposing if one.subject.whole == ("", name)])
             weight = weight * likelihood
             if times:
                 axes[name] = axis

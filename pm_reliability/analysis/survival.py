@@ -83,7 +83,7 @@ def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
 
     # An alarm on a component is never left out: without it, a gate that it explains would seem to be at fault.
     involved = under_gates(list(reports))
-    suspects = [o for o, s in reports.items() if s.is_gate or (o.kind is Kind.WORKING and s[:2] in involved)]
+    suspects = [o for o, s in reports.items() if s.is_gate or (o.kind is Kind.WORKING and s.whole in involved)]
     left_out: set[Observation] = set()
     for observation in (*suspects, *evidence.causes):
         if impossible(left_out | {observation}):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..diagram import plain
 from ..diagram.store import Store
-from ..formats.module_xml import write_bdd, write_markov
+from ..formats.model.module_xml import write_bdd, write_markov
 from ..formats.openpsa.write import write_openpsa
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model, Vehicle

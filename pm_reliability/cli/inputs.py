@@ -11,8 +11,8 @@ from ..analysis.engine import Engine
 from ..analysis.figures import Figures, assess
 from ..formats import quantities
 from ..formats.cache_files import cache_folder, load_cache
-from ..formats.model_file import load_model
-from ..formats.observations import read_observations
+from ..formats.model.model_file import load_model
+from ..formats.model.observations import read_observations
 from ..formats.yaml_file import read_yaml
 from ..model.errors import InputError, LimitError, Problem
 from ..model.mission import Model

@@ -14,7 +14,7 @@ from ..diagram.search import MOVES, scheme_order
 from ..diagram.store import Store
 from ..diagram.table import Diagram
 from ..formats.cache_files import cache_folder, load_cache, save_cache
-from ..formats.model_file import load_model
+from ..formats.model.model_file import load_model
 from ..views.text import as_json, printable, table
 from .common import progress, warn
 from .inputs import model_of

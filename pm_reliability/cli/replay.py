@@ -10,8 +10,9 @@ from ..advice.advisory import Advisory
 from ..advice.monitor import Advisor
 from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
 from ..analysis.figures import Figures
-from ..formats import journal, quantities
-from ..formats.recordings import open_recording
+from ..formats import quantities
+from ..formats.logs import journal
+from ..formats.logs.recordings import open_recording
 from ..formats.rules_file import load_rules
 from ..health.replay import replay as replay_messages
 from ..health.watch import Watch

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from . import tree
+from .digest import digest_of
 from .errors import InputError, Problem, unknown_name
 from .lifetime import Component
 
@@ -62,6 +62,11 @@ class Subject(NamedTuple):
     is_gate: bool = False
 
     @property
+    def whole(self) -> tuple[str, str]:
+        """The component or gate that it is, or is a part of."""
+        return self.platform, self.name
+
+    @property
     def local(self) -> str:
         """Its name inside the vehicle."""
         return f"{self.name}.{self.part}" if self.part else self.name
@@ -106,9 +111,7 @@ class Model:
     @cached_property
     def digest(self) -> str:
         """A hash of what the model says, whatever the layout of its file."""
-        types = [(name, vehicle.name) for name, vehicle in self.platforms.items()]
-        parts = (self.time_unit, self.shared, self.vehicles, types, self.plans, self.causes, self.alternatives)
-        return hashlib.sha256(repr((parts, self.threshold, self.platform_threshold)).encode()).hexdigest()
+        return digest_of(self)
 
     @cached_property
     def duration(self) -> float:

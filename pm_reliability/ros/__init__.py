@@ -1,4 +1,4 @@
-"""The ROS 2 nodes. No other part imports ROS."""
+"""The ROS 2 nodes that fly. They only convert and pass on."""
 
 import os
 

@@ -17,8 +17,8 @@ from ..advice.advisory import Advisory
 from ..advice.monitor import HYSTERESIS, Advisor, Doubt, Situation
 from ..analysis.engine import Engine
 from ..formats.cache_files import cache_folder, load_cache
-from ..formats.journal import Header, Observed, Started
-from ..formats.journal_file import RESUME_WITHIN, Journal
+from ..formats.logs.journal import Header, Observed, Started
+from ..formats.logs.journal_file import RESUME_WITHIN, Journal
 from ..health.peers import Peers, topic_name
 from ..health.watch import Watch
 from ..model.errors import InputError, explained

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..advice.advisory import Advisory
 from ..advice.monitor import Situation
-from ..formats.model_file import load_model
+from ..formats.model.model_file import load_model
 from ..health.peers import GROUND, token
 from ..health.watch import Watch
 from ..model.errors import InputError

@@ -15,7 +15,7 @@ from pm_reliability import srv
 from ..advice.advisory import platform_risks
 from ..advice.next_failure import next_failures
 from ..advice.policy import acceptable
-from ..formats.plans import plans_from
+from ..formats.model.plans import plans_from
 from ..health.peers import topic_name
 from ..model.errors import InputError, explained, unknown_name
 from ..model.observation import Kind, Observation

@@ -8,7 +8,7 @@ from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from ..formats.model_file import load_model
+from ..formats.model.model_file import load_model
 from ..formats.rules_file import load_rules
 from ..health.messages import stamp_of
 from ..health.peers import GROUND

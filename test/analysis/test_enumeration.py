@@ -13,7 +13,7 @@ from pm_reliability.analysis.contributors import contributors
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
 from pm_reliability.analysis.importance import importance
-from pm_reliability.formats.observations import observations_from
+from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.model.observation import Contradiction, Kind, Observation
 from pm_reliability.reference.world import World
 

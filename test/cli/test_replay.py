@@ -10,13 +10,23 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from support import CONFIG, ROOT, SURVEY, expected
 
 BEGINS = 1_700_000_000
+# Knowledge.msg as it was first released.
+FIRST_KNOWLEDGE = """
+std_msgs/Header header
+string model_hash
+string flight
+bool started
+builtin_interfaces/Time start
+Observation[] observations
+string[] doubts
+"""
 
 
 def write_bag(path, kind, messages):
     """`messages` makes (seconds, topic, message) from a function that makes messages."""
     store = get_typestore(Stores.ROS1_NOETIC if kind == "ros1" else Stores.ROS2_JAZZY)
-    for name in ("Observation", "Knowledge"):
-        store.register(get_types_from_msg((ROOT / "msg" / f"{name}.msg").read_text(), f"pm_reliability/msg/{name}"))
+    store.register(get_types_from_msg((ROOT / "msg" / "Observation.msg").read_text(), "pm_reliability/msg/Observation"))
+    store.register(get_types_from_msg(FIRST_KNOWLEDGE, "pm_reliability/msg/Knowledge"))
 
     def make(kind_name, at=None, **fields):
         if at is not None:

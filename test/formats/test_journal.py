@@ -8,8 +8,8 @@ from support import CASES, SURVEY
 from pm_reliability import load_model
 from pm_reliability.advice.monitor import Advisor, Monitor
 from pm_reliability.analysis.engine import Engine
-from pm_reliability.formats.journal import Header, Observed, Started
-from pm_reliability.formats.journal_file import Journal
+from pm_reliability.formats.logs.journal import Header, Observed, Started
+from pm_reliability.formats.logs.journal_file import Journal
 from pm_reliability.model.observation import Kind, Observation
 
 MODEL = load_model(SURVEY)

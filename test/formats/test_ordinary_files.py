@@ -14,9 +14,9 @@ from support.random_missions import mission
 from pm_reliability import Analyzer, InputError, load_model
 from pm_reliability.formats import quantities
 from pm_reliability.formats.document import Source
-from pm_reliability.formats.observations import as_data, observations_from
+from pm_reliability.formats.model.observations import as_data, observations_from
+from pm_reliability.formats.model.rate_table import read_rates
 from pm_reliability.formats.openpsa.trees import FaultTrees
-from pm_reliability.formats.rate_table import read_rates
 from pm_reliability.formats.rules_file import read_rules
 from pm_reliability.formats.yaml_file import parse_yaml
 

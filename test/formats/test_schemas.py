@@ -12,7 +12,7 @@ from support.random_missions import mission
 
 from pm_reliability import InputError, load_model
 from pm_reliability.formats.document import Node
-from pm_reliability.formats.observations import observations_from
+from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.formats.rules_file import load_rules
 
 SCHEMAS = {

@@ -2,7 +2,7 @@ import pytest
 from support import SURVEY, analyze, model_of, single
 
 from pm_reliability import Analyzer, InputError, load_model
-from pm_reliability.formats.observations import observations_from
+from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.model.timeline import timeline
 
 

@@ -68,7 +68,8 @@ def test_every_command_flag_parameter_and_page_is_in_the_manual():
             if action.option_strings
         )
     manual = "".join(page.read_text() for page in PAGES)
-    source = "".join(file.read_text() for file in ROOT.glob("pm_reliability/ros/*.py"))
+    nodes = [*ROOT.glob("pm_reliability/ros/*.py"), *ROOT.glob("pm_reliability/simulation/*.py")]
+    source = "".join(file.read_text() for file in nodes)
     parameters = re.findall(r'self\.(?:text|number)\(\s*"(\w+)"', source)
     assert len(parameters) > 15 and all(f"`{name}`" in manual for name in parameters)
     assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])

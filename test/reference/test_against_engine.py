@@ -9,7 +9,7 @@ from support.random_missions import mission
 from pm_reliability import load_model
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
-from pm_reliability.formats.observations import observations_from
+from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.model.observation import Contradiction
 from pm_reliability.reference.monte_carlo import simulate
 from pm_reliability.reference.paths import mission_unreliability

@@ -7,8 +7,8 @@ from pm_reliability import Analyzer
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
 from pm_reliability.formats.document import Source
-from pm_reliability.formats.model_file import read_model
-from pm_reliability.formats.observations import observations_from
+from pm_reliability.formats.model.model_file import read_model
+from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.formats.yaml_file import parse_yaml
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from ..model.errors import InputError
-from .document import Node
+from ...model.errors import InputError
+from ..document import Node
 
 Result = TypeVar("Result")
 

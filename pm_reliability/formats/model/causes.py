@@ -8,10 +8,10 @@ from dataclasses import replace
 from graphlib import TopologicalSorter
 from itertools import product
 
-from ..model.errors import InputError
-from ..model.mission import Cause, Model, Subject
-from ..model.tree import find_cycle
-from .document import Node, named
+from ...model.errors import InputError
+from ...model.mission import Cause, Model, Subject
+from ...model.tree import find_cycle
+from ..document import Node, named
 from .plans import read_phase_name
 
 CAUSE_LIMIT = 12

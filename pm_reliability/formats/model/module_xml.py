@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from ..diagram import plain
-from ..model import tree
-from ..model.errors import InputError, Problem, unknown_name
-from ..model.lifetime import Markov, Transition
-from ..model.tree import Gate
-from . import quantities
-from .document import Source
-from .xml_file import Element, read_xml
+from ...diagram import plain
+from ...model import tree
+from ...model.errors import InputError, Problem, unknown_name
+from ...model.lifetime import Markov, Transition
+from ...model.tree import Gate
+from .. import quantities
+from ..document import Source
+from ..xml_file import Element, read_xml
 
 _STATES = ("state", "initialState", "nextState")
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Container
 from pathlib import Path
 
-from ..model import tree
-from ..model.errors import unknown_name
-from ..model.lifetime import Component, Law
-from ..model.tree import Gate
-from .document import Node
+from ...model import tree
+from ...model.errors import unknown_name
+from ...model.lifetime import Component, Law
+from ...model.tree import Gate
+from ..document import Node
+from ..openpsa.definitions import content
+from ..openpsa.expressions import NeedsTime, Scope
+from ..openpsa.trees import FaultTrees
+from ..xml_file import Element
 from .linked import linked_path
 from .module_xml import read_bdd
-from .openpsa.definitions import content
-from .openpsa.expressions import NeedsTime, Scope
-from .openpsa.trees import FaultTrees
-from .xml_file import Element
 
 
 class LinkedTrees:

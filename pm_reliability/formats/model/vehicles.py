@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from ..model import tree
-from ..model.errors import unknown_name
-from ..model.lifetime import Component
-from ..model.mission import Vehicle
-from ..model.tree import Gate
+from ...model import tree
+from ...model.errors import unknown_name
+from ...model.lifetime import Component
+from ...model.mission import Vehicle
+from ...model.tree import Gate
+from ..document import Node, named
 from .components import read_component
-from .document import Node, named
 from .linked import linked_path
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..model.errors import unknown_name
-from ..model.mission import Alternative, Model, Phase, Plan, Vehicle
-from ..model.observation import plans_of
-from .document import Node, Source, from_data
+from ...model.errors import unknown_name
+from ...model.mission import Alternative, Model, Phase, Plan, Vehicle
+from ...model.observation import plans_of
+from ..document import Node, Source, from_data
 
 PHASE_LIMIT = 500
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import IO, Any, NamedTuple
 
-from ..advice.monitor import SKEW, Doubt, Monitor, Situation
-from ..model.errors import InputError, Problem
-from ..model.mission import Model
-from ..model.observation import Kind, Observation, validated
+from ...advice.monitor import SKEW, Doubt, Monitor, Situation
+from ...model.errors import InputError, Problem
+from ...model.mission import Model
+from ...model.observation import Kind, Observation, validated
 
 FORMAT = 1
 MAGIC = b'{"journal": "pm_reliability"'

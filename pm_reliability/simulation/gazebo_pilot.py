@@ -13,7 +13,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 
 from ..health.peers import token
-from .running import run
+from ..ros.running import run
 from .scripted import ScriptedNode
 
 Point = tuple[float, float, float]

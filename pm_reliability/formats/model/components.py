@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from ..model import modules
-from ..model.errors import unknown_name
-from ..model.lifetime import Component, Law, Markov, Transition
-from .document import Node, named
+from ...model import modules
+from ...model.errors import unknown_name
+from ...model.lifetime import Component, Law, Markov, Transition
+from ..document import Node, named
 from .linked import linked_path
 
 STATE_LIMIT = 64

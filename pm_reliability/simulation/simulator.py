@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from rosgraph_msgs.msg import Clock
 
-from .clock import to_stamp
-from .running import run
+from ..ros.clock import to_stamp
+from ..ros.running import run
 from .scripted import ScriptedNode
 
 _STEPS_A_SECOND = 25

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from ..model.mission import SECONDS, Model, Vehicle
-from . import quantities
+from ...model.mission import SECONDS, Model, Vehicle
+from .. import quantities
+from ..document import Node, bulk_reading, named
+from ..yaml_file import read_yaml
 from .causes import read_causes
 from .components import read_component
-from .document import Node, bulk_reading, named
 from .plans import read_alternatives, read_plans
 from .vehicles import read_vehicle
-from .yaml_file import read_yaml
 
 _UNKNOWN_VEHICLE = Vehicle("", {}, {}, {})
 _LIKELY_HAZARD = 1.0  # a rate that gathers more than this over the mission is probably in the wrong unit

@@ -11,10 +11,10 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from ..advice.advisory import Advisory
-from ..advice.monitor import SKEW, Monitor, Situation
-from ..model.errors import InputError, Problem
-from ..model.observation import Kind, validated
+from ...advice.advisory import Advisory
+from ...advice.monitor import SKEW, Monitor, Situation
+from ...model.errors import InputError, Problem
+from ...model.observation import Kind, validated
 from .journal import MAGIC, Advised, Header, Record, Started, encode, read_header, read_records
 
 RESUME_WITHIN = 300.0

@@ -10,11 +10,11 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from ..model.errors import InputError, Problem
-from ..model.lifetime import Component, Law
-from . import quantities
-from .document import Source
-from .text import read_text
+from ...model.errors import InputError, Problem
+from ...model.lifetime import Component, Law
+from .. import quantities
+from ..document import Source
+from ..text import read_text
 
 _NAMES = ("component", "component name", "name", "part", "part name", "item", "event", "basic event", "id")
 _MODES = ("mode", "failure mode")

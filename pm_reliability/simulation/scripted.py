@@ -12,16 +12,16 @@ from std_srvs.srv import Trigger
 
 from pm_reliability import msg, srv
 
-from ..formats.model_file import load_model
+from ..formats.model.model_file import load_model
 from ..formats.script_file import Script, load_script
 from ..health.messages import stamp_of
 from ..health.peers import GROUND, topic_name
 from ..health.rules import DIAGNOSTICS
 from ..model.mission import Phase, Plan
+from ..ros.clock import to_stamp
+from ..ros.qos import LATEST
+from ..ros.running import StoppableNode
 from ..views.text import printable
-from .clock import to_stamp
-from .qos import LATEST
-from .running import StoppableNode
 
 _ADVICE = ("UNKNOWN", "CONTINUE", "RECONFIGURE", "NO SAFE OPTION")
 _GIVE_UP = 90.0  # real seconds without an answer from the other nodes

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from ..model.errors import InputError
-from ..model.mission import Model
-from ..model.observation import Kind, Observation, validated
-from .document import Node, Source, from_data
+from ...model.errors import InputError
+from ...model.mission import Model
+from ...model.observation import Kind, Observation, validated
+from ..document import Node, Source, from_data
 
 _FORMS = {
     "failed": (),

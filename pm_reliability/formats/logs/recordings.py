@@ -11,12 +11,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..health.messages import seconds
-from ..health.peers import topic_name
-from ..health.replay import Recorded
-from ..model.errors import InputError, Problem
-from ..model.mission import Model
-from ..model.observation import PROGRESS, Kind, Observation
+from ...health.messages import seconds
+from ...health.peers import topic_name
+from ...health.replay import Recorded
+from ...model.errors import InputError, Problem
+from ...model.mission import Model
+from ...model.observation import PROGRESS, Kind, Observation
 
 _OBSERVATION, _KNOWLEDGE = "pm_reliability/msg/Observation", "pm_reliability/msg/Knowledge"
 

@@ -1,0 +1,1 @@
+"""Journals, and what was recorded in flight: ROS bags and autopilots' logs."""

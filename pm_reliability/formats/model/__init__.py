@@ -1,0 +1,1 @@
+"""Read a model and its observations. These readers only build `model/` objects."""

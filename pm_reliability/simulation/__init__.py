@@ -1,0 +1,1 @@
+"""A scripted mission manager and the Gazebo pilot. Nothing here runs in a real flight."""
