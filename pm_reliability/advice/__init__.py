@@ -1,1 +1,1 @@
-"""The policy, and the monitor that turns observations and a time into an advisory."""
+"""Figures in, advice out: the policy and its reasons. It keeps no state."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from ..analysis.figures import Figures
@@ -22,7 +22,9 @@ class NextFailure:
     fallback_unreliability: float | None  # of the recommended alternative
 
 
-def next_failures(figures: Figures, platforms: Sequence[str] = (), progress: Progress = quietly) -> list[NextFailure]:
+def next_failures(
+    figures: Figures, platforms: Sequence[str] = (), progress: Progress = quietly, taken: Container[str] = ()
+) -> list[NextFailure]:
     """For each component and mode not known to have failed, the worst first."""
     engine = figures.flight.engine
     failed = [engine.model.subjects[o.subject] for o in figures.flight.evidence.observations if o.kind is Kind.FAILED]
@@ -31,7 +33,7 @@ def next_failures(figures: Figures, platforms: Sequence[str] = (), progress: Pro
     found = []
     for subject in progress(asked, "components"):
         if after := with_failure(figures, subject):
-            advice, recommended, _ = decide(after)
+            advice, recommended, _ = decide(after, taken=taken)
             fallback = after.alternatives[recommended].unreliability if recommended else None
             found.append(
                 NextFailure(str(subject), after.unreliability, after.flight.lost, advice, recommended, fallback)

@@ -28,13 +28,23 @@ def acceptable(figures: Figures, margin: float = 0.0) -> bool:
     return limit is None or all(risk <= limit * (1 - margin) for risk in figures.platforms.values())
 
 
-def decide(figures: Figures, was_unacceptable: Container[str] = (), hysteresis: float = 0.0) -> Decision:
-    """A plan becomes unacceptable at the threshold itself, but acceptable again only `hysteresis` below it."""
+def decide(
+    figures: Figures, was_unacceptable: Container[str] = (), hysteresis: float = 0.0, taken: Container[str] = ()
+) -> Decision:
+    """A plan becomes unacceptable at the threshold itself, but acceptable again only `hysteresis` below it.
+
+    The alternatives in `taken` are being flown already, and are not recommended.
+    """
     plans = {IN_FORCE: figures, **figures.alternatives}
-    good = [name for name, plan in plans.items() if acceptable(plan, hysteresis if name in was_unacceptable else 0.0)]
-    bad = frozenset(plans.keys() - good)
-    if good:
-        return Decision(CONTINUE, None, bad) if good[0] == IN_FORCE else Decision(RECONFIGURE, good[0], bad)
-    least = min(plan.unreliability for plan in plans.values())
-    best = next(name for name, plan in plans.items() if plan.unreliability <= least * (1 + _ROUNDING))
+    bad = frozenset(
+        name for name, plan in plans.items() if not acceptable(plan, hysteresis if name in was_unacceptable else 0.0)
+    )
+    if IN_FORCE not in bad:
+        return Decision(CONTINUE, None, bad)
+    choices = {name: plan for name, plan in plans.items() if name not in taken}
+    for name in choices:
+        if name not in bad:
+            return Decision(RECONFIGURE, name, bad)
+    least = min(plan.unreliability for plan in choices.values())
+    best = next(name for name, plan in choices.items() if plan.unreliability <= least * (1 + _ROUNDING))
     return Decision(NO_SAFE_OPTION, best or None, bad)

@@ -28,6 +28,14 @@ def reason(figures: Figures, decision: Decision) -> str:
             action = f"No plan is within the thresholds; the least risky is {name} ({risk:.2e})."
         else:
             action = "No plan is within the thresholds, and no alternative is safer than this one."
+    return _sentences(action, why, figures)
+
+
+def reason_not_to_launch(figures: Figures) -> str:
+    return _sentences("Do not launch.", _why_not(figures), figures)
+
+
+def _sentences(action: str, why: str, figures: Figures) -> str:
     alarms = faults(figures)
     return " ".join(filter(None, [action, why, f"Known: {listed(alarms)}." if alarms else ""]))
 

@@ -72,9 +72,10 @@ def parser() -> argparse.ArgumentParser:
     replay = command(
         "replay", "replay:replay", "the advice that a recorded flight would have got", "model health cache json"
     )
-    replay.add_argument("log", metavar="LOG", help="a ROS 2 or ROS 1 bag, a PX4 log, or a journal")
+    replay.add_argument("log", metavar="LOG", help="a ROS 2 or ROS 1 bag, a PX4 or ArduPilot log, or a journal")
     replay.add_argument("--platform", default="", help="advise as this platform's node would")
-    replay.add_argument("--start", metavar="T", help="how far into a bag or PX4 log the mission began")
+    replay.add_argument("--start", metavar="T", help="how far into a bag or log the mission began")
+    replay.add_argument("--msg-path", action="append", metavar="FOLDER", help="of .msg files, for a bag that has none")
     replay.add_argument("--report", metavar="FILE.html", help="also write the flight's report")
     report = command("report", "report:report", "write a self-contained HTML report", "model moment")
     report.add_argument("-o", "--output", required=True, metavar="FILE.html")

@@ -43,7 +43,7 @@ def check(args: Namespace) -> None:
 
         rules = load_rules(args.health, model)
         warnings += rules.warnings
-        counts["rules"] = sum(len(platform.rules) for platform in rules.platforms.values())
+        counts["rules"] = sum(len({rule.name for rule in platform.rules}) for platform in rules.platforms.values())
     warn(warnings)
     if args.json:
         print(as_json({"valid": True, **counts, "hash": model.digest, "warnings": list(map(str, warnings))}))

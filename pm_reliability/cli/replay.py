@@ -5,17 +5,15 @@ from __future__ import annotations
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from ..advice.advisory import Advisory
-from ..advice.monitor import Advisor
 from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
+from ..advice.review import Point
 from ..analysis.figures import Figures
-from ..formats import quantities
-from ..formats.logs import journal
-from ..formats.logs.recordings import open_recording
-from ..formats.rules_file import load_rules
-from ..health.replay import replay as replay_messages
-from ..health.watch import Watch
+from ..flight.advisor import Advisor
+from ..flight.situation import Situation
+from ..formats.logs import journal, journal_v1
 from ..model.errors import InputError, Problem, unknown_name
 from ..model.mission import Model
 from ..views.terminal import advisory_line
@@ -23,81 +21,122 @@ from ..views.text import as_json
 from .common import bar, say, warn
 from .inputs import engine_of, model_of
 
-Replayed = Iterator[tuple[float, Advisory, Figures | None]]  # with the time since the log's start
 _GRAVITY = {UNKNOWN: 0, CONTINUE: 1, RECONFIGURE: 2, NO_SAFE_OPTION: 3}
+_KEYS = ("unreliability", "advice", "recommended", "reason", "faults", "warnings")
+
+
+class Moment(NamedTuple):
+    at: float  # since the log's start or, in a journal, the mission's
+    situation: Situation
+    result: Advisory
+    figures: Figures | None
 
 
 def replay(args: Namespace) -> None:
     model, path = model_of(args), Path(args.log)
     if args.platform and args.platform not in model.platforms:
         raise InputError(unknown_name("platform", args.platform, model.platforms))
+    story, shown = _Story(), None
+    for moment in (_journal if _is_journal(path) else _recording)(path, model, args):
+        result = moment.result
+        state, phase = _state_and_phase(moment)
+        gist = result.advice, result.recommended, result.faults, result.warnings
+        if args.json:
+            line = {"at": moment.at, **{key: getattr(result, key) for key in _KEYS}, "state": state, "phase": phase}
+            say(as_json(line, indent=None))
+        elif gist != shown:
+            say(advisory_line(moment.at, result, model.time_unit))
+        shown = gist
+        if args.report:
+            story.add(moment)
+    if args.report:
+        story.write(args)
+
+
+def _is_journal(path: Path) -> bool:
+    if path.is_dir():
+        return False
     try:
-        with (path / "metadata.yaml" if path.is_dir() else path).open("rb") as file:
-            is_journal = journal.is_journal(file.read(1024))
+        with path.open("rb") as file:
+            return journal.is_journal(file.read(1024))
     except OSError as error:
         raise InputError(Problem(f"cannot be read: {error.strerror}", error.filename)) from None
-    history, told = [], None
-    gravest: tuple[Advisory, Figures] | None = None
-    last: Figures | None = None
-    for at, result, figures in (_journal if is_journal else _recording)(path, model, args):
-        if args.json:
-            keys = ("unreliability", "advice", "recommended", "reason", "faults", "warnings")
-            say(as_json({"at": at, **{key: getattr(result, key) for key in keys}}, indent=None))
-        elif told != (told := (result.advice, result.recommended, result.faults, result.warnings)):
-            say(advisory_line(at, result, model.time_unit))
-        if figures and args.report:
-            history.append((result.at, result.unreliability, result.advice))
-            last = figures
-            if gravest is None or _gravity(result) > _gravity(gravest[0]):
-                gravest = result, figures
-    if args.report:
+
+
+def _state_and_phase(moment: Moment) -> tuple[str | None, str | None]:
+    if len(moment.result.platforms) != 1:
+        return None, None
+    ((platform, risk),) = moment.result.platforms.items()
+    return ("flying", risk.phase) if platform in moment.situation.flying else ("ground", None)
+
+
+class _Flight:
+    def __init__(self, figures: Figures) -> None:
+        self.history: list[Point] = []
+        self.last = figures
+
+
+class _Story:
+    """A report is about the first moment of the gravest advice or, if all went well, of the highest risk."""
+
+    def __init__(self) -> None:
+        self._flight: _Flight | None = None
+        self._gravest: tuple[Moment, Figures, _Flight] | None = None
+
+    def add(self, moment: Moment) -> None:
+        result, figures = moment.result, moment.figures
+        if figures is None:
+            return
+        if self._flight is None or result.at < self._flight.last.flight.at:
+            self._flight = _Flight(figures)
+        self._flight.history.append((result.at, result.unreliability, result.advice))
+        self._flight.last = figures
+        if self._gravest is None or _gravity(moment) > _gravity(self._gravest[0]):
+            self._gravest = moment, figures, self._flight
+
+    def write(self, args: Namespace) -> None:
         from .report import write_report
 
-        if gravest is None or last is None:
+        if self._gravest is None:
             raise InputError(Problem("no advisory could be worked out, so there is nothing to report", args.log))
-        write_report(Path(args.report), Path(args.model), *gravest, history, last.flight, Path(args.log).name)
+        moment, figures, flight = self._gravest
+        places = Path(args.report), Path(args.model)
+        write_report(*places, moment.result, figures, flight.history, flight.last.flight, Path(args.log).name)
 
 
-def _gravity(result: Advisory) -> tuple[int, float]:
-    """A flight's report is about the first moment of its gravest advice or, if all went well, of its highest risk."""
-    return _GRAVITY[result.advice], result.unreliability if result.advice in (CONTINUE, UNKNOWN) else 0.0
+def _gravity(moment: Moment) -> tuple[bool, int, float]:
+    """Waiting on the ground for a fix is not what a flight's report is about."""
+    result = moment.result
+    risk = result.unreliability if result.advice in (CONTINUE, UNKNOWN) else 0.0
+    return not moment.situation.grounded, _GRAVITY[result.advice], risk
 
 
-def _journal(path: Path, model: Model, args: Namespace) -> Replayed:
+def _journal(path: Path, model: Model, args: Namespace) -> Iterator[Moment]:
+    problems: dict[Problem, None] = {}
     with path.open("rb") as file, bar(path.stat().st_size, "journal") as shown:
-        header = journal.read_header(file, str(path))
+        header = journal.read_header(file.readline(4096), str(path))
         platform = args.platform or header.platform
         if header.model != model.digest:
             warn([f"{path} was recorded with another model, so the advice may differ from the flight's"])
         if platform and platform not in model.platforms:
             raise InputError(Problem(unknown_name("platform", platform, model.platforms), str(path), 1))
         advisor = Advisor(engine_of(model, args, [platform] if platform else None), header.hysteresis)
-        problems: dict[object, None] = {}
-        records = journal.read_records(file, str(path), problems.setdefault)
-        for situation in journal.situations(records, model, problems.setdefault):
+        if header.format == 1:
+            situations = journal_v1.situations(file, str(path), model, problems.setdefault)
+        else:
+            situations = journal.situations(file, str(path), header, model, problems.setdefault)
+        for situation in situations:
             shown.update(file.tell() - shown.n)
-            yield situation.at, advisor.advise(situation), advisor.latest
+            result = advisor.advise(situation).advisory
+            yield Moment(situation.at, situation, result, advisor.latest)
     warn(problems)
 
 
-def _recording(path: Path, model: Model, args: Namespace) -> Replayed:
-    rules = load_rules(args.health, model) if args.health else None
-    warn(rules.warnings if rules else ())
+def _recording(path: Path, model: Model, args: Namespace) -> Iterator[Moment]:
+    from .recorded_flight import recorded_flight
+
     scope = [args.platform] if args.platform else list(model.platforms)
-    watch, advisor = Watch(model, scope, rules), Advisor(engine_of(model, args, scope))
-    start = quantities.time_argument("--start", args.start or "0", model.seconds) * model.seconds
-    with open_recording(path, watch.topics, model) as log, bar(log.ends - log.begins, "log") as shown:
-        if log.missing and len(log.missing) == len(watch.topics):
-            has = f"; it has {', '.join(log.present[:10])}" if log.present else ""
-            hint = "" if rules else "; say with --health which topics to read"
-            raise InputError(Problem(f"has no messages on {', '.join(log.missing)}{has}{hint}", str(path)))
-        warn(f"{path} has no messages on {topic}" for topic in log.missing)
-        start = log.begins + start if args.start or log.start is None else log.start
-        for elapsed, result in replay_messages(watch, advisor, log.messages, log.begins, start):
-            shown.update(max(min(elapsed, log.ends - log.begins) - shown.n, 0))
-            yield round(elapsed, 6) / model.seconds, result, advisor.latest
-    warn(
-        f"the rule {rule.name} of {name} never matched"
-        for name, own in watch.health.items()
-        for rule in own.never_matched()
-    )
+    advisor = Advisor(engine_of(model, args, scope))
+    for elapsed, situation in recorded_flight(path, model, scope, args):
+        result = advisor.advise(situation).advisory
+        yield Moment(round(elapsed, 6) / model.seconds, situation, result, advisor.latest)

@@ -21,7 +21,6 @@ uint32 memory                # changes when the sender starts without its journa
 uint32 alarms_raised         # counts them, so that a withdrawal can say which it has seen
 uint32 flight_number
 uint32 switches              # counts the changes of plan in this flight
-bool landed                  # the flight that began at `start` is over
 uint8 autopilot              # what the rules say: 0 nothing, 1 on the ground, 2 flying
 uint8 advice                 # as in Advisory
 

@@ -2,52 +2,36 @@
 
 from __future__ import annotations
 
-import math
-import re
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-from ..health.rules import (
-    BATTERY_TYPE,
-    DIAGNOSTIC_TYPE,
-    DIAGNOSTICS,
-    LEVELS,
-    Alarm,
-    Condition,
-    PlatformRules,
-    Rule,
-    Rules,
-)
+from ..health.conditions import NEVER, Condition
+from ..health.rules import DIAGNOSTIC_TYPE, DIAGNOSTICS, Alarm, FlightMeaning, PlatformRules, Rule, Rules
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model
-from ..model.observation import Kind, Observation, validated
+from ..model.observation import Kind, Observation, plans_of, validated
 from ..model.tree import find_cycle
 from .document import Node
+from .rule_parts import SETTINGS, SOURCE_KEYS, first_of, read_condition, read_feed, with_settings
 from .yaml_file import read_yaml
 
-SETTINGS = ("timeout", "grace", "debounce", "latch", "silence", "optional")  # a platform's are its rules' defaults
 _ALARMS = {  # the first that holds counts
     "failed_if": (Kind.FAILED, ""),
     "suspect_if": (Kind.PROBABILITY, "probability"),
     "degraded_if": (Kind.RATE, "rate"),
     "state_if": (Kind.STATE, "state"),
 }
-_KEYS = (
-    "name",
-    "subject",
-    "status",
-    "key",
-    "topic",
-    "type",
-    "field",
-    "where",
-    "only_while",
-    "working_if",
-    "unknown_if",
+_COMMON_KEYS = ("name", "only_while", "unknown_if", "event", "first_of", *SOURCE_KEYS)
+_RULE_KEYS = (
+    *_COMMON_KEYS,
+    *SETTINGS,
+    *_ALARMS,
+    *("probability", "rate", "state", "subject", "working_if", "unmeasured_if", "vouches", "swapped"),
 )
-_TOPIC = re.compile(r"(/[A-Za-z_]\w*)+", re.ASCII)
-_TYPE = re.compile(r"(\w+)/(?:msg/)?(\w+)", re.ASCII)
+_MEANINGS = ("flying_if", "ground_if", "phases", "alternatives")
+_FLIGHT_KEYS = (*_COMMON_KEYS, *_MEANINGS, "timeout", "debounce", "silence", "optional", "any_version")
 
 
 def load_rules(path: str | Path, model: Model) -> Rules:
@@ -61,137 +45,167 @@ def read_rules(root: Node, model: Model) -> Rules:
     platforms, types = {}, {DIAGNOSTICS: DIAGNOSTIC_TYPE}
     for name, node in root["platforms"].entries().items():
         if name in model.platforms:
-            platforms[name] = _platform(node, name, model, types)
+            platforms[name] = _PlatformReader(model, name, types).read(node)
         else:
             node.refuse(unknown_name("platform", name, model.platforms))
-    owners: dict[tuple[str, ...], str] = {}
-    for name, own in platforms.items():
-        sources = ((r.topic, own.hardware_id, r.status) if r.status else (r.topic, str(r.where)) for r in own.rules)
-        for other in {owners.setdefault(source, name) for source in sources} - {name}:
-            root["platforms"][name].warn(f"{name} and {other} read the same messages; check hardware_id and the topics")
-    for name in (name for name in model.platforms if name not in platforms):
-        root["platforms"].warn(f"{name} has no rules, so it uses the statuses that are named after its components")
+    _warn_of_shared_messages(root["platforms"], platforms)
+    for name in model.platforms:
+        if name not in platforms:
+            root["platforms"].warn(f"{name} has no rules, so it uses the statuses that are named after its components")
     root.source.finish()
     return Rules(platforms, tuple(root.source.warnings))
 
 
-def _platform(node: Node, platform: str, model: Model, types: dict[str, str]) -> PlatformRules:
-    node.fields(("rules",), ("hardware_id", *SETTINGS))
-    defaults = _settings(node, Rule("", ""))
-    rules: dict[str, Rule] = {}
-    places = {}
-    for item in node["rules"].items():
-        rule = _rule(item, platform, model, defaults)
-        if rule.name in rules and item["name"]:
-            item["name"].refuse(f"there is already a rule called {rule.name!r}")
-        elif rule.name in rules:
-            rule = replace(rule, name=f"{rule.name} #{len(rules) + 1}")
-        if types.setdefault(rule.topic, rule.message_type) != rule.message_type:
-            item.refuse(f"{rule.topic} has the type {types[rule.topic]} elsewhere")
-        rules[rule.name], places[rule.name] = rule, item
-    gates = {name: [gate] if (gate := places[name]["only_while"].choice("rule", rules)) else [] for name in rules}
-    if cycle := find_cycle(gates):
-        places[cycle[0]].refuse(f"the rules wait for each other: {' -> '.join(cycle)}")
-        gates = {}
-    ordered = tuple(rules[name] for name in TopologicalSorter(gates).static_order())
-    return PlatformRules(node["hardware_id"].text("*" if len(model.platforms) == 1 else platform), ordered)
+def _warn_of_shared_messages(node: Node, platforms: dict[str, PlatformRules]) -> None:
+    owners: dict[object, str] = {}
+    for name, own in platforms.items():
+        feeds = [rule.feed for rule in own.rules if rule.feed.is_live]
+        sources = [(f.topic, own.hardware_id, f.status) if f.status else (f.topic, f.where) for f in feeds]
+        for other in {owners.setdefault(source, name) for source in sources} - {name}:
+            node[name].warn(f"{name} and {other} read the same messages; check hardware_id and the topics")
 
 
-def _settings(node: Node, rule: Rule) -> Rule:
-    """Bare times here are seconds, whatever the model's unit."""
-    return replace(
-        rule,
-        timeout=node["timeout"].positive(node["timeout"].time(rule.timeout, unit=1)),
-        grace=node["grace"].time(rule.grace, unit=1),
-        debounce=node["debounce"].time(rule.debounce, unit=1),
-        latch=node["latch"].flag(rule.latch),
-        silence=node["silence"].choice("meaning of silence", ("unknown", "failed", "ignore"), rule.silence),
-        optional=node["optional"].flag(rule.optional),
-    )
+class _PlatformReader:
+    def __init__(self, model: Model, platform: str, types: dict[str, str]) -> None:
+        self._model, self._platform, self._types = model, platform, types
+        self._defaults = Rule("")
+        self._entries: dict[str, list[Rule]] = {}
+        self._places: dict[str, list[Node]] = {}
+
+    def read(self, node: Node) -> PlatformRules:
+        node.fields(("rules",), ("hardware_id", "flight", *SETTINGS))
+        self._defaults = with_settings(node, self._defaults)
+        for item in node["rules"].items():
+            self._add(item, self._rule)
+        health = list(self._entries)
+        for item in node["flight"].items():
+            self._add(item, self._flight_entry)
+        flight = list(self._entries)[len(health) :]
+        gates = {name: self._gates(name, health) for name in self._entries}
+        if cycle := find_cycle(gates):
+            self._places[cycle[0]][0].refuse(f"the rules wait for each other: {' -> '.join(cycle)}")
+            gates = {name: [] for name in gates}
+        ordered = [*TopologicalSorter({name: gates[name] for name in health}).static_order(), *flight]
+        hardware_id = node["hardware_id"].text("*" if len(self._model.platforms) == 1 else self._platform)
+        return PlatformRules(hardware_id, tuple(rule for name in ordered for rule in self._entries[name]))
+
+    def _gates(self, name: str, known: Collection[str]) -> list[str]:
+        chosen = (place["only_while"].choice("rule", known) for place in self._places[name])
+        return [gate for gate in chosen if gate]
+
+    def _add(self, item: Node, read: Callable[[Node], Rule]) -> None:
+        places = first_of(item)
+        entries = [read(place) for place in places]
+        if not entries:
+            return
+        name = entries[0].name
+        if name in self._entries and item["name"]:
+            item["name"].refuse(f"there is already a rule called {name!r}")
+        elif name in self._entries:
+            name = f"{name} #{len(self._entries) + 1}"
+        for place, rule in zip(places, entries, strict=True):
+            feed = rule.feed
+            if self._types.setdefault(feed.topic, feed.message_type) != feed.message_type:
+                place.refuse(f"{feed.topic} has the type {self._types[feed.topic]} elsewhere")
+        self._entries[name] = [replace(rule, name=name) for rule in entries]
+        self._places[name] = places
+
+    def _common(self, node: Node) -> Rule:
+        rule = with_settings(node, self._defaults)
+        feed = read_feed(node, rule.feed)
+        called = feed.status or feed.topic
+        return replace(
+            rule,
+            name=node["name"].text(f"{called} [{feed.key}]" if feed.key else called),
+            feed=feed,
+            unknown=_optional(node["unknown_if"], not feed.key) or NEVER,
+            only_while=node["only_while"].text(),
+        )
+
+    def _rule(self, node: Node) -> Rule:
+        node.fields(optional=_RULE_KEYS)
+        rule = self._common(node)
+        by_level = not rule.feed.key
+        alarms = _alarms(node, by_level)
+        if by_level and not node["failed_if"] and not any(condition.holds("ERROR") for condition, _ in alarms):
+            alarms += rule.alarms
+        if not alarms and not node["working_if"] and not any(node[key] for key in _ALARMS):
+            node.refuse("a rule on a key or a field needs a condition, such as failed_if")
+        if isinstance(node.value, dict) and not node["subject"] and not node["name"]:
+            node.refuse("a rule needs a subject, or a name if it only watches a source or gates other rules")
+        return replace(
+            rule,
+            subject=self._subject(node["subject"], [alarm for _, alarm in alarms]),
+            alarms=tuple(alarms),
+            working=_optional(node["working_if"], by_level) or (rule.working if by_level else None),
+            unmeasured=_optional(node["unmeasured_if"], by_level) or NEVER,
+            vouches=node["vouches"].flag(not rule.event),
+            swapped=node["swapped"].flag(False),
+        )
+
+    def _subject(self, node: Node, alarms: list[Alarm]) -> str:
+        """Its full name, if each of the alarms makes sense of it."""
+        model, name = self._model, node.text()
+        if not name:
+            return ""
+        try:
+            subject = model.subject(name, self._platform)
+            for alarm in (*alarms, Alarm(Kind.WORKING)):
+                validated(model, Observation(0.0, alarm.kind, name, alarm.value, alarm.label), self._platform)
+                if alarm.kind is Kind.STATE and alarm.label in model.component(subject).modes:
+                    raise InputError(f"{alarm.label} is a failed state: use failed_if, with that mode as the subject")
+            if subject.platform not in ("", self._platform):
+                raise InputError(f"{subject} is not part of {self._platform}")
+        except InputError as error:
+            node.refuse(str(error))
+            return ""
+        return str(subject)
+
+    def _flight_entry(self, node: Node) -> Rule:
+        node.fields(optional=_FLIGHT_KEYS)
+        rule = self._common(node)
+        by_level = not rule.feed.key
+        if isinstance(node.value, dict) and not any(node[key] for key in _MEANINGS):
+            node.refuse(f"an entry under flight needs one of the keys {', '.join(_MEANINGS)}")
+        if node["silence"] and rule.silence == "failed":
+            node["silence"].refuse("an entry under flight has no subject that silence could fail")
+        phases = [phase.name for plan in plans_of(self._model, self._platform) for phase in plan.phases]
+        alternatives = [name for name, other in self._model.alternatives.items() if self._platform in other.plans]
+        meaning = FlightMeaning(
+            _optional(node["flying_if"], by_level),
+            _optional(node["ground_if"], by_level),
+            _named(node["phases"], f"phase of {self._platform}", phases, by_level),
+            _named(node["alternatives"], f"alternative of {self._platform}", alternatives, by_level),
+        )
+        return replace(rule, flight=meaning)
 
 
-def _rule(node: Node, platform: str, model: Model, defaults: Rule) -> Rule:
-    node.fields(optional=(*_KEYS, *_ALARMS, *filter(None, (needs for _, needs in _ALARMS.values())), *SETTINGS))
-    rule = _source(node, _settings(node, defaults))
-    by_level = not rule.key
-    alarms = []
+def _optional(node: Node, by_level: bool) -> Condition | None:
+    return read_condition(node, by_level) if node else None
+
+
+def _named(node: Node, what: str, known: list[str], by_level: bool) -> tuple[tuple[str, Condition], ...]:
+    for name, condition in node.entries().items():
+        if name not in known:
+            condition.refuse(unknown_name(what, name, dict.fromkeys(known)))
+    return tuple((name, read_condition(condition, by_level)) for name, condition in node.entries().items())
+
+
+def _alarms(node: Node, by_level: bool) -> list[tuple[Condition, Alarm]]:
+    found = []
     for key, (kind, needs) in _ALARMS.items():
         if needs and bool(node[key]) != bool(node[needs]):
             node.refuse(f"{key} and {needs} go together")
         elif node[key]:
-            value = (
-                node["rate"].rate()
-                if kind is Kind.RATE
-                else node["probability"].probability()
-                if needs == "probability"
-                else 0.0
-            )
-            alarms.append(
-                (_condition(node[key], by_level), Alarm(kind, value, node["state"].text() * (kind is Kind.STATE)))
-            )
-    if by_level and not node["failed_if"] and not any(condition.holds("ERROR") for condition, _ in alarms):
-        alarms += rule.alarms
-    if not alarms and not node["working_if"] and not any(node[key] for key in _ALARMS):
-        node.refuse("a rule on a key or a field needs a condition, such as failed_if")
-    subject = ""
-    try:
-        for alarm in [*(alarm for _, alarm in alarms), Alarm(Kind.WORKING)] if node["subject"].text() else ():
-            subject = validated(
-                model, Observation(0.0, alarm.kind, node["subject"].text(), *alarm[1:]), platform
-            ).subject
-            if alarm.kind is Kind.STATE and alarm.label in model.component(model.subjects[subject]).modes:
-                raise InputError(f"{alarm.label} is a failed state: use failed_if, with that mode as the subject")
-        if subject and model.subjects[subject].platform not in ("", platform):
-            raise InputError(f"{subject} is not part of {platform}")
-    except InputError as error:
-        node["subject"].refuse(str(error))
-    if isinstance(node.value, dict) and not node["subject"] and not node["name"]:
-        node.refuse("a rule needs a subject, or a name if it only watches a source or gates other rules")
-    return replace(
-        rule,
-        name=node["name"].text(" ".join(filter(None, (rule.status or rule.topic, rule.key and f"[{rule.key}]")))),
-        subject=subject,
-        alarms=tuple(alarms),
-        working=_condition(node["working_if"], by_level) if node["working_if"] else rule.working if by_level else None,
-        unknown=_condition(node["unknown_if"], by_level) if node["unknown_if"] else Condition(),
-        only_while=node["only_while"].text(),
-    )
+            found.append((read_condition(node[key], by_level), _alarm(node, kind)))
+    return found
 
 
-def _source(node: Node, rule: Rule) -> Rule:
-    topic = "/" + node["topic"].text(DIAGNOSTICS).lstrip("/")
-    if not _TOPIC.fullmatch(topic):
-        node["topic"].refuse(f"{topic!r} is not a ROS topic name")
-    for key in ("type", "field", "where") if node["status"] else ("key",):
-        if node[key]:
-            node[key].refuse(f"{key} does not go with {'status' if node['status'] else 'a topic; use field'}")
-    if node["status"]:
-        return replace(rule, topic=topic, status=node["status"].text(), key=node["key"].text())
-    match = _TYPE.fullmatch(node["type"].text())
-    kind = f"{match[1]}/msg/{match[2]}" if match else ""
-    if isinstance(node.value, dict) and not (node["topic"] and match and (node["field"] or kind == BATTERY_TYPE)):
-        node.refuse("a rule needs a status, or else a topic, a type such as std_msgs/msg/Bool, and a field")
-        return rule
-    if kind == DIAGNOSTIC_TYPE:
-        node["type"].refuse("a rule on diagnostics needs a status, and no type")
-    where = tuple((path, value.text()) for path, value in node["where"].entries().items())
-    return replace(rule, topic=topic, message_type=kind or rule.message_type, key=node["field"].text(), where=where)
-
-
-def _condition(node: Node, by_level: bool) -> Condition:
-    if not isinstance(node.value, dict):
-        items = node.one_or_more()
-        if not node.value:
-            node.refuse(f"{node.key}: expected a value, a list of values, or {{below: …}} or {{above: …}}")
-        levels = {**{name: name for name in LEVELS[:3]}, "0": "OK", "1": "WARN", "2": "ERROR", "WARNING": "WARN"}
-        for item in items if by_level else ():
-            if item.text() and item.text().upper() not in levels:
-                item.refuse(unknown_name("level", item.text(), LEVELS[:3]) + "; to test a value, give its key")
-        return Condition(tuple(levels.get(item.text().upper(), "") if by_level else item.text() for item in items))
-    node.fields(optional=("below", "above"))
-    if by_level or not node.value:
-        node.refuse(f"{node.key}: a threshold needs below or above, and a key or field to read")
-    condition = Condition((), node["below"].number(-math.inf, signed=True), node["above"].number(math.inf, signed=True))
-    if condition.below > condition.above:
-        node.refuse(f"{node.key}: every value is below {condition.below:g} or above {condition.above:g}")
-    return condition
+def _alarm(node: Node, kind: Kind) -> Alarm:
+    if kind is Kind.RATE:
+        return Alarm(kind, node["rate"].rate())
+    if kind is Kind.PROBABILITY:
+        return Alarm(kind, node["probability"].probability())
+    if kind is Kind.STATE:
+        return Alarm(kind, label=node["state"].text())
+    return Alarm(kind)

@@ -1,1 +1,1 @@
-"""Health messages as plain data in, observations out."""
+"""Messages as plain data in, findings out: rules, debounce and silence. Nothing here remembers an alarm."""

@@ -1,4 +1,4 @@
-"""Read health messages by their fields' names, whether they come from rclpy, a bag or a PX4 log."""
+"""Read health messages by their fields' names, whether they come from rclpy, a bag or an autopilot's log."""
 
 from __future__ import annotations
 
@@ -6,10 +6,16 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .rules import BATTERY_TYPE, LEVELS, Condition, Rule
+from .rules import BATTERY_TYPE, LEVELS, Feed
 
-_OTHER_CLOCK = 3600.0  # a stamp older than this many seconds is taken to be from another clock
 _BATTERY_HEALTH = {0: "unknown", 1: "OK"}  # every other POWER_SUPPLY_HEALTH_ value is a fault
+
+
+class Message(NamedTuple):
+    topic: str
+    content: Any
+    stamp: float | None = None  # on the node's clock
+    instance: int = 0  # in a PX4 log
 
 
 class Status(NamedTuple):
@@ -23,12 +29,12 @@ class Status(NamedTuple):
 def statuses(array: Any) -> list[Status]:
     """The statuses of a DiagnosticArray, without diagnostic_updater's first one, which is no sign of health."""
     found = []
-    for one in array.status:
-        level = one.level[0] if isinstance(one.level, bytes) else int(one.level)
-        if level or one.message != "Node starting up":
-            values = {pair.key.strip(): pair.value for pair in one.values}
+    for status in array.status:
+        level = status.level[0] if isinstance(status.level, bytes) else int(status.level)
+        if level or status.message != "Node starting up":
+            values = {pair.key.strip(): pair.value for pair in status.values}
             name = LEVELS[level] if 0 <= level < len(LEVELS) else "STALE"
-            found.append(Status(one.name.strip(), one.hardware_id.strip(), name, one.message, values))
+            found.append(Status(status.name.strip(), status.hardware_id.strip(), name, status.message, values))
     return found
 
 
@@ -41,20 +47,16 @@ def seconds(stamp: Any) -> float:
     return round(int(stamp.sec) + int(stamp.nanosec) * 1e-9, 6)
 
 
-def stamp_of(message: Any) -> float:
+def stamp_of(message: Any) -> float | None:
+    """None if it has no header, or its stamp is zero."""
     stamp = getattr(getattr(message, "header", None), "stamp", None)
-    return 0.0 if stamp is None else seconds(stamp)
-
-
-def seen_at(stamp: float, now: float) -> float:
-    """When a message was made: its stamp, unless that is zero, in the future or from another clock."""
-    return stamp if stamp > 0 and now - _OTHER_CLOCK <= stamp <= now else now
+    return None if stamp is None else seconds(stamp) or None
 
 
 def field(message: Any, path: str) -> object:
     """The value at a path such as `status.cells[2]`. Raises `LookupError` if there is none."""
-    if isinstance(message, Mapping):  # a PX4 log's fields are flat
-        return message[path]
+    if isinstance(message, Mapping):
+        return _flat_field(message, path)
     try:
         for name, index in re.findall(r"([^.\[\]]+)|\[(\d+)\]", path):
             message = getattr(message, name) if name else message[int(index)]
@@ -63,15 +65,20 @@ def field(message: Any, path: str) -> object:
     return message[0] if isinstance(message, bytes) and len(message) == 1 else message
 
 
-def value_for(rule: Rule, message: Any) -> object:
+def _flat_field(message: Mapping[str, object], path: str) -> object:
+    """A log's fields are flat, and each item of a list is a field of its own."""
+    if path in message or f"{path}[0]" not in message:
+        return message[path]
+    return [value for name, value in message.items() if name.rpartition("[")[0] == path]
+
+
+def value_for(feed: Feed, message: Any) -> object:
     """What a rule on a topic reads in a message. Raises `LookupError` if the message is not for it."""
-    if not all(Condition((wanted,)).holds(field(message, path)) for path, wanted in rule.where):
-        raise LookupError(rule.name)
-    if rule.message_type == BATTERY_TYPE and not rule.key:
+    for path, wanted in feed.where:
+        if not wanted.holds(field(message, path)):
+            raise LookupError(path)
+    if feed.message_type == BATTERY_TYPE and not feed.key:
         return _BATTERY_HEALTH.get(int(message.power_supply_health), "ERROR")
-    value = field(message, rule.key)
-    return (
-        "unknown"
-        if rule.message_type == BATTERY_TYPE and rule.key == "percentage" and message.percentage < 0
-        else value
-    )
+    if feed.message_type == BATTERY_TYPE and feed.key == "percentage" and message.percentage < 0:
+        return "unknown"
+    return field(message, feed.key)

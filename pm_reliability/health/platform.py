@@ -4,128 +4,246 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
 
-from ..advice.ledger import Ledger
 from ..model.mission import Model
-from ..model.observation import Observation
 from . import messages
-from .messages import Status
-from .rules import DIAGNOSTIC_TYPE, DIAGNOSTICS, TIMEOUT, PlatformRules, Reading, Rule
-from .source import Source
+from .autopilot import FlightWatcher, together
+from .findings import AutopilotSays, Complaint, Finding, Trouble
+from .messages import Message, Status
+from .nearest import Heard
+from .rules import DIAGNOSTICS, TIMEOUT, Feed, FlightMeaning, PlatformRules, Reading, Rule
+from .watcher import Watcher
+
+_STALE = object()  # in place of a value: the aggregator says that a status is stale, and keeps its old values
+
+
+class _Entry(NamedTuple):
+    watcher: Watcher | FlightWatcher
+    place: int  # in its `first_of`
+    rule: Rule
+
+
+class _Value(NamedTuple):
+    value: object
+    instance: Hashable = None
+    words: str = ""  # a status's own
 
 
 class PlatformHealth:
-    def __init__(self, model: Model, platform: str, rules: PlatformRules | None, ledger: Ledger) -> None:
+    def __init__(self, model: Model, platform: str, rules: PlatformRules | None) -> None:
         """Without `rules`, a status named after a component or gate is used if its hardware_id is the platform."""
-        self._platform, self._ledger = platform, ledger
+        self.heard = Heard()
+        self.readings = 0
+        self._platform = platform
         self._hardware_id = rules.hardware_id if rules else platform
-        self._sources = {rule.name: Source(rule, platform, ledger) for rule in (rules.rules if rules else ())}
-        self._by_default: dict[str, str] = {}
-        for name, subject in model.subjects.items() if rules is None else ():
-            is_transition = not subject.is_gate and subject.part in model.component(subject).transition_names
-            if subject.platform in ("", platform) and not is_transition:
-                self._by_default.update({subject.local: name, name: name})
-        self.told_at, self.readings = -math.inf, 0  # when an observation last came directly
-        self.topics = {source.rule.topic: source.rule.message_type for source in self._sources.values()}
-        if rules is None:
-            self.topics[DIAGNOSTICS] = DIAGNOSTIC_TYPE
+        self._by_default = {} if rules else _named_after(model, platform)
+        self._told_at = -math.inf
+        self._watchers: dict[str, Watcher] = {}
+        self._flight: list[FlightWatcher] = []
+        self._entries: list[_Entry] = []
+        self._entries_on: dict[str, list[_Entry]] = {}
+        by_name = defaultdict(list)
+        for rule in rules.rules if rules else ():
+            by_name[rule.name].append(rule)
+        for entries in by_name.values():
+            self._watch(entries)
+        self.feeds = [entry.rule.feed for entry in self._entries] if rules else [Feed()]
 
-    def restart(self, now: float) -> None:
-        for source in self._sources.values():
-            source.restart(now)
+    def _watch(self, entries: list[Rule]) -> None:
+        watcher: Watcher | FlightWatcher
+        if entries[0].flight:
+            watcher = FlightWatcher(entries)
+            self._flight.append(watcher)
+        else:
+            watcher = self._watchers[entries[0].name] = Watcher(self._platform, entries)
+        self._entries += [_Entry(watcher, place, rule) for place, rule in enumerate(entries)]
+        self._entries_on.clear()
 
-    def expect(self, known: Iterable[Observation]) -> None:
-        """After a restart, the statuses that were heard before are missed until they are heard again."""
-        for observation in known if self._by_default else ():
-            if observation.source.startswith(f"{self._platform}: "):
-                self._default_source(observation.source.removeprefix(f"{self._platform}: "))
+    @property
+    def flight_meanings(self) -> list[FlightMeaning]:
+        return [rule.flight for watcher in self._flight for rule in watcher.entries if rule.flight]
 
-    def _may_believe(self, source: Source, now: float) -> bool:
-        gate = self._sources.get(source.rule.only_while)
-        return gate is None or (gate.is_open(now) and self._may_believe(gate, now))
+    def tells_if_airborne(self, topics: Sequence[str]) -> bool:
+        """Whether one of these topics is there to say so. Which statuses a topic of diagnostics has is not known."""
+        rules = (rule for watcher in self._flight for rule in watcher.entries)
+        feeds = [rule.feed for rule in rules if rule.flight and rule.flight.tells_if_airborne and not rule.feed.status]
+        return any(feed.is_on(topic) for feed in feeds for topic in topics)
 
-    def take_statuses(self, topic: str, statuses: list[Status], at: float, now: float) -> list[Observation]:
-        own = [status for status in statuses if self._hardware_id in ("*", status.hardware_id)]
-        own.sort(key=lambda status: status.level == "ERROR")  # of two that disagree, the fault is read last
-        found: list[Observation] = []
-        if self._by_default:
-            for status in own if topic == DIAGNOSTICS else ():
-                if source := self._default_source(status.name):
-                    found += self._take(source, status, at, now)
-            return found
-        called = defaultdict(list)
-        for status in own:
-            called[status.name].append(status)
-            if "/" in status.name:
-                called[messages.without_path(status.name)].append(status)
-        for source in self._sources.values() if own else ():
-            rule = source.rule
-            for name in (
-                dict.fromkeys((rule.status, rule.status.replace("/", " ").strip())) if rule.topic == topic else ()
-            ):
-                for status in called.get(name, ()):
-                    if self._may_believe(source, now):
-                        found += self._take(source, status, at, now)
-        return found
+    @property
+    def default_statuses(self) -> tuple[str, ...]:
+        """Without rules: the statuses that are listened for, because they have been heard."""
+        return tuple(self._watchers) if self._by_default else ()
 
-    def _default_source(self, name: str) -> Source | None:
-        """diagnostic_updater puts its node's name and a colon first. Two nodes on one subject are two sources."""
-        subject = self._by_default.get(name) or self._by_default.get(
-            messages.without_path(name).rpartition(":")[2].strip()
-        )
-        if subject is None:
-            return None
-        name = name if name in self._sources or len(self._sources) < 4 * len(self._by_default) else subject
-        if name not in self._sources:
-            self._sources[name] = Source(Rule(name, subject, status=name), self._platform, self._ledger)
-        return self._sources[name]
+    def expect(self, statuses: Iterable[str]) -> None:
+        """Without rules: listen for these statuses from now on, if they are named after a component.
 
-    def _take(self, source: Source, status: Status, at: float, now: float) -> list[Observation]:
-        rule = source.rule
-        self.readings += 1
-        if status.level == "STALE":  # the aggregator keeps the old values
-            return source.read(Reading.STALE, at, now)
-        if rule.key and rule.key not in status.values:
-            return []
-        value = status.values[rule.key] if rule.key else status.level
-        reading = rule.read(value)
-        source.note = f"{value} {'' if rule.key else status.message[:100]}".strip() if reading is Reading.ALIVE else ""
-        return source.read(reading, at, now)
+        diagnostic_updater puts its node's name and a colon first. Two nodes on one subject are two sources.
+        """
+        for name in statuses:
+            if name in self._watchers or len(self._watchers) >= 4 * len(self._by_default) + 100:
+                continue
+            bare = messages.without_path(name).rpartition(":")[2].strip()
+            if subject := self._by_default.get(name) or self._by_default.get(bare):
+                self._watch([Rule(name, subject, Feed(status=name))])
 
-    def take_message(self, topic: str, message: Any, at: float, now: float) -> list[Observation]:
-        found: list[Observation] = []
-        for source in self._sources.values():
-            if source.rule.topic == topic and self._may_believe(source, now):
-                try:
-                    value = messages.value_for(source.rule, message)
-                except LookupError:
+    def told(self, now: float) -> None:
+        """Without rules, a direct observation counts as health data for a while."""
+        self._told_at = now
+
+    def restart(self) -> None:
+        self._told_at = -math.inf
+        for entry in self._entries:
+            entry.watcher.restart()
+
+    def end_flight(self) -> None:
+        for watcher in self._watchers.values():
+            for source in watcher.sources:
+                source.end_flight()
+
+    def take(self, message: Message, now: float, flying: bool) -> list[Finding]:
+        statuses = self._statuses_by_name(message)
+        if message.topic not in self._entries_on:
+            self._entries_on[message.topic] = [e for e in self._entries if e.rule.feed.is_on(message.topic)]
+        findings = []
+        for watcher, place, rule in self._entries_on[message.topic]:
+            for value in _values(rule.feed, message, statuses):
+                if not self._may_believe(rule, now):
                     continue
                 self.readings += 1
-                found += source.read(source.rule.read(value), at, now)
-        return found
+                if isinstance(watcher, FlightWatcher):
+                    if value.value is not _STALE:
+                        watcher.read(place, value.value, now)
+                    continue
+                reading = Reading.STALE if value.value is _STALE else rule.read(value.value)
+                findings += watcher.read(place, value.instance, reading, message.stamp, now, flying)
+                is_odd = reading is Reading.ALIVE and rule.feed.status
+                watcher.note(value.instance, f"{value.value} {value.words}".strip() if is_odd else "")
+        return [finding for finding in findings if finding.rule.subject]
 
-    def tick(self, now: float) -> list[Observation]:
-        return [one for source in self._sources.values() if self._may_believe(source, now) for one in source.tick(now)]
+    def _statuses_by_name(self, message: Message) -> dict[str, list[Status]]:
+        if not any(feed.is_on(message.topic) and feed.message_type == Feed().message_type for feed in self.feeds):
+            return {}
+        every = messages.statuses(message.content)
+        self.heard.statuses(every)
+        own = [status for status in every if self._hardware_id in ("*", status.hardware_id)]
+        own.sort(key=lambda status: status.level == "ERROR")  # of two that disagree, the fault is read last
+        if self._by_default and message.topic == DIAGNOSTICS:
+            self.expect(status.name for status in own)
+        by_name = defaultdict(list)
+        for status in own:
+            by_name[status.name].append(status)
+            if "/" in status.name and not self._by_default:
+                by_name[messages.without_path(status.name)].append(status)
+        return by_name
 
-    def doubts(self, now: float) -> list[str]:
-        if self._by_default and not self._sources and not 0 <= now - self.told_at <= TIMEOUT:
-            return [f"no diagnostics have been heard that name a component and have the hardware_id {self._platform}"]
+    def _may_believe(self, rule: Rule, now: float) -> bool:
+        if not rule.only_while:
+            return True
+        gate = self._watchers[rule.only_while]
+        return gate.is_open(now) and self._may_believe(gate.rule, now)
+
+    def tick(self, now: float) -> list[Finding]:
+        findings = []
+        for watcher in self._watchers.values():
+            if self._may_believe(watcher.rule, now):
+                findings += watcher.tick(now)
+            else:
+                watcher.excuse(now)
+        return [finding for finding in findings if finding.rule.subject]
+
+    def autopilot_says(self, now: float) -> AutopilotSays:
+        return together([watcher.says(now) for watcher in self._flight])
+
+    def complaints(self, now: float) -> list[Complaint]:
+        if self._by_default and not self._watchers and not 0 <= now - self._told_at <= TIMEOUT:
+            return [Complaint(Trouble.NO_DATA, self._platform)]
         found = []
-        for source in self._sources.values():
-            if self._may_believe(source, now):
-                found.append(source.doubt(now))
-            elif source.rule.silence != "ignore":
-                gate = self._sources[source.rule.only_while]
-                found.append(gate.doubt(now) or f"what depends on {gate.rule.name} cannot be believed")
-        return list(dict.fromkeys(filter(None, found)))
+        for watcher in self._all():
+            if self._may_believe(watcher.rule, now):
+                found += watcher.complaints(now)
+            elif watcher.rule.silence != "ignore" and not watcher.rule.event:
+                gate = self._watchers[watcher.rule.only_while]
+                if watcher.matched or not watcher.may_be_missing:
+                    found += gate.complaints(now) or [Complaint(Trouble.GATING, gate.name)]
+                    if gate.rule.subject:  # its own alarm may be no reason to withhold anything
+                        found.append(Complaint(Trouble.GATING, gate.name))
+        return list(dict.fromkeys(found))
 
-    def never_matched(self) -> list[Rule]:
-        return [source.rule for source in self._sources.values() if not source.matched]
+    def _all(self) -> list[Watcher | FlightWatcher]:
+        return [*self._watchers.values(), *self._flight]
+
+    def never_matched(self) -> list[str]:
+        """Not the rules that only add what they can: events, and optional flags and flight states."""
+        return [watcher.name for watcher in self._all() if not watcher.matched and _is_missed(watcher)]
+
+    def nearest(self) -> str:
+        """What was heard in place of what the rules need."""
+        if self._by_default and not self._watchers:
+            missed = [Feed(status=name) for name in list(self._by_default)[:20]]
+        else:
+            needed = (watcher for watcher in self._all() if not watcher.matched and not watcher.may_be_missing)
+            missed = [rule.feed for watcher in needed for rule in watcher.entries]
+        return self.heard.nearest(missed, self._hardware_id) if missed else ""
 
     def warnings(self, now: float) -> list[str]:
-        sources = self._sources.values()
-        unmatched = [s.rule.name for s in sources if not s.matched and not s.doubt(now)]
-        notes = [f"{s.rule.name} says {s.note}" for s in sources if s.note and s.is_fresh(now)]
-        return notes + ([f"these rules have matched nothing: {', '.join(unmatched)}"] if unmatched else [])
+        found = []
+        measured: dict[str, bool] = defaultdict(bool)
+        for watcher in self._watchers.values():
+            for source in watcher.sources:
+                if source.note and source.is_fresh(now):
+                    found.append(f"{source.name} says {source.note}")
+            if watcher.rule.subject and (watcher.sources or not _is_missed(watcher)):
+                measured[watcher.rule.subject] |= watcher.measures()
+        optional = [watcher for watcher in self._all() if watcher.may_be_missing]
+        if unmatched := [watcher.name for watcher in optional if not watcher.matched and _is_missed(watcher)]:
+            found.append(f"these rules have matched nothing: {', '.join(unmatched)}")
+        if unmeasured := [subject for subject, is_measured in measured.items() if not is_measured]:
+            found.append(f"not measured: {', '.join(unmeasured)}")
+        if nearest := self.nearest():
+            found.append(f"some rules match nothing; {nearest}")
+        return found
+
+
+def _is_missed(watcher: Watcher | FlightWatcher) -> bool:
+    if not watcher.may_be_missing:
+        return True
+    return any(rule.vouches and not rule.event and not rule.flight for rule in watcher.entries)
+
+
+def _named_after(model: Model, platform: str) -> dict[str, str]:
+    """The subjects that a status can be named after, by their full and their local names."""
+    names = {}
+    for name, subject in model.subjects.items():
+        is_transition = not subject.is_gate and subject.part in model.component(subject).transition_names
+        if subject.platform in ("", platform) and not is_transition:
+            names[subject.local] = names[name] = name
+    return names
+
+
+def _values(feed: Feed, message: Message, statuses: dict[str, list[Status]]) -> list[_Value]:
+    """What a message has for one rule."""
+    if not feed.status:
+        return _field_values(feed, message.content, message.instance)
+    found = []
+    for name in dict.fromkeys((feed.status, feed.status.replace("/", " ").strip())):
+        for status in statuses.get(name, ()):
+            if status.level == "STALE":
+                found.append(_Value(_STALE))
+            elif not feed.key:
+                found.append(_Value(status.level, words=status.message[:100]))
+            elif feed.key in status.values:
+                found.append(_Value(status.values[feed.key]))
+    return found
+
+
+def _field_values(feed: Feed, content: Any, logged_instance: int) -> list[_Value]:
+    if feed.instance not in (None, logged_instance):
+        return []
+    try:
+        value = messages.value_for(feed, content)
+        instance = str(messages.field(content, feed.each)) if feed.each else logged_instance or None
+    except LookupError:
+        return []
+    return [_Value(value, instance)]

@@ -1,47 +1,23 @@
-"""Which messages speak about which component or gate, and what their values mean."""
+"""Which messages speak about which component or gate, or about the flight, and what their values mean."""
 
 from __future__ import annotations
 
-import math
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import NamedTuple
 
 from ..model.errors import Problem
 from ..model.observation import Kind
+from .conditions import NEVER, Condition, is_no_value
 
 DIAGNOSTICS = "/diagnostics"
 DIAGNOSTIC_TYPE = "diagnostic_msgs/msg/DiagnosticArray"
 BATTERY_TYPE = "sensor_msgs/msg/BatteryState"
 LEVELS = ("OK", "WARN", "ERROR", "STALE")
 TIMEOUT = 5.0
-
-_NO_VALUE = ("", "unknown", "none", "n/a", "nan")
-
-
-def as_number(value: object) -> float | None:
-    """Diagnostics carry numbers as text: decimal, hexadecimal, or true and false."""
-    text = str(value).strip().lower()
-    try:
-        return float(int(text, 16) if text.startswith("0x") else {"true": "1", "false": "0"}.get(text, text))
-    except (ValueError, OverflowError):
-        return None
-
-
-@dataclass(frozen=True)
-class Condition:
-    """A value is one of `values`, or is below `below` or above `above`."""
-
-    values: tuple[str, ...] = ()
-    below: float = -math.inf
-    above: float = math.inf
-
-    def holds(self, value: object) -> bool:
-        number, text = as_number(value), str(value).strip().casefold()
-        if number is not None and (number < self.below or number > self.above):
-            return True
-        return any(text == one.casefold() or (number is not None and number == as_number(one)) for one in self.values)
+_OK = Condition(("OK",))
 
 
 class Alarm(NamedTuple):
@@ -54,52 +30,124 @@ class Reading(Enum):
     """What a value says, if it raises no alarm."""
 
     WORKING = "working"
-    ALIVE = "alive"  # the source is there, but vouches for nothing
+    ALIVE = "alive"  # the source is there, but says neither good nor bad
+    UNMEASURED = "unmeasured"  # the source is there, but does not measure the part
     UNREADABLE = "unreadable"  # as good as no message
     STALE = "stale"
 
 
+def without_version(topic: str) -> str:
+    return re.sub(r"_v\d+$", "", topic)
+
+
 @dataclass(frozen=True)
-class Rule:
-    name: str  # unique on its platform
-    subject: str  # a full name; "" for a rule that only watches a source
-    topic: str = DIAGNOSTICS
+class Feed:
+    """Where a rule's values come from."""
+
+    topic: str = DIAGNOSTICS  # with no slash in front, the name of a message in an autopilot's log
     message_type: str = DIAGNOSTIC_TYPE
+    any_version: bool = False
     status: str = ""
     key: str = ""  # of a status, or the path of a message's field; "" means the status's level
-    where: tuple[tuple[str, str], ...] = ()
+    where: tuple[tuple[str, Condition], ...] = ()
+    each: str = ""  # the field that tells one instance from another
+    instance: int | None = None  # in a PX4 log
+
+    @property
+    def is_live(self) -> bool:
+        return self.topic.startswith("/")
+
+    def is_on(self, topic: str) -> bool:
+        """A log knows /fmu/out/battery_status_v1 as battery_status."""
+        if topic == self.topic:
+            return True
+        if not topic.startswith("/"):
+            return not self.status and topic == without_version(self.topic.rpartition("/")[2])
+        return self.any_version and without_version(topic) == without_version(self.topic)
+
+
+@dataclass(frozen=True)
+class FlightMeaning:
+    """What the values of an entry under `flight` mean."""
+
+    flying: Condition | None = None
+    ground: Condition | None = None
+    phases: tuple[tuple[str, Condition], ...] = ()
+    alternatives: tuple[tuple[str, Condition], ...] = ()
+
+    @property
+    def tells_if_airborne(self) -> bool:
+        return self.flying is not None or self.ground is not None
+
+    def is_airborne(self, value: object) -> bool | None:
+        if self.flying and self.flying.holds(value):
+            return True
+        if self.ground and self.ground.holds(value):
+            return False
+        if self.flying and not self.ground:
+            return False
+        if self.ground and not self.flying:
+            return True
+        return None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The entries of a `first_of` are rules with one name."""
+
+    name: str
+    subject: str = ""  # a full name; "" for a rule that only watches a source, or tells of the flight
+    feed: Feed = Feed()
     alarms: tuple[tuple[Condition, Alarm], ...] = ((Condition(("ERROR",)), Alarm(Kind.FAILED)),)
-    working: Condition | None = Condition(("OK",))  # None means any readable value that raises no alarm
-    unknown: Condition = Condition()
+    working: Condition | None = _OK  # None means any readable value that raises no alarm
+    unknown: Condition = NEVER
+    unmeasured: Condition = NEVER
+    flight: FlightMeaning | None = None
     only_while: str = ""
     latch: bool = True
+    swapped: bool = False
+    vouches: bool = True
+    event: bool = False
     debounce: float = 0.0
     grace: float = 0.0
     timeout: float = TIMEOUT
     silence: str = "unknown"  # or failed, or ignore
     optional: bool = False
 
+    @property
+    def may_be_silent(self) -> bool:
+        return self.event or self.silence == "ignore"
+
     def read(self, value: object) -> Alarm | Reading:
         if self.unknown.holds(value):
             return Reading.UNREADABLE
+        if self.unmeasured.holds(value):
+            return Reading.UNMEASURED
         for condition, alarm in self.alarms:
             if condition.holds(value):
                 return alarm
-        number = as_number(value)
-        wants_number = any(not condition.values for condition, _ in self.alarms)
         if self.working is not None and self.working.holds(value):
             return Reading.WORKING
-        if str(value).strip().lower() in _NO_VALUE or (wants_number if number is None else not math.isfinite(number)):
+        if is_no_value(value) or not all(condition.can_test(value) for condition, _ in self.alarms):
             return Reading.UNREADABLE
         if not self.alarms:  # the rule says only what working looks like
             return Alarm(Kind.FAILED)
-        return Reading.WORKING if self.working is None else Reading.ALIVE
+        if self.working is None and not self.event:
+            return Reading.WORKING
+        return Reading.ALIVE
 
 
 @dataclass(frozen=True)
 class PlatformRules:
     hardware_id: str  # "*" matches any
     rules: tuple[Rule, ...]  # one that gates others comes before them
+
+    def live(self) -> PlatformRules:
+        """Without those that only read logs."""
+        kept = [rule for rule in self.rules if rule.feed.is_live]
+        names = {rule.name for rule in kept}
+        ungated = (rule if rule.only_while in names else replace(rule, only_while="") for rule in kept)
+        return PlatformRules(self.hardware_id, tuple(ungated))
 
 
 @dataclass(frozen=True)

@@ -1,115 +1,155 @@
-"""Follow one rule over time: debounce, grace, latching and silence."""
+"""Follow one source of one rule over time: debounce, grace, flapping and silence."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
-from ..advice.ledger import Ledger
-from ..model.observation import Kind, Observation
+from ..model.observation import Kind
+from .findings import Finding, Trouble
 from .rules import Alarm, Reading, Rule
+from .stamps import Stamps
 
 _FAILED = Alarm(Kind.FAILED)
+_INSTANT = 1e-6
+
+
+class _Onset(NamedTuple):
+    at: float  # by its stamp
+    arrived: float
 
 
 class Source:
-    """The ledger remembers which alarms stand, so they outlive a restart and an operator can withdraw them."""
-
-    def __init__(self, rule: Rule, platform: str, ledger: Ledger) -> None:
-        self.rule = rule
+    def __init__(self, rule: Rule, identity: str, name: str) -> None:
+        self.rule, self.identity, self.name = rule, identity, name
         self.note = ""  # the source's own words, while it is neither working nor in alarm
-        self._id, self._ledger = f"{platform}: {rule.name}", ledger
-        self.restart(None)
+        self.reading: Alarm | Reading | None = None  # the latest
+        self._reading_since = math.inf
+        self._stamps = Stamps(rule.timeout)
+        self._latest = -math.inf  # when the latest reading was made
+        self._fresh_until = -math.inf
+        self._excused_until = -math.inf
+        self._grace_ends = -math.inf
+        self._waiting: dict[Alarm, _Onset] = {}  # each alarm since the last good reading
+        self._confirmed: set[Alarm] = set()  # those of them that have lasted
+        self._excess = 0.0  # seconds by which the faults have lately outweighed the good readings
+        self._weighed_at = math.inf
+        self._flapping = False
 
-    def restart(self, now: float | None) -> None:
-        self.matched = False
-        self._watched_since = now
-        self._grace_ends = math.inf
-        self._latest = self._heard = -math.inf
-        self._good_since = math.inf
-        self._pending: dict[Alarm, float] = {}  # each alarm since the last good reading, and when it was first seen
-        self._current: Alarm | None = None
+    @property
+    def alarm(self) -> Alarm | None:
+        return self.reading if isinstance(self.reading, Alarm) else None
 
-    def read(self, reading: Alarm | Reading, at: float, now: float) -> list[Observation]:
-        rule = self.rule
-        if not self.matched:
-            self.matched, self._grace_ends = True, at + rule.grace
-        late, self._latest = at < self._latest, max(at, self._latest)
-        if isinstance(reading, Alarm):
-            if late:  # newer news has overtaken it, so it counts only if one reading is enough
-                return (
-                    self._raise(reading, at) if not rule.debounce and (not rule.grace or at >= self._grace_ends) else []
-                )
-            self._pending.setdefault(reading, at)
-            self._current, self._good_since = reading, math.inf
-            if at >= self._grace_ends:
-                self._heard = at
-            return self._confirmed(at if rule.debounce else now, seen=at)
-        if late or reading is Reading.UNREADABLE:
+    @property
+    def _debounce(self) -> float:
+        return 0.0 if self.rule.event else self.rule.debounce
+
+    def read(self, reading: Alarm | Reading, stamp: float | None, now: float, flying: bool) -> list[Finding]:
+        if reading is Reading.UNREADABLE or (reading is Reading.ALIVE and self.rule.event):
             return []
-        self._heard = -math.inf if reading is Reading.STALE else at
+        at, heard = self._stamps.date(stamp, now)
+        if at < self._latest:
+            return self._overtaken(reading, at, now)
         if reading is Reading.STALE:
+            if self.is_fresh(now):
+                self._fresh_until = now - _INSTANT
             return []
-        self._pending, self._current = {}, None
-        if reading is Reading.ALIVE or not rule.subject:
+        comes_back = not self.is_fresh(now) and not flying and not self.rule.may_be_silent
+        if not self.rule.event and (self.reading is None or comes_back):
+            self._grace_ends = now + self.rule.grace
+            self._waiting.clear()
+            self._confirmed.clear()
+        self._weigh(now)
+        if reading != self.reading:
+            self._reading_since = at
+        self.reading, self._latest = reading, at
+        self._fresh_until = heard + self.rule.timeout
+        if isinstance(reading, Alarm):
+            return self._bad(reading, at, now)
+        return self._good(reading, at)
+
+    def _overtaken(self, reading: Alarm | Reading, at: float, now: float) -> list[Finding]:
+        """Newer news came first, so this counts only if it is a fault, and one reading is enough."""
+        if isinstance(reading, Alarm) and not self._debounce and now >= self._grace_ends:
+            return [Finding(self.identity, self.rule, at, reading, since=at)]
+        return []
+
+    def _bad(self, alarm: Alarm, at: float, now: float) -> list[Finding]:
+        onset = self._waiting.setdefault(alarm, _Onset(at, now))
+        if at >= onset.at + self._debounce and now >= self._grace_ends:
+            self._confirmed.add(alarm)
+        findings = self._confirm(now)
+        if alarm in self._confirmed:
+            settled = at >= self._reading_since + self._debounce
+            findings.append(Finding(self.identity, self.rule, at, alarm, onset.at, settled))
+            if settled:
+                self._waiting, self._confirmed = {alarm: onset}, {alarm}
+        return findings
+
+    def _good(self, reading: Reading, at: float) -> list[Finding]:
+        if self._confirmed:  # that fault was not passed over, so it is no sign of flapping
+            self._excess, self._flapping = 0.0, False
+        self._waiting.clear()
+        self._confirmed.clear()
+        if reading is not Reading.WORKING:
             return []
-        self._good_since = min(self._good_since, at)
-        working, standing = Observation(at, Kind.WORKING, rule.subject, source=self._id), self._standing()
-        if not standing:
-            return [working]
-        if not rule.latch and at >= self._good_since + rule.debounce and all(one.at < at for one in standing):
-            return [working._replace(kind=Kind.WITHDRAW), working]
-        return [] if any(one.kind is Kind.PROBABILITY for one in standing) else [working]
+        return [Finding(self.identity, self.rule, at, settled=at >= self._reading_since + self._debounce)]
 
-    def tick(self, now: float) -> list[Observation]:
-        """What the passing of time alone confirms: an alarm that nothing took back, or silence that means failure."""
-        rule = self.rule
-        self._watched_since = now if self._watched_since is None else self._watched_since
-        found = self._confirmed(now)
-        if rule.silence == "failed" and (self.matched or not rule.optional):
-            last = self._heard if self._heard > -math.inf else self._watched_since + rule.grace
-            if now > last + rule.timeout:
-                found += self._raise(_FAILED, last + rule.timeout, again=now)
-        return found
+    def _weigh(self, now: float) -> None:
+        """Add the time since the last reading to the faults' side or to the other."""
+        passed = min(max(now - self._weighed_at, 0.0), self.rule.timeout)
+        self._weighed_at = now
+        if self.alarm and now >= self._grace_ends:
+            self._excess = min(self._excess + passed, 2 * self._debounce)
+        else:
+            self._excess = max(self._excess - passed, 0.0)
+        if self._excess > self._debounce:
+            self._flapping = True
+        elif self._excess == 0:
+            self._flapping = False
 
-    def _confirmed(self, now: float, seen: float | None = None) -> list[Observation]:
-        found = []
-        for alarm, first in list(self._pending.items()):
-            if now >= max(first + self.rule.debounce, self._grace_ends):
-                found += self._raise(alarm, first, again=seen)
-                self._heard = max(self._heard, first)
-                if alarm != self._current:
-                    del self._pending[alarm]
-        return found
+    def _confirm(self, now: float) -> list[Finding]:
+        """The alarms that nothing has taken back for a whole debounce."""
+        findings = []
+        for alarm, onset in self._waiting.items():
+            if alarm not in self._confirmed and now >= max(onset.arrived + self._debounce, self._grace_ends):
+                self._confirmed.add(alarm)
+                findings.append(Finding(self.identity, self.rule, self._latest, alarm, onset.at))
+        return findings
 
-    def _standing(self) -> list[Observation]:
-        return self._ledger.alarms(self.rule.subject, self._id)
+    def tick(self, now: float) -> list[Finding]:
+        """What the passing of time alone shows."""
+        findings = self._confirm(now) if self._waiting else []
+        silent_from = max(self._fresh_until, self._excused_until)
+        if self.rule.silence == "failed" and not self.rule.event and now > silent_from > -math.inf:
+            findings.append(Finding(self.identity, self.rule, now, _FAILED, since=silent_from))
+        return findings
 
-    def _raise(self, alarm: Alarm, first: float, again: float | None = None) -> list[Observation]:
-        """The alarm at the time it was first seen. If that was withdrawn, only one seen `again` since will stand."""
-        if not self.rule.subject or any((one.kind, one.value, one.label) == alarm for one in self._standing()):
-            return []
-        raised = Observation(first, alarm.kind, self.rule.subject, alarm.value, alarm.label, self._id)
-        return [raised._replace(at=again) if again is not None and self._ledger.is_withdrawn(raised) else raised]
+    def excuse(self, now: float) -> None:
+        """It is not being listened to, so its silence is not its fault."""
+        self._excused_until = now + self.rule.timeout
+
+    def expect_by(self, deadline: float) -> None:
+        """If it has not been heard by then, it has been silent from then."""
+        if self._fresh_until == -math.inf and self.rule.silence == "failed":
+            self._fresh_until = deadline
+
+    def end_flight(self) -> None:
+        """An event that nothing resolved does not outlast its flight."""
+        if self.rule.event:
+            self.reading = Reading.ALIVE if self.reading else None
 
     def is_fresh(self, now: float) -> bool:
-        return now - self._heard <= self.rule.timeout
+        return self.reading is not None and now <= self._fresh_until
 
-    def is_open(self, now: float) -> bool:
-        """Whether the rules that this one gates may be believed."""
-        return self.is_fresh(now) and self._current is None
-
-    def doubt(self, now: float) -> str:
-        """Why this source keeps the advice from being "continue", if it does."""
+    def trouble(self, now: float) -> Trouble | None:
         rule = self.rule
-        if self._current and now < self._grace_ends:
-            return f"{rule.name} reports a fault while it starts up"
-        if self._current and not rule.subject:
-            return f"{rule.name} reports a fault"
-        confirmed = self._current is not None and now >= self._pending[self._current] + rule.debounce
-        if confirmed and self.is_fresh(now) and not self._standing():
-            return f"{rule.name} still reports the fault that was withdrawn"
-        if self.is_fresh(now) or rule.silence == "ignore" or (rule.optional and not self.matched):
-            return ""
-        if any(one.kind is Kind.FAILED for one in self._standing()):
-            return ""  # the worst is assumed already
-        return f"{rule.name} is stale" if self.matched else f"{rule.name} has never been heard"
+        if self.alarm and now < self._grace_ends:
+            return Trouble.STARTING
+        if self.alarm and not rule.subject:
+            return Trouble.FAULT
+        if not self.is_fresh(now):
+            return None if rule.may_be_silent else Trouble.STALE
+        if self.alarm in self._confirmed:
+            return None if rule.event else Trouble.IN_ALARM
+        return Trouble.FLAPPING if self._flapping else None

@@ -28,6 +28,7 @@ class Kind(str, Enum):
 
 
 ALARMS = frozenset({Kind.FAILED, Kind.RATE, Kind.PROBABILITY, Kind.FROZEN, Kind.STATE})
+SUSPICIONS = frozenset({Kind.PROBABILITY, Kind.FROZEN})
 PROGRESS = frozenset({Kind.SWITCH, Kind.PHASE, Kind.FINISHED})
 
 
@@ -53,7 +54,7 @@ class Observation(NamedTuple):
             Kind.FROZEN: "{0} suspect with probability {1:.3g}",
             Kind.STATE: "{0} in state {2}",
             Kind.CAUSE: "{0} present" if self.value else "{0} ruled out",
-            Kind.SWITCH: "switch to {0}",
+            Kind.SWITCH: "switch to {0}" if self.subject else "back to the plan",
             Kind.PHASE: "{0} in phase {2}",
             Kind.FINISHED: "{0} finished",
             Kind.WITHDRAW: "alarm on {0} withdrawn",
@@ -117,6 +118,7 @@ def validated(model: Model, observation: Observation, platform: str = "") -> Obs
             raise InputError(f"the value for the cause {name} must be 1 (on) or 0 (off), not {value}")
     elif kind is Kind.SWITCH:
         _require("alternative", name, model.alternatives)
+        return observation._replace(label="")
     elif kind in PROGRESS:
         name = name or platform
         _require("platform", name, model.platforms)

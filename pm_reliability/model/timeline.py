@@ -33,16 +33,28 @@ def timeline(model: Model, progress: Sequence[Observation], at: float, delays: M
     """Every platform's legs as known at `at`. `delays` are for platforms whose mission clock started late."""
     result = {}
     for platform in model.platforms:
-        track = _Track(model.plans.get(platform, Plan(())), delays.get(platform, 0.0))
-        for event in progress:
-            if event.kind is Kind.SWITCH:
-                if plan := model.alternatives[event.subject].plans.get(platform):
-                    track.switch(plan, event.at)
-            elif event.subject == platform:
-                track.report(event)
+        track = track_of(model, platform, progress, delays.get(platform, 0.0))
         track.hold(at)
         result[platform] = (*track.flown, *track.legs)
     return result
+
+
+def track_of(model: Model, platform: str, progress: Iterable[Observation], delay: float = 0.0) -> Track:
+    """A switch with a `label` is for that platform alone. One with no subject is back to the mission's own plan."""
+    track = Track(plan_called(model, platform, None), delay)
+    for event in progress:
+        if event.kind is not Kind.SWITCH:
+            if event.subject == platform:
+                track.report(event)
+        elif event.label == platform or (not event.label and platform in model.alternatives[event.subject].plans):
+            track.switch(plan_called(model, platform, event.subject or None), event.at)
+    return track
+
+
+def plan_called(model: Model, platform: str, alternative: str | None) -> Plan:
+    """A platform's plan in an alternative or, for None, in the mission itself. A reserve's has no phases."""
+    plans = model.plans if alternative is None else model.alternatives[alternative].plans
+    return plans.get(platform, Plan(()))
 
 
 def boundaries_from(at: float, plan: Plan) -> list[float]:
@@ -83,7 +95,7 @@ def _fraction(value: float) -> Fraction:
     return simple if float(simple) == value else Fraction(value)
 
 
-class _Track:
+class Track:
     """One platform's legs, as the events are applied in order of time."""
 
     def __init__(self, plan: Plan, delay: float) -> None:
@@ -104,6 +116,14 @@ class _Track:
         if self._reported and self.legs and self.legs[0].end <= at:
             self._extend(at, OVERRUN * self.legs[0].phase.duration, overdue=True)
 
+    def position(self, at: float) -> tuple[int, float] | None:
+        """The place in its plan of the phase that is being flown or waited for, and the time left of it."""
+        self.hold(at)
+        for index, leg in enumerate(self.legs, self._index):
+            if leg.end > at:
+                return index, leg.end - max(leg.start, at)
+        return None
+
     def _extend(self, at: float, remaining: float, overdue: bool = False) -> None:
         start = min(self.legs[0].start, at)
         self._schedule(self._plan, self._index, at, remaining=remaining)
@@ -121,7 +141,7 @@ class _Track:
             self.flown += _until(self.legs, at, True)
             self.legs, self._index = [], len(self._plan.phases)
             return
-        index = self._meant(event)
+        index = self.meant(event)
         if self._reported and index == self._index and self.legs[0].start <= at:
             if event.value:
                 self._extend(at, event.value)
@@ -135,7 +155,7 @@ class _Track:
         self._schedule(self._plan, index, at, remaining=event.value)
         self._reported = True
 
-    def _meant(self, event: Observation) -> int:
+    def meant(self, event: Observation) -> int:
         """Which phase of that name: the next one to come or, for a first report, the nearest by the schedule."""
         found = phases_called(self._plan.phases, event.label)
         if not found:

@@ -1,11 +1,9 @@
-"""What the vehicle and the ground station have in common: their parameters, and what they take in."""
+"""What the vehicle's node and the ground station's have in common: their parameters, and what they take in."""
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,148 +11,114 @@ from rclpy.clock import Clock, ClockType
 
 from pm_reliability import msg
 
-from ..advice.advisory import Advisory
-from ..advice.monitor import HYSTERESIS, Advisor, Doubt, Situation
 from ..analysis.engine import Engine
+from ..flight.advisor import HYSTERESIS, Advisor
+from ..flight.participant import Identity, Participant
 from ..formats.cache_files import cache_folder, load_cache
-from ..formats.logs.journal import Header, Observed, Started
-from ..formats.logs.journal_file import RESUME_WITHIN, Journal
-from ..health.peers import Peers, topic_name
-from ..health.watch import Watch
+from ..formats.logs.journal import Header
+from ..formats.logs.journal_start import RESUME_WITHIN
+from ..formats.topic_names import topic_name
+from ..health.messages import stamp_of
+from ..health.stamps import seen_at
 from ..model.errors import InputError, explained
-from ..model.observation import Kind, Observation
+from ..views.live import LivePage
 from ..views.text import printable
 from . import conversions
-from .clock import FlightClock
+from .clock import FlightClock, uptime
+from .desk import Desk, Settings
+from .listener import Listener
 from .outlets import Outlets
-from .qos import BACKLOG, LATEST
+from .qos import STATES
 from .running import StoppableNode
 from .services import Services
 from .worker import POLL, Worker
 
+# The message; the time; and, if the message was published before this node started, how many seconds ago.
+Take = Callable[[Any, float, float | None], None]
+
 
 class AdvisingNode(StoppableNode):
-    """`lock` guards the watch, the peers, the journal and the clock."""
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.clock = FlightClock(self)
+        flight = self.text("flight", "", "a name for this flight; journals and nodes of any other are not believed")
+        self.identity = Identity(self.clock.run, flight, self.clock.simulated)
+        self._born = uptime()
+        self._listeners: list[Listener] = []
 
-    def advise_on(self, watch: Watch, platform: str, origins: list[str], link_timeout: float = 5.0) -> None:
-        """Begin. `platform` is "" for the ground station, and `origins` are the nodes whose knowledge it takes."""
-        self.watch, self.model, self.platform = watch, watch.model, platform
+    def advise_on(self, knows: Participant, page: LivePage | None = None) -> None:
         start = self.text("start", "wait", "'now' starts the mission clock at once; 'wait' waits to be told")
         if start not in ("now", "wait", ""):
             raise InputError(f"the parameter start must be 'now' or 'wait', not {start!r}")
         period = self.number("period", 1.0, "seconds between advisories when nothing changes", POLL, 60)
-        hysteresis = self.number(
-            "hysteresis", HYSTERESIS, "the share below a threshold that a plan must return to", 0, 0.9
-        )
-        flight = self.text("flight", "", "a name for this flight; journals and nodes of any other are not believed")
+        hysteresis = self.number("hysteresis", HYSTERESIS, "the share below a threshold to come back to", 0, 0.9)
         journal = self.text("journal", "", "the file to record the flight in and to restart from; empty for none")
-        resume = self.number(
-            "resume_within", RESUME_WITHIN, "seconds of downtime after which an unnamed flight is over", 0
-        )
+        resume = self.number("resume_within", RESUME_WITHIN, "seconds of downtime that end an unnamed flight", 0)
         cache = self.text("cache", "", "the folder that `pm-reliability compile` wrote to, if not the usual one")
 
-        self.advisor = Advisor(Engine(self.model, [platform] if platform else None), hysteresis)
-        for warning in (*self.model.warnings, *load_cache(self.advisor.engine, cache_folder(cache))[1]):
+        model, platform = knows.model, knows.platform
+        advisor = Advisor(Engine(model, [platform] if platform else None), hysteresis)
+        for warning in (*model.warnings, *load_cache(advisor.engine, cache_folder(cache))[1]):
             self.get_logger().warning(printable(warning))
-        self.peers = Peers(watch, platform, flight, link_timeout)
-        header = Header(self.model.digest, platform, flight, hysteresis)
-        self._journal = Journal(Path(journal).expanduser(), header, watch.monitor, resume) if journal else None
-        self.clock, self.lock = FlightClock(self), threading.RLock()
-        self._start_now, self._begun, self._recorded_start = start == "now", False, watch.monitor.start
-        self.outlets, self._worker = Outlets(self, self.model, platform, self.clock, period), Worker(self, period)
-        watch.on_news = self._on_news
+        header = Header(model.digest, platform or "", self.identity.flight_name, hysteresis, self.clock.simulated)
+        settings = Settings(start == "now", Path(journal).expanduser() if journal else None, header, resume)
+        self.desk = Desk(knows, advisor, self.clock, settings)
+        self.outlets = Outlets(self, self.desk, period, page)
+        self._worker = Worker(self, self.desk, self.outlets, period)
 
-        self.listen(topic_name(platform, "observations"), msg.Observation, BACKLOG, self._on_observation)
-        for origin in origins:
-            self.listen(topic_name(origin, "knowledge"), msg.Knowledge, LATEST, partial(self._on_knowledge, origin))
-        Services(self)
+        self.listen(topic_name(platform, "observations"), msg.Observation, self._on_observation)
+        Services(self, self.desk)
         self.every(0.1, self._worker.stand_in)
+        self.every(0.2, self._match_publishers)
         self._worker.start()
 
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         """A timer in real time, which goes on when simulated time does not."""
         self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def listen(self, topic: str, kind: Any, qos: Any, take: Callable[[Any, float], None]) -> None:
+    def _guarded(self, topic: str, take: Take) -> Callable[[Any, float | None], None]:
         """No message can stop the node. One that cannot be used may have been a fault, so it raises a doubt."""
 
-        def callback(message: Any) -> None:
-            with self.lock:
-                now = self.now()
+        def callback(message: Any, age: float | None) -> None:
+            def work(now: float) -> None:
                 try:
-                    take(message, now)
+                    take(message, now, age)
                 except Exception as error:
-                    harmless = kind is msg.Observation and message.kind == msg.Observation.WORKING
-                    cause = explained(error)
-                    self.watch.notice(f"a message on {topic} was ignored: {cause[:300]}", now, doubt=not harmless)
-                    self._worker.update_soon()
-                self.record_start()
+                    harmless = isinstance(message, msg.Observation) and message.kind == msg.Observation.WORKING
+                    self.desk.knows.ignored(topic, explained(error), now, harmless)
 
-        self.create_subscription(kind, topic, callback, qos)
+            self.desk.file(work)
 
-    def now(self) -> float:
-        """Once there is a time, the journal is opened and the mission may start. Hold the lock."""
-        now, monitor = self.clock.now(), self.watch.monitor
-        if now and not self._begun:
-            self._begun = True
-            if self._journal:
-                self._journal.open(now)
-                self.advisor.unacceptable = self._journal.unacceptable
-                for health in self.watch.health.values():
-                    health.expect(monitor.ledger.effective()[0])
-            if self._start_now and monitor.start is None:
-                monitor.start = now
-            self.record_start()
-        return now
+        return callback
 
-    def _on_observation(self, message: Any, now: float) -> None:
+    def listen(self, topic: str, kind: Any, take: Take) -> None:
+        self._listeners.append(Listener(self, topic, kind, self._guarded(topic, take), self._born))
+
+    def _match_publishers(self) -> None:
+        for listener in self._listeners:
+            listener.match_publishers()
+
+    def listen_to_node(self, platform: str | None, receive: Callable[[Any, float], None]) -> None:
+        def take(message: Any, now: float, _: float | None) -> None:
+            if now:
+                receive(message, now)
+
+        topic = topic_name(platform, "knowledge")
+        callback = self._guarded(topic, take)
+        self.create_subscription(msg.Knowledge, topic, lambda message: callback(message, None), STATES)
+
+    def _on_observation(self, message: Any, now: float, age: float | None) -> None:
         self.clock.heard()
-        self.watch.tell(conversions.observation_from(message, self.clock), now, self.platform)
-        self._worker.update_soon()
-
-    def _on_knowledge(self, origin: str, message: Any, now: float) -> None:
-        if origin:
-            self.clock.heard()
-        if now:
-            self.peers.hear(origin, conversions.knowledge_from(message, self.clock), now)
-
-    def _on_news(self, observation: Observation) -> None:
-        if self._journal:
-            self._journal.write(Observed(self.watch.monitor.revision, observation))
-        self._worker.wake(failure=observation.kind is Kind.FAILED)
-
-    def record_start(self) -> None:
-        start = self.watch.monitor.start
-        if start is not None and start != self._recorded_start:
-            self._recorded_start = start
-            if self._journal:
-                self._journal.write(Started(start))
-            self._worker.wake()
-
-    def _outside_doubts(self, now: float) -> list[Doubt]:
-        return [*map(Doubt, filter(None, [self.clock.doubt()])), *self.peers.doubts(now)]
-
-    def state(self) -> tuple[float, object]:
-        """The time, and something that changes whenever the advice has to be worked out again at once."""
-        with self.lock:
-            now, monitor = self.now(), self.watch.monitor
-            return now, (self.watch.tick(now), self._outside_doubts(now), monitor.revision, monitor.start)
-
-    def situation(self) -> Situation:
-        with self.lock:
-            now = self.now()
-            warnings = [*self.peers.warnings(), *(self._journal.warnings if self._journal else ())]
-            return self.peers.completed(self.watch.situation(now, self._outside_doubts(now), warnings))
-
-    def publish(self, result: Advisory, situation: Situation) -> None:
-        self.outlets.advise(result, situation)
-
-    def record(self, result: Advisory, situation: Situation, last: bool = False) -> None:
-        if self._journal and self._begun:
-            self._journal.checkpoint(situation, result, self.advisor.unacceptable, last)
+        stamp = self.clock.own(stamp_of(message))
+        if age is None:
+            at = seen_at(stamp, now)
+        elif stamp is not None and stamp <= now:
+            at = stamp
+        else:
+            at = now - age
+        self.desk.knows.tell(conversions.observation_from(message, at), now, delayed=age is not None)
 
     def stop(self) -> None:
         self._worker.stop()
-        if self._journal:
-            self._journal.close()
+        self.desk.close()
         time.sleep(0.2)  # for the last messages to leave

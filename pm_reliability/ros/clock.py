@@ -1,61 +1,107 @@
-"""The node's time, in seconds, with what can go wrong with it."""
+"""The node's time, in seconds: simulated time, or else a clock that cannot be set."""
 
 from __future__ import annotations
 
+import secrets
 import time
+import zlib
+from contextlib import suppress
+from pathlib import Path
 
 from builtin_interfaces.msg import Time
 from rclpy.node import Node
 
-from ..health.messages import seconds
+from ..flight.doubts import Doubt, Reason
+from ..flight.restart import Anchor
+from ..flight.state import Postmark
 
-_STEP = 1.0  # a wall clock that moves this much more or less than real time has been set
+_STEP = 0.002  # a wall clock that has moved this much against ours has been set
 _PAUSE = 5.0  # a simulated clock may stand still this long with no message arriving,
 _LONG_PAUSE = 30.0  # and this long at all
 
 
 def to_stamp(value: float) -> Time:
-    whole, micro = divmod(max(round(value * 1e6), 0), 1_000_000)
-    return Time(sec=min(whole, 2**31 - 1), nanosec=micro * 1000)
+    return _stamp(round(max(value, 0.0) * 1e6))
+
+
+def _stamp(microseconds: int) -> Time:
+    whole, micro = divmod(microseconds, 1_000_000)
+    return Time(sec=max(min(whole, 2**31 - 1), -(2**31)), nanosec=micro * 1000)
+
+
+def uptime() -> float:
+    """It goes on while the computer sleeps, so that a closed laptop finds its vehicles silent."""
+    return time.clock_gettime(time.CLOCK_BOOTTIME) if hasattr(time, "CLOCK_BOOTTIME") else time.monotonic()
+
+
+def _boot() -> int:
+    with suppress(OSError):
+        return zlib.crc32(Path("/proc/sys/kernel/random/boot_id").read_bytes())
+    return secrets.randbits(32)
 
 
 class FlightClock:
-    """ROS time. If the wall clock is set in flight, this one runs on evenly, and converts stamps to match."""
+    """A new node's clock begins at the ROS time, and then runs on evenly. Stamps are converted to match."""
 
     def __init__(self, node: Node) -> None:
-        self._clock = node.get_clock()
-        self._simulated = bool(node.get_parameter("use_sim_time").value)
-        self._offset = 0.0
-        self._last = self._clock.now().nanoseconds * 1e-9
-        self._read_at = self._moved_at = self._heard_at = time.monotonic()
+        self.simulated = bool(node.get_parameter("use_sim_time").value)
+        self.run = 1 + secrets.randbelow(2**32 - 1)
+        self._ros, self._boot = node.get_clock(), _boot()
+        self._ros_less_uptime = self._own_less_uptime = min(self._compare() for _ in range(5))[1]
+        self._number = 0
+        self._last = 0.0
+        self._moved_at = self._heard_at = uptime()
+
+    def _compare(self) -> tuple[float, float]:
+        """How long the reading took, and ROS time less uptime."""
+        before = uptime()
+        ros = self._ros.now().nanoseconds * 1e-9
+        took = uptime() - before
+        return took, ros - (before + took / 2)
 
     def now(self) -> float:
         """0 until the first /clock."""
-        before = time.monotonic()
-        raw, steady = self._clock.now().nanoseconds * 1e-9, time.monotonic()
-        step = (raw - self._last) - (steady - self._read_at)
-        if not self._simulated and abs(step) > _STEP + (steady - before):
-            self._offset += step
-        if raw != self._last:
-            self._moved_at = steady
-        self._last, self._read_at = raw, steady
-        return round(raw - self._offset, 6)
+        if self.simulated:
+            now = round(self._ros.now().nanoseconds * 1e-9, 6)
+            if now != self._last:
+                self._last, self._moved_at = now, uptime()
+            return now
+        took, difference = self._compare()
+        if abs(difference - self._ros_less_uptime) > _STEP + took:
+            self._ros_less_uptime = min(self._compare() for _ in range(5))[1]
+        return round(uptime() + self._own_less_uptime, 6)
+
+    def anchor(self) -> Anchor:
+        up = uptime()
+        return Anchor(self.now() if self.simulated else up + self._own_less_uptime, self._boot, up, time.time())
+
+    def go_on_from(self, at: float, anchor: Anchor) -> None:
+        """It was `at` when `anchor` was read."""
+        self._own_less_uptime = at - anchor.uptime
+
+    def postmark(self, now: float) -> Postmark:
+        self._number = max(self._number + 1, round(uptime() * 1e6))
+        return Postmark(self._boot, self.run, self._number, now, self.simulated)
 
     def heard(self) -> None:
-        self._heard_at = time.monotonic()
+        self._heard_at = uptime()
 
-    def doubt(self) -> str:
+    def doubts(self) -> list[Doubt]:
+        if not self.simulated:
+            return []
         if self.now() == 0:
-            return "no /clock has been heard"
-        paused, quiet = self._read_at - self._moved_at, self._read_at - self._heard_at
-        return "the clock stands still" if min(paused, quiet) > _PAUSE or paused > _LONG_PAUSE else ""
+            return [Reason.NO_CLOCK.doubt()]
+        paused, quiet = uptime() - self._moved_at, uptime() - self._heard_at
+        return [Reason.CLOCK_STILL.doubt()] if min(paused, quiet) > _PAUSE or paused > _LONG_PAUSE else []
 
-    def own(self, stamp: float) -> float:
-        """A stamp's time on this clock. 0 stays 0."""
-        return round(stamp - self._offset, 6) if stamp else 0.0
+    @property
+    def _ros_less_own(self) -> float:
+        return 0.0 if self.simulated else self._ros_less_uptime - self._own_less_uptime
 
-    def read(self, stamp: Time) -> float:
-        return self.own(seconds(stamp))
+    def own(self, stamp: float | None) -> float | None:
+        """A stamp's time on this clock."""
+        return None if stamp is None else round(stamp - self._ros_less_own, 6)
 
     def stamp(self, own: float) -> Time:
-        return to_stamp(own + self._offset)
+        """In whole microseconds, so that the difference of two stamps is the same in every message."""
+        return _stamp(round(own * 1e6) + round(self._ros_less_own * 1e6))

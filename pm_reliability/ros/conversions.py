@@ -13,67 +13,47 @@ from pm_reliability import msg
 from ..advice.advisory import Advisory, PlatformRisk
 from ..advice.next_failure import NextFailure
 from ..advice.policy import CONTINUE, UNKNOWN
-from ..health.peers import Knowledge
+from ..flight.situation import Situation
 from ..model.errors import InputError
 from ..model.mission import Model
 from ..model.observation import Kind, Observation
-from .clock import FlightClock, to_stamp
+from .clock import to_stamp
 
 _KINDS = {getattr(msg.Observation, kind.name): kind for kind in Kind}
 
 
-def observation_from(message: Any, clock: FlightClock) -> Observation:
+def observation_from(message: Any, at: float) -> Observation:
     if message.kind not in _KINDS:
         raise InputError(f"{message.kind} is not a kind of observation")
     texts = message.label[:200], message.source[:200]
-    return Observation(clock.read(message.header.stamp), _KINDS[message.kind], message.subject, message.value, *texts)
-
-
-def knowledge_from(message: Any, clock: FlightClock) -> Knowledge:
-    known = tuple(observation_from(one, clock) for one in message.observations if one.kind in _KINDS)
-    doubts = (
-        *message.doubts[:50],
-        *["it reports kinds of observation unknown here"] * (len(known) < len(message.observations)),
-    )
-    start = clock.read(message.start) if message.started else None
-    return Knowledge(clock.read(message.header.stamp), message.model_hash, message.flight, start, known, doubts)
-
-
-def knowledge_message(knowledge: Knowledge, clock: FlightClock) -> Any:
-    message = msg.Knowledge(model_hash=knowledge.model_hash, flight=knowledge.flight, doubts=list(knowledge.doubts))
-    message.header.stamp = clock.stamp(knowledge.sent)
-    if knowledge.start is not None:
-        message.started, message.start = True, clock.stamp(knowledge.start)
-    for at, kind, subject, value, label, source in knowledge.observations:
-        one = msg.Observation(
-            kind=getattr(msg.Observation, kind.name), subject=subject, value=value, label=label, source=source
-        )
-        one.header.stamp = clock.stamp(at)
-        message.observations.append(one)
-    return message
+    return Observation(at, _KINDS[message.kind], message.subject, message.value, *texts)
 
 
 def advice_code(advice: str) -> int:
     return int(getattr(msg.Advisory, advice.upper()))
 
 
-def platform_messages(platforms: Mapping[str, PlatformRisk], link_ages: Mapping[str, float] | None) -> list[Any]:
-    """`link_ages` is None on a vehicle."""
+def platform_messages(platforms: Mapping[str, PlatformRisk], situation: Situation, on_vehicle: bool) -> list[Any]:
     return [
         msg.PlatformRisk(
             name=name,
-            phase=one.phase or "",
-            unreliability=one.unreliability,
-            link_age=0.0 if link_ages is None else max(link_ages[name], 0.0) if name in link_ages else -1.0,
+            phase=risk.phase or "",
+            unreliability=risk.unreliability,
+            link_age=0.0 if on_vehicle else situation.link_ages.get(name, -1.0),
+            flying=name in situation.flying,
         )
-        for name, one in platforms.items()
+        for name, risk in platforms.items()
     ]
 
 
-def advisory_message(result: Advisory, model: Model, valid_for: float, link_ages: Mapping[str, float] | None) -> Any:
+def advisory_message(
+    result: Advisory, situation: Situation, model: Model, platform: str | None, valid_for: float
+) -> Any:
     lasts = to_stamp(valid_for)
     return msg.Advisory(
         valid_for=Duration(sec=lasts.sec, nanosec=lasts.nanosec),
+        platform=platform or "",
+        started=situation.started,
         mission_time=result.at,
         time_unit=model.time_unit,
         advice=advice_code(result.advice),
@@ -82,7 +62,7 @@ def advisory_message(result: Advisory, model: Model, valid_for: float, link_ages
         unreliability=result.unreliability,
         threshold=model.threshold,
         lost=result.lost,
-        platforms=platform_messages(result.platforms, link_ages),
+        platforms=platform_messages(result.platforms, situation, on_vehicle=platform is not None),
         alternatives=[
             msg.AlternativeRisk(
                 name=one.name,
@@ -96,6 +76,7 @@ def advisory_message(result: Advisory, model: Model, valid_for: float, link_ages
         causes=[msg.Share(name=name, value=value) for name, value in result.causes.items()],
         faults=result.faults,
         warnings=result.warnings,
+        pending=list(situation.pending),
     )
 
 
@@ -110,7 +91,7 @@ def next_failure_message(one: NextFailure, in_doubt: bool) -> Any:
     )
 
 
-def own_status(result: Advisory, platform: str, update_seconds: float) -> Any:
+def own_status(result: Advisory, platform: str | None, update_seconds: float) -> Any:
     """The node's own health: whether it can advise, not whether the advice is good news."""
     if not result.platforms:
         level, text = DiagnosticStatus.ERROR, result.reason

@@ -1,13 +1,17 @@
-"""ground_station_node: every vehicle's observations in, advice on the whole mission out."""
+"""ground_station_node: every vehicle's state in, advice on the whole mission out."""
 
 from __future__ import annotations
 
-from ..advice.advisory import Advisory
-from ..advice.monitor import Situation
+from functools import partial
+from typing import Any
+
+from ..flight.ground import Ground
+from ..flight.link import LINK_TIMEOUT
 from ..formats.model.model_file import load_model
-from ..health.peers import GROUND, token
-from ..health.watch import Watch
+from ..formats.topic_names import token
+from ..health.messages import seconds
 from ..model.errors import InputError
+from ..model.mission import Model
 from ..views.live import LivePage
 from .advising import AdvisingNode
 from .running import run
@@ -17,25 +21,32 @@ class GroundStationNode(AdvisingNode):
     def __init__(self) -> None:
         super().__init__("ground_station_node")
         model = load_model(self.text("model", None, "the model file"))
-        link_timeout = self.number("link_timeout", 5.0, "seconds after which a vehicle counts as silent", 0.1)
-        port = self.number("page_port", -1, "the port of the live page; 0 for any free one, -1 for no page", -1, 65535)
-        host = self.text("page_host", "127.0.0.1", "the address that the live page is served on")
+        link_timeout = self.number("link_timeout", LINK_TIMEOUT, "seconds after which a vehicle counts as silent", 0.1)
         if len(set(map(token, model.platforms))) < len(model.platforms):
             raise InputError("two platforms have the same name once it is reduced to the letters and digits of a topic")
-        self._page: LivePage | None = None
-        watch = Watch(model, [])
+        self._ground = Ground(model, self.identity, link_timeout)
+        self._page = self._serve_page(model)
+        self.advise_on(self._ground, self._page)
+        for platform in model.platforms:
+            self.listen_to_node(platform, partial(self._on_vehicle, platform))
+
+    def _serve_page(self, model: Model) -> LivePage | None:
+        port = self.number("page_port", -1, "the port of the live page; 0 for any free one, -1 for no page", -1, 65535)
+        host = self.text("page_host", "127.0.0.1", "the address that the live page is served on")
+        if port < 0:
+            return None
         try:
-            if port >= 0:
-                self._page = LivePage(model, host, int(port))
-                self.get_logger().info(f"Live page: {self._page.address}")
+            page = LivePage(model, host, int(port))
         except OSError as error:
             self.get_logger().error(f"there is no live page, as {host}:{port:.0f} cannot be served: {error.strerror}")
-        self.advise_on(watch, GROUND, list(model.platforms), link_timeout)
+            return None
+        self.get_logger().info(f"Live page: {page.address}")
+        return page
 
-    def publish(self, result: Advisory, situation: Situation) -> None:
-        super().publish(result, situation)
-        if self._page:
-            self._page.show(result, situation, self.outlets.valid_for)
+    def _on_vehicle(self, platform: str, message: Any, now: float) -> None:
+        self.clock.heard()
+        skew = seconds(message.header.stamp) - seconds(self.clock.stamp(now))
+        self._ground.receive(self.outlets.codec.vehicle_state(message, platform), now, skew)
 
     def stop(self) -> None:
         super().stop()

@@ -1,4 +1,4 @@
-"""Where a node's advice goes: its topic, the other nodes, /diagnostics and the log."""
+"""Where a node's advice goes: its topic, the other nodes, /diagnostics, the log and the live page."""
 
 from __future__ import annotations
 
@@ -6,49 +6,65 @@ import time
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
+from rclpy.serialization import serialize_message
 
 from pm_reliability import msg
 
 from ..advice.advisory import Advisory
-from ..advice.monitor import Situation
-from ..health.peers import Knowledge, topic_name
+from ..flight.advisor import Advice
+from ..flight.pacing import VEHICLE_BUDGET, Pacer, ground_budget
+from ..flight.situation import Situation
+from ..formats.topic_names import topic_name
 from ..health.rules import DIAGNOSTICS
-from ..model.mission import Model
+from ..views.live import LivePage
 from ..views.terminal import in_full
 from . import conversions
-from .clock import FlightClock
+from .desk import Desk
+from .knowledge import Codec
 from .qos import LATEST
 
 
 class Outlets:
-    def __init__(self, node: Node, model: Model, platform: str, clock: FlightClock, period: float) -> None:
+    def __init__(self, node: Node, desk: Desk, period: float, page: LivePage | None) -> None:
+        model, platform = desk.knows.model, desk.knows.platform
         self.valid_for = max(3 * period, 2.0)
         self.published_at = 0.0  # real time
-        self._model, self._platform, self._clock, self._logger = model, platform, clock, node.get_logger()
+        self.codec = Codec(model, desk.clock.stamp)
+        self._desk, self._page, self._logger = desk, page, node.get_logger()
+        self._pacer = Pacer(period, VEHICLE_BUDGET if platform else ground_budget(len(model.platforms)))
         self._advisories = node.create_publisher(msg.Advisory, topic_name(platform, "advisory"), LATEST)
         self._knowledge = node.create_publisher(msg.Knowledge, topic_name(platform, "knowledge"), LATEST)
         self._diagnostics = node.create_publisher(DiagnosticArray, DIAGNOSTICS, 10)
-        self._told: object = None
+        self._logged: object = None
         self._reported_at = 0.0
 
     def advise(self, result: Advisory, situation: Situation) -> None:
-        link_ages = None if self._platform else situation.link_ages
-        message = conversions.advisory_message(result, self._model, self.valid_for, link_ages)
-        message.header.stamp = self._clock.stamp(situation.now)
-        message.platform, message.started = self._platform, situation.start is not None
+        knows = self._desk.knows
+        message = conversions.advisory_message(result, situation, knows.model, knows.platform, self.valid_for)
+        message.header.stamp = self._desk.clock.stamp(situation.now)
         self._advisories.publish(message)
         self.published_at = time.monotonic()
+        if self._page:
+            self._page.show(result, situation, self.valid_for)
 
-    def follow_up(self, result: Advisory, knowledge: Knowledge, update_seconds: float) -> None:
+    def send_state(self, advice: Advice, concerns: frozenset[object], at_once: bool = False) -> None:
+        """To the other nodes, if it is due. Hold the desk's lock."""
+        knows, now, real = self._desk.knows, self._desk.now(), time.monotonic()
+        gist = knows.gist(advice, concerns)
+        if now and (at_once or self._pacer.is_due(gist, now, real)):
+            message = self.codec.message(knows.state(self._desk.clock.postmark(now), advice))
+            self._knowledge.publish(message)
+            self._pacer.sent(gist, len(serialize_message(message)), now, real)
+
+    def report(self, result: Advisory, situation: Situation, update_seconds: float) -> None:
         """The rest, which is slower and need not hold up the next message."""
-        if knowledge.sent:
-            self._knowledge.publish(conversions.knowledge_message(knowledge, self._clock))
-        told = result.advice, result.recommended, result.warnings, len(result.faults)
-        is_new, self._told = told != self._told, told
+        gist = result.advice, result.recommended, result.warnings, len(result.faults)
+        is_new = gist != self._logged
+        self._logged = gist
         if is_new or self.published_at - self._reported_at >= 1.0:
             self._reported_at = self.published_at
-            array = DiagnosticArray(status=[conversions.own_status(result, self._platform, update_seconds)])
-            array.header.stamp = self._clock.stamp(knowledge.sent)
+            array = DiagnosticArray(status=[conversions.own_status(result, self._desk.knows.platform, update_seconds)])
+            array.header.stamp = self._desk.clock.stamp(situation.now)
             self._diagnostics.publish(array)
         if is_new:
             self._logger.info(in_full(result))

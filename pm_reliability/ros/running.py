@@ -46,9 +46,12 @@ def run(make_node: Callable[[], StoppableNode]) -> int:
     signalled = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: signalled.append(True))
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
 
     def spin() -> int | None:
+        try:
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            raise InputError(f"the ROS arguments or the parameter file cannot be read: {error}") from None
         node = make_node()
         executor = SingleThreadedExecutor()
         executor.add_node(node)

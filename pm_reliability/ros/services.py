@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
@@ -15,22 +16,23 @@ from pm_reliability import srv
 from ..advice.advisory import platform_risks
 from ..advice.next_failure import next_failures
 from ..advice.policy import acceptable
+from ..flight.doubts import Reason, Weight
+from ..flight.situation import Situation
 from ..formats.model.plans import plans_from
-from ..health.peers import topic_name
+from ..formats.topic_names import topic_name
 from ..model.errors import InputError, explained, unknown_name
 from ..model.observation import Kind, Observation
 from . import conversions
-
-if TYPE_CHECKING:
-    from .advising import AdvisingNode
+from .desk import Desk
 
 Handler = Callable[[Any, Any], str]  # fills in the response, and returns its message
 _SLOW_AT_ONCE = 4
 
 
 class Services:
-    def __init__(self, node: AdvisingNode) -> None:
-        self._node, self._running = node, 0
+    def __init__(self, node: Node, desk: Desk) -> None:
+        self._node, self._desk, self._running = node, desk, 0
+        platform = desk.knows.platform
         handler: Handler
         for kind, leaf, handler in (
             (Trigger, "start", self._start),
@@ -38,18 +40,22 @@ class Services:
             (srv.Commit, "commit", self._commit),
             (srv.Withdraw, "withdraw", self._withdraw),
         ):
-            node.create_service(kind, topic_name(node.platform, leaf), self._quick(handler))
+            node.create_service(kind, topic_name(platform, leaf), self._quick(handler))
         group = ReentrantCallbackGroup()
         for kind, leaf, handler in (
             (srv.EvaluatePlan, "evaluate_plan", self._evaluate),
             (srv.WhatIf, "what_if", self._what_if),
         ):
-            node.create_service(kind, topic_name(node.platform, leaf), self._slow(handler), callback_group=group)
+            node.create_service(kind, topic_name(platform, leaf), self._slow(handler), callback_group=group)
 
     def _quick(self, handler: Handler) -> Callable[[Any, Any], Any]:
         def callback(request: Any, response: Any) -> Any:
-            with self._node.lock:
-                return _answer(handler, request, response)
+            with self._desk.lock:
+                if self._desk.waits_for_journal:
+                    response.message = Reason.NO_CLOCK.value
+                else:
+                    self._desk.file(lambda _: _answer(handler, request, response))
+            return response
 
         return callback
 
@@ -70,18 +76,14 @@ class Services:
         return callback
 
     def _start(self, _: Any, __: Any) -> str:
-        now, monitor = self._node.now(), self._node.watch.monitor
+        now = self._desk.now()
         if not now:
-            raise InputError("no /clock has been heard")
-        if monitor.start is not None:
-            return "the mission had started already"
-        monitor.start = now
-        self._node.record_start()
-        return "the mission has started"
+            raise InputError(Reason.NO_CLOCK.value)
+        return self._desk.knows.start(now)
 
     def _tell(self, kind: Kind, subject: str, value: float = 0.0, label: str = "") -> str:
-        node = self._node
-        return node.watch.tell(Observation(0.0, kind, subject, value, label), node.now(), node.platform).words
+        now = self._desk.now()
+        return self._desk.knows.tell(Observation(now, kind, subject, value, label), now)
 
     def _report_phase(self, request: Any, _: Any) -> str:
         if request.finished:
@@ -94,13 +96,17 @@ class Services:
     def _withdraw(self, request: Any, _: Any) -> str:
         return self._tell(Kind.WITHDRAW, request.subject)
 
+    def _situation(self) -> Situation:
+        with self._desk.lock:
+            return self._desk.situation()
+
     def _evaluate(self, request: Any, response: Any) -> str:
-        node, data = self._node, {}
+        knows, advisor, data = self._desk.knows, self._desk.advisor, {}
         response.unreliability = 1.0
         for plan in request.plans:
-            platform = plan.platform or node.platform
-            if platform not in node.advisor.engine.scope:
-                raise InputError(unknown_name("platform", platform, node.advisor.engine.scope))
+            platform = plan.platform or knows.platform or ""
+            if platform not in advisor.engine.scope:
+                raise InputError(unknown_name("platform", platform, advisor.engine.scope))
             if platform in data:
                 raise InputError(f"there are two plans for {platform}")
             phases = [
@@ -108,21 +114,29 @@ class Services:
                 for p in plan.phases
             ]
             data[platform] = {"start": plan.start, "phases": phases}
-        plans, situation = plans_from(data, node.model), node.situation()
-        current, doubts, _ = node.advisor.figures(situation)
+        plans, situation = plans_from(data, knows.model), self._situation()
+        current, contradictions, _ = advisor.assess(situation)
         figures = current.after_switch(plans)
+        doubts = [
+            doubt.text
+            for doubt in (*contradictions, *situation.doubts)
+            if doubt.weight is Weight.WITHHOLDS or (doubt.weight is Weight.IDLE and doubt.platform in plans)
+        ]
+        suspected = advisor.suspected(situation, current, plans)
+        if suspected:
+            doubts.append(suspected.words)
         response.unreliability, response.acceptable = figures.unreliability, acceptable(figures) and not doubts
-        response.platforms = conversions.platform_messages(
-            platform_risks(figures), None if node.platform else situation.link_ages
-        )
+        response.platforms = conversions.platform_messages(platform_risks(figures), situation, bool(knows.platform))
         return "; ".join(doubts)
 
     def _what_if(self, request: Any, response: Any) -> str:
-        figures, doubts, _ = self._node.advisor.figures(self._node.situation())
-        response.failures = [
-            conversions.next_failure_message(one, bool(doubts))
-            for one in next_failures(figures, [request.platform] if request.platform else ())
-        ]
+        advisor, situation = self._desk.advisor, self._situation()
+        figures, contradictions, _ = advisor.assess(situation)
+        doubts = [doubt.text for doubt in (*contradictions, *situation.doubts) if doubt.weight is not Weight.IDLE]
+        if suspected := advisor.suspected(situation, figures):
+            figures = suspected.figures
+        failures = next_failures(figures, [request.platform] if request.platform else (), taken=situation.taken)
+        response.failures = [conversions.next_failure_message(failure, bool(doubts)) for failure in failures]
         return "; ".join(doubts)
 
 

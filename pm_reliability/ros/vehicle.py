@@ -6,17 +6,15 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-
+from ..flight.vehicle import Vehicle
 from ..formats.model.model_file import load_model
 from ..formats.rules_file import load_rules
-from ..health.messages import stamp_of
-from ..health.peers import GROUND
-from ..health.watch import Watch
+from ..health.messages import Message, stamp_of
+from ..health.rules import Feed, PlatformRules
 from ..model.errors import InputError, unknown_name
+from ..model.mission import Model
 from ..views.text import printable
 from .advising import AdvisingNode
-from .qos import BACKLOG
 from .running import run
 
 
@@ -28,42 +26,50 @@ class VehicleNode(AdvisingNode):
         platform = self.text("platform", only, "which of the model's platforms this is")
         if platform not in model.platforms:
             raise InputError(unknown_name("platform", platform, model.platforms))
-        health = self.text("health", "", "the health-rules file; empty to use the statuses named after components")
-        rules = load_rules(health, model) if health else None
-        for warning in rules.warnings if rules else ():
-            self.get_logger().warning(printable(warning))
-        watch = Watch(model, [platform], rules)
-        self._types = {topic: kind for topic, name in watch.topics.items() if (kind := self._message_type(name))}
-        self.advise_on(watch, platform, [GROUND])
-        self._reliable_only = set(self._types)
-        for topic in self._types:
-            self._listen(topic, ReliabilityPolicy.RELIABLE)
-        self.every(0.2, self._match_best_effort)
+        self._vehicle = Vehicle(model, platform, self._rules(model, platform), self.identity)
+        self._topics: set[str] = set()
+        self.advise_on(self._vehicle)
+        self.listen_to_node(None, self._on_ground_station)
+        for feed in self._vehicle.health.feeds:
+            self._listen(feed.topic, feed)
+        self.every(0.5, self._look_for_topics)
 
-    def _message_type(self, name: str) -> Any:
-        package, _, message = name.split("/")
-        try:
-            return getattr(import_module(f"{package}.msg"), message)
-        except (ImportError, AttributeError):
-            self.get_logger().error(f"the message type {name} is not installed, so its rules will never be heard")
+    def _rules(self, model: Model, platform: str) -> PlatformRules | None:
+        path = self.text("health", "", "the health-rules file; empty to use the statuses named after components")
+        if not path:
             return None
+        rules = load_rules(path, model)
+        for warning in rules.warnings:
+            self.get_logger().warning(printable(warning))
+        return rules.platforms[platform].live() if platform in rules.platforms else None
 
-    def _listen(self, topic: str, reliability: ReliabilityPolicy) -> None:
-        qos = QoSProfile(depth=BACKLOG, reliability=reliability)
-        self.listen(topic, self._types[topic], qos, partial(self._take, topic))
+    def _listen(self, topic: str, feed: Feed) -> None:
+        if topic in self._topics:
+            return
+        self._topics.add(topic)
+        package, _, name = feed.message_type.split("/")
+        try:
+            kind = getattr(import_module(f"{package}.msg"), name)
+        except (ImportError, AttributeError):
+            self.get_logger().error(f"the message type {feed.message_type} is not installed, so {topic} is not heard")
+            return
+        self.listen(topic, kind, partial(self._on_health, topic))
 
-    def _match_best_effort(self) -> None:
-        """A reliable subscription loses nothing, but hears no best-effort publisher; those get one of their own."""
-        for topic in list(self._reliable_only):
-            publishers = self.get_publishers_info_by_topic(self.resolve_topic_name(topic))
-            if any(one.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for one in publishers):
-                self._reliable_only.remove(topic)
-                self._listen(topic, ReliabilityPolicy.BEST_EFFORT)
-                self.get_logger().info(f"{topic} has a best-effort publisher, and now a subscription that matches it")
+    def _look_for_topics(self) -> None:
+        """For those with a version suffix, and to say what there is if the rules match nothing."""
+        published = [topic for topic, _ in self.get_topic_names_and_types() if self.count_publishers(topic)]
+        for feed in self._vehicle.health.feeds:
+            for topic in filter(feed.is_on, published):
+                self._listen(topic, feed)
+        with self.desk.lock:
+            self._vehicle.health.heard.topics(topic for topic in published if "/reliability/" not in topic)
 
-    def _take(self, topic: str, message: Any, now: float) -> None:
-        if self.watch.take(topic, message, self.clock.own(stamp_of(message)), now):
+    def _on_health(self, topic: str, content: Any, now: float, _: float | None) -> None:
+        if self._vehicle.hear(Message(topic, content, self.clock.own(stamp_of(content))), now):
             self.clock.heard()
+
+    def _on_ground_station(self, message: Any, now: float) -> None:
+        self._vehicle.receive(self.outlets.codec.ground_state(message), now)
 
 
 def main() -> int:

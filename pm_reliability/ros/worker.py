@@ -1,7 +1,7 @@
 """The thread that works out a node's advice.
 
-The executor's thread only files messages. So a slow analysis neither loses any, nor leaves an old "continue"
-standing: `stand_in`, on a timer, says "unknown" in its place.
+The executor's thread only files messages. So a slow analysis neither loses any, nor leaves an old CONTINUE
+standing: `stand_in`, on a timer, says UNKNOWN in its place.
 """
 
 from __future__ import annotations
@@ -10,42 +10,35 @@ import gc
 import threading
 import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from ..advice.advisory import Advisory
-from ..advice.monitor import Situation, no_advice, with_doubts
 from ..advice.policy import CONTINUE
 from ..analysis.prepare import compile_each, needed
+from ..flight.advisor import Advice, no_advice, with_doubts
+from ..flight.doubts import Reason
+from ..flight.situation import Situation
 from ..model.errors import InputError
 from ..views.text import printable
-
-if TYPE_CHECKING:
-    from .advising import AdvisingNode
+from .desk import Desk
+from .outlets import Outlets
+from .running import StoppableNode
 
 POLL = 0.05  # seconds between looks at what time alone can change
-_PATIENCE = 0.25  # how long a "continue" may stand while a new fault is being worked out
-_LATE = "the analysis took so long that its figures are out of date"
+_PATIENCE = 0.25  # how long a CONTINUE may stand while a new concern is being worked out
 
 
 class Worker:
-    def __init__(self, node: AdvisingNode, period: float) -> None:
-        self._node, self._period = node, period
-        self._wake, self._stopping, self._asked = threading.Event(), False, False
-        self._failures = self._failures_advised = 0
-        self._latest, self._update_seconds = no_advice(0.0, "the diagrams are being compiled"), 0.0
+    def __init__(self, node: StoppableNode, desk: Desk, outlets: Outlets, period: float) -> None:
+        self._node, self._desk, self._outlets, self._period = node, desk, outlets, period
+        self._stopping = False
+        self._latest = no_advice(0.0, "the diagrams are being compiled")
+        self._advised_on: frozenset[object] = frozenset()  # the concerns that `_latest` took into account
+        self._revision = -1
+        self._update_seconds = 0.0
         self._busy_since: float | None = time.monotonic()
         self._thread = threading.Thread(target=self._run, daemon=True)
 
     def start(self) -> None:
         self._thread.start()
-
-    def wake(self, failure: bool = False) -> None:
-        """There is news. Hold the node's lock."""
-        self._failures += failure
-        self._wake.set()
-
-    def update_soon(self) -> None:
-        self._asked = True
 
     def _run(self) -> None:
         try:
@@ -54,29 +47,36 @@ class Worker:
             self._node.exit_status = None if self._stopping else 1
 
     def _loop(self) -> None:
-        node, engine = self._node, self._node.advisor.engine
+        desk, engine = self._desk, self._desk.advisor.engine
         compiling = compile_each(needed(engine))
         while self._compile_one(compiling) and not self._stopping:
             pass
         gc.collect()
         gc.freeze()  # a full collection of all that start-up made would hold up an advisory for tens of milliseconds
-        last, last_now, last_time, progress = None, 0.0, 0.0, 0
+        updated_at, really_updated_at, legs = 0.0, 0.0, 0
         while not self._stopping:
-            self._wake.clear()
-            now, state = node.state()
-            if self._asked or state != last or max(abs(now - last_now), time.monotonic() - last_time) >= self._period:
-                last, last_now, last_time = state, now, time.monotonic()
-                self._update()
-                figures = node.advisor.latest
-                if figures and len(figures.flight.evidence.progress) != progress:  # what lies ahead has changed
-                    progress = len(figures.flight.evidence.progress)
+            desk.news.clear()
+            with desk.lock:
+                concerns, now = desk.look(), desk.now()
+                is_news = concerns != self._advised_on or desk.knows.revision != self._revision
+                is_due = max(abs(now - updated_at), time.monotonic() - really_updated_at) >= self._period
+                situation = self._begin_update() if is_news or is_due else None
+                if situation is None:
+                    self._outlets.send_state(self._latest, concerns)
+            if situation:
+                updated_at, really_updated_at = now, time.monotonic()
+                self._update(situation, concerns)
+                figures = desk.advisor.latest
+                if figures and len(figures.flight.evidence.progress) + situation.plans != legs:
+                    legs = len(figures.flight.evidence.progress) + situation.plans  # what lies ahead has changed
                     compiling = compile_each(needed(engine, figures.flight.timeline))
             else:
                 self._busy_since = time.monotonic()
-                more, self._busy_since = self._compile_one(compiling), None
+                more = self._compile_one(compiling)
+                self._busy_since = None
                 if more:
                     continue
-            self._wake.wait(max(min(POLL, last_time + self._period - time.monotonic()), 0.001))
+            desk.news.wait(max(min(POLL, really_updated_at + self._period - time.monotonic()), 0.001))
 
     def _compile_one(self, steps: Iterator[None]) -> bool:
         try:
@@ -85,49 +85,55 @@ class Worker:
             self._node.get_logger().error(printable(error))
             return False
 
-    def _update(self) -> None:
-        node, started = self._node, time.monotonic()
-        with node.lock:
-            self._asked, self._busy_since = False, self._busy_since or started
-            situation, failures = node.situation(), self._failures
-        result = node.advisor.advise(situation)
-        with node.lock:
-            if self._stopping or (result.advice == CONTINUE and failures != self._failures):
-                return  # a fault came in meanwhile, so this "continue" is stale already
-            if node.outlets.published_at > started and node.now() - situation.now > node.outlets.valid_for:
-                # `stand_in` has spoken since, and a "continue" that has expired must not replace what it said.
-                result, situation, self._asked = with_doubts(result, [_LATE]), situation.doubting(_LATE), True
-            self._latest, self._failures_advised = result, failures
-            self._busy_since, self._update_seconds = None, time.monotonic() - started
-            node.publish(result, situation)
-            node.record(result, situation)
-            knowledge = node.peers.knowledge(situation)
-        node.outlets.follow_up(result, knowledge, self._update_seconds)
+    def _begin_update(self) -> Situation:
+        self._busy_since = self._busy_since or time.monotonic()
+        self._revision = self._desk.knows.revision
+        return self._desk.situation()
 
-    def _say(self, result: Advisory, situation: Situation) -> None:
-        self._node.publish(result, situation)
-        self._node.outlets.follow_up(result, self._node.peers.knowledge(situation), self._update_seconds)
+    def _update(self, situation: Situation, concerns: frozenset[object]) -> None:
+        desk, outlets, started = self._desk, self._outlets, time.monotonic()
+        advice = desk.advisor.advise(situation)
+        with desk.lock:
+            latest_concerns = desk.look()
+            if self._stopping or (advice.advisory.advice == CONTINUE and not latest_concerns <= concerns):
+                self._revision = -1  # bad news came in meanwhile, so this CONTINUE is stale already
+                desk.news.set()
+                return
+            if outlets.published_at > started and desk.now() - situation.now > outlets.valid_for:
+                # `stand_in` has spoken since, and a CONTINUE that has expired must not replace what it said.
+                late = Reason.OUT_OF_DATE.doubt()
+                advice, situation, self._revision = with_doubts(advice, [late.text]), situation.doubting(late), -1
+            self._latest, self._advised_on = advice, concerns
+            self._busy_since, self._update_seconds = None, time.monotonic() - started
+            outlets.advise(advice.advisory, situation)
+            desk.record(situation, advice.advisory)
+            outlets.send_state(advice, latest_concerns)
+        outlets.report(advice.advisory, situation, self._update_seconds)
+
+    def _say(self, advice: Advice, at_once: bool = False) -> None:
+        concerns, situation = self._desk.look(), self._desk.situation()
+        self._outlets.advise(advice.advisory, situation)
+        self._outlets.send_state(advice, concerns, at_once)
+        self._outlets.report(advice.advisory, situation, self._update_seconds)
 
     def stand_in(self) -> None:
         """Keep publishing while the analysis is slow."""
-        node = self._node
-        with node.lock:
-            patience = _PATIENCE if self._failures != self._failures_advised else max(self._period, 1.0)
-            busy_since, now = self._busy_since, time.monotonic()
-            if (
-                busy_since
-                and now - busy_since >= patience
-                and now - node.outlets.published_at >= min(self._period, patience)
-            ):
-                self._say(with_doubts(self._latest, ["the analysis is still working"]), node.situation())
+        with self._desk.lock:
+            now = time.monotonic()
+            if self._busy_since is None or now - self._busy_since < _PATIENCE:
+                return
+            patience = max(self._period, 1.0) if self._desk.look() <= self._advised_on else _PATIENCE
+            if now - self._busy_since >= patience and now - self._outlets.published_at >= min(self._period, patience):
+                self._say(with_doubts(self._latest, [Reason.STILL_WORKING.value]))
 
     def stop(self) -> None:
         """Take back the last advice, which would otherwise stay on its topic."""
-        node, self._stopping = self._node, True
-        self._wake.set()
+        desk, self._stopping = self._desk, True
+        desk.news.set()
         self._thread.join(2.0)
-        with node.lock:
-            situation = node.situation()
-            self._say(no_advice(situation.at, "the node has stopped"), situation.doubting("its node has stopped"))
+        with desk.lock:
+            situation = desk.situation()
+            stopped = no_advice(situation.at, "the node has stopped")._replace(doubts=(Reason.STOPPED.value,))
+            self._say(stopped, at_once=True)
             if not self._thread.is_alive():
-                node.record(node.advisor.advise(situation), situation, last=True)
+                desk.record(situation, desk.advisor.advise(situation).advisory, last=True)

@@ -12,7 +12,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 
-from ..health.peers import token
+from ..formats.topic_names import token
 from ..ros.running import run
 from .scripted import ScriptedNode
 

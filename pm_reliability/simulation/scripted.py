@@ -14,8 +14,8 @@ from pm_reliability import msg, srv
 
 from ..formats.model.model_file import load_model
 from ..formats.script_file import Script, load_script
-from ..health.messages import stamp_of
-from ..health.peers import GROUND, topic_name
+from ..formats.topic_names import topic_name
+from ..health.messages import seconds
 from ..health.rules import DIAGNOSTICS
 from ..model.mission import Phase, Plan
 from ..ros.clock import to_stamp
@@ -23,6 +23,7 @@ from ..ros.qos import LATEST
 from ..ros.running import StoppableNode
 from ..views.text import printable
 
+GROUND = ""  # the `platform` of its advisories
 _ADVICE = ("UNKNOWN", "CONTINUE", "RECONFIGURE", "NO SAFE OPTION")
 _GIVE_UP = 90.0  # real seconds without an answer from the other nodes
 
@@ -77,8 +78,8 @@ class ScriptedNode(StoppableNode):
         )
 
     def say(self, now: float, label: str, text: str) -> None:
-        minutes, seconds = divmod(round(now - (now if self.start is None else self.start)), 60)
-        print(printable(f"{minutes:02}:{seconds:02}  {label:<14} {text}"), flush=True)
+        minutes, rest = divmod(round(now - (now if self.start is None else self.start)), 60)
+        print(printable(f"{minutes:02}:{rest:02}  {label:<14} {text}"), flush=True)
 
     def phase_is_done(self, platform: str, elapsed: float) -> bool:
         """Whether the platform has finished the phase that it has been in for `elapsed` seconds."""
@@ -99,12 +100,13 @@ class ScriptedNode(StoppableNode):
             return
         if self.start is None:
             if advisory.started:
-                self.start = stamp_of(advisory) - advisory.mission_time * self.model.seconds
+                self.start = seconds(advisory.header.stamp) - advisory.mission_time * self.model.seconds
             elif advisory.advice != msg.Advisory.UNKNOWN and len(self.advisories) > len(self.model.platforms):
                 self._call("start", Trigger.Request())
             return
         self._waiting_since = time.monotonic()
-        self._heed(advisory, now, now - self.start)
+        if not self._ended:
+            self._heed(advisory, now, now - self.start)
         for platform in self.progress:
             self._move_on(platform, now, now - self.start)
         if all(one.index >= len(one.plan.phases) for one in self.progress.values()):
@@ -114,7 +116,7 @@ class ScriptedNode(StoppableNode):
             self._ended = self._ended or now
 
     def busy(self) -> bool:
-        """Whether a call is still under way. They go one at a time, to keep their order."""
+        """Whether a call is still under way, or not yet acknowledged. They go one at a time, to keep their order."""
         if self._answer is not None and self._answer.done():
             if not self._answer.result().success:
                 self.get_logger().error(self._answer.result().message)
@@ -126,7 +128,8 @@ class ScriptedNode(StoppableNode):
             reason = self.advisories[GROUND].reason if GROUND in self.advisories else "it has not been heard"
             self.get_logger().error(f"giving up on the other nodes. The ground station: {reason}")
             self.exit_status = 1
-        return self._answer is not None or bool(self._calls)
+        pending = GROUND in self.advisories and self.advisories[GROUND].pending
+        return self._answer is not None or bool(self._calls) or bool(pending)
 
     def _call(self, leaf: str, request: Any) -> None:
         self._calls.append((self._clients_by_name[leaf], request))

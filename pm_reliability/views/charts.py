@@ -90,7 +90,11 @@ def timeline(axes: Axes, flight: Flight, at: float) -> float:
     labels = 0
     for said in flight.evidence.observations:
         if said.kind is Kind.SWITCH:
-            platforms, marker, colour = list(model.alternatives[said.subject].plans), "D", ORANGE
+            platforms, marker, colour = (
+                [said.label] if said.label else list(model.alternatives[said.subject].plans),
+                "D",
+                ORANGE,
+            )
         elif said.subject in model.subjects and said.kind not in (Kind.PHASE, Kind.FINISHED):
             own = model.subjects[said.subject].platform
             platforms, (marker, colour) = (

@@ -13,7 +13,8 @@ from importlib.resources import files
 from urllib.parse import urlsplit
 
 from ..advice.advisory import Advisory
-from ..advice.monitor import Situation
+from ..flight.doubts import Weight
+from ..flight.situation import Situation
 from ..model.mission import Model
 from ..model.observation import ALARMS, Kind
 from .text import as_json
@@ -60,14 +61,20 @@ class LivePage:
         if self._shown is None:
             return "null"
         result, situation, valid_for, shown_at, history = self._shown
-        marked = [one for one in situation.observations if one.kind in ALARMS or one.kind is Kind.SWITCH][-_MARKS:]
+        # One mark for a switch of several platforms, and one for a stream of rates.
+        events = [said for said in situation.observations if said.kind in ALARMS or said.kind is Kind.SWITCH]
+        marked = list({(said.kind, said.subject): said for said in events}.values())[-_MARKS:]
         state = {
             "advisory": result,
             "age": time.monotonic() - shown_at,
             "valid_for": valid_for,
-            "started": situation.start is not None,
+            "started": situation.started,
+            "flying": sorted(situation.flying),
+            "pending": situation.pending,
             "link_ages": dict(situation.link_ages),
-            "doubted": sorted({doubt.platform for doubt in situation.doubts}),
+            "doubted": sorted(
+                {doubt.platform for doubt in situation.doubts if doubt.platform and doubt.weight is not Weight.DISSENT}
+            ),
             "threshold": self._model.threshold,
             "platform_threshold": self._model.platform_threshold,
             "seconds": self._model.seconds,

@@ -109,7 +109,7 @@ def test_what_the_nodes_were_told_is_replayed_too(run, tmp_path):
         "reconfigure",
         "continue",
     ]
-    assert advice[-1]["at"] == 22 and advice[-1]["faults"] == ["uav1.camera failed at 10 s"]
+    assert advice[-1]["at"] == 23 and advice[-1]["faults"] == ["uav1.camera failed at 10 s"]
 
 
 def write_ulog(path, flags, seconds):
@@ -153,7 +153,7 @@ def test_a_log_that_lacks_the_topics_says_so(run, tmp_path, write):
     status, _, errors = px4(run, write_bag(tmp_path / "bag", "mcap", gps_fails_at_900))
     assert status == 2 and "has no messages on /fmu/out/failsafe_flags; it has /diagnostics" in errors
     status, _, errors = run("replay", SURVEY, write_ulog(tmp_path / "c.ulg", {}, 3))
-    assert status == 2 and "has no messages on /diagnostics; say with --health" in errors
+    assert status == 2 and "has no messages on /diagnostics; it has failsafe_flags; say with --health" in errors
     rules = write("rules.yaml", "{format: 1, platforms: {uav1: {rules: [{status: gsp, subject: gps}]}}}")
     _, output, errors = run("replay", SURVEY, tmp_path / "bag", "--health", rules)
     assert "the rule gsp of uav1 never matched" in errors and "CONTINUE" not in output

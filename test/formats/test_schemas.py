@@ -70,6 +70,8 @@ def test_the_schemas_know_just_the_keys_that_the_loaders_do(monkeypatch, write):
     survey, mavros = load_model(SURVEY), load_model(CONFIG / "mavros_model.yaml")
     asked.clear()
     load_rules(CONFIG / "mavros_health.yaml", mavros)
+    entry = "{status: s, key: k, flying_if: {not: {bit: 1}}}"
+    load_rules(write("rules.yaml", f"{{format: 1, platforms: {{uav1: {{rules: [], flight: [{entry}]}}}}}}"), mavros)
     compare("rules")
     with pytest.raises(InputError):
         observations_from({"format": 1, "observations": [{"at": 1}]}, survey)

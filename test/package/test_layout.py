@@ -1,4 +1,4 @@
-"""Imports point up the list in docs/architecture.md, and only ros/ imports ROS."""
+"""Imports point up the list in docs/architecture.md, and only the nodes import ROS."""
 
 import ast
 import importlib.util
@@ -7,6 +7,8 @@ import re
 import pytest
 from support import ROOT
 
+from pm_reliability.model.tree import find_cycle
+
 LAYERS = [
     "_version",
     "model",
@@ -14,6 +16,7 @@ LAYERS = [
     "analysis",
     "advice",
     "health",
+    "flight",
     "formats",
     "reference",
     "views",
@@ -23,6 +26,8 @@ LAYERS = [
     "simulation",
 ]
 ROS = re.compile(r"rclpy|\w+_(msgs|srvs|interfaces)|ament_\w+|launch\w*")
+FILES = [*ROOT.glob("pm_reliability/*/**/*.py"), ROOT / "pm_reliability" / "api.py"]
+MODULES = {".".join(file.relative_to(ROOT).with_suffix("").parts): file.read_text() for file in FILES}
 
 
 def violations(module, source):
@@ -40,9 +45,7 @@ def violations(module, source):
 
 
 def test_imports_follow_the_layout():
-    files = [*ROOT.glob("pm_reliability/*/**/*.py"), ROOT / "pm_reliability" / "api.py"]
-    modules = {".".join(file.relative_to(ROOT).with_suffix("").parts): file.read_text() for file in files}
-    assert len(modules) > 100 and [found for pair in modules.items() for found in violations(*pair)] == []
+    assert len(MODULES) > 100 and [found for pair in MODULES.items() for found in violations(*pair)] == []
 
 
 @pytest.mark.parametrize(
@@ -56,3 +59,25 @@ def test_imports_follow_the_layout():
 )
 def test_the_check_can_fail(module, source):
     assert list(violations(f"pm_reliability.{module}", source))
+
+
+def imported_modules(module, source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+
+
+def test_no_imports_form_a_circle():
+    graph = {module: list(imported_modules(module, source)) for module, source in MODULES.items()}
+    assert find_cycle(graph) == []
+    assert find_cycle({**graph, "pm_reliability.model.errors": ["pm_reliability.flight.vehicle"]})
+
+
+def test_flight_has_no_clock_thread_or_io():
+    allowed = {"__future__", "abc", "collections", "contextlib", "dataclasses", "enum", "itertools", "math"}
+    allowed |= {"operator", "typing"}
+    for module, source in MODULES.items():
+        if module.startswith("pm_reliability.flight."):
+            imported = re.findall(r"(?m)^\s*(?:from (\w+)[\w.]* import|import (\w+))", source)
+            assert {first or second for first, second in imported} <= allowed, module

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from pm_reliability import msg
-from pm_reliability.health.peers import topic_name
+from pm_reliability.formats.topic_names import topic_name
 from pm_reliability.ros.qos import LATEST
 from support.rig import Rig, status
 

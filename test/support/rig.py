@@ -13,7 +13,7 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from pm_reliability import msg, srv
-from pm_reliability.health.peers import topic_name
+from pm_reliability.formats.topic_names import topic_name
 from pm_reliability.ros.clock import to_stamp
 from pm_reliability.ros.qos import LATEST
 

@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 import json
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from typing import IO, Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, get_args, get_type_hints
 
-from ...advice.monitor import SKEW, Doubt, Monitor, Situation
+from ...flight.checks import makes_sense
+from ...flight.doubts import Reason
+from ...flight.ground import Ground
+from ...flight.memory import Memory, sound_part
+from ...flight.participant import Identity, Participant
+from ...flight.restart import Anchor
+from ...flight.situation import Situation
+from ...flight.vehicle import Vehicle
 from ...model.errors import InputError, Problem
 from ...model.mission import Model
-from ...model.observation import Kind, Observation, validated
+from .plain_data import reader_of, to_plain
 
-FORMAT = 1
+FORMAT = 2
 MAGIC = b'{"journal": "pm_reliability"'
-_LINE_LIMIT = 1 << 25
+_SNAPSHOT = b'\n{"record":"snapshot"'
+_UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError)
+
+Warn = Callable[[Problem], object]
 
 
 class Header(NamedTuple):
@@ -24,45 +33,28 @@ class Header(NamedTuple):
     platform: str  # "" for the ground station
     flight: str
     hysteresis: float
+    simulated: bool | None = None  # format 1 does not say
+    format: int = FORMAT
 
 
-class Started(NamedTuple):
-    at: float
+@dataclass
+class Tables(Memory):
+    """All that a journal keeps for a restart."""
+
+    clock: dict[str, Anchor] = field(default_factory=dict)  # under "anchor"
+    unacceptable: dict[str, bool] = field(default_factory=dict)  # the plans that were, for the hysteresis
 
 
-class Observed(NamedTuple):
-    revision: int
-    observation: Observation
+_ROW_TYPES = {name: get_args(hint)[1] for name, hint in get_type_hints(Tables).items()}
 
 
-class Advised(NamedTuple):
-    """What an advisory rested on, besides the observations up to `revision`."""
-
-    at: float
-    revision: int
-    start: float | None
-    working: tuple[Observation, ...]  # the latest good news, which is not recorded as it comes
-    doubts: tuple[Doubt, ...]
-    delays: dict[str, float]
-    unacceptable: tuple[str, ...]
-    advice: str
-    recommended: str | None
-    unreliability: float
+def header_line(header: Header) -> bytes:
+    fields = header._asdict()
+    return json.dumps({"journal": "pm_reliability", "format": fields.pop("format"), **fields}).encode() + b"\n"
 
 
-Record = Started | Observed | Advised
-
-
-def encode(record: Header | Record) -> bytes:
-    if isinstance(record, Header):
-        data = {"journal": "pm_reliability", "format": FORMAT, **record._asdict()}
-    elif isinstance(record, Observed):
-        data = {"record": "observed", "revision": record.revision, **record.observation._asdict()}
-    else:
-        data = {"record": type(record).__name__.lower(), **record._asdict()}
-        if isinstance(record, Advised):
-            data["working"] = [(one.at, one.subject, one.source) for one in record.working]
-    return json.dumps(data).encode() + b"\n"
+def line(record: str, at: float, **fields: Any) -> bytes:
+    return json.dumps({"record": record, "at": at, **to_plain(fields)}, separators=(",", ":")).encode() + b"\n"
 
 
 def is_journal(start: bytes) -> bool:
@@ -70,87 +62,92 @@ def is_journal(start: bytes) -> bool:
     return re.search(rb'"journal": ?"pm_reliability"', start) is not None
 
 
-def read_header(file: IO[bytes], name: str) -> Header:
+def read_header(first_line: bytes, name: str) -> Header:
     try:
-        data = json.loads(file.readline(4096))
-        if data["journal"] == "pm_reliability" and data["format"] == FORMAT:
-            return Header(str(data["model"]), str(data["platform"]), str(data["flight"]), _number(data["hysteresis"]))
-        why = f"this journal has format {data['format']!r}, and this pm_reliability reads format {FORMAT}; upgrade it"
-    except (ValueError, LookupError, TypeError):
+        data = json.loads(first_line)
+        if data["journal"] == "pm_reliability" and data["format"] in (1, FORMAT):
+            texts = str(data["model"]), str(data["platform"]), str(data["flight"])
+            return Header(*texts, reader_of(float)(data["hysteresis"]), data.get("simulated"), data["format"])
+        why = f"this journal has format {data['format']!r}, and this pm_reliability reads up to {FORMAT}; upgrade it"
+    except _UNREADABLE:
         why = "this is not the first line of a journal"
     raise InputError(Problem(why, name, 1))
 
 
-def read_records(file: IO[bytes], name: str, warn: Callable[[Problem], object]) -> Iterator[Record]:
-    """The records after the header. A line that cannot be read is reported and passed over."""
-    for number, line in enumerate(iter(lambda: file.readline(_LINE_LIMIT), b""), 2):
+def records(lines: Iterable[bytes], name: str, warn: Warn, read: Callable[[Any], Any], first: int = 2) -> Iterator[Any]:
+    """A line that cannot be read is reported and passed over."""
+    for number, text in enumerate(lines, first):
         try:
-            record = _decode(json.loads(line)) if line.strip() else None
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-            how = "is damaged" if line.endswith(b"\n") else "was cut off while it was being written"
+            record = read(json.loads(text)) if text.strip() else None
+        except _UNREADABLE:
+            how = "is damaged" if text.endswith(b"\n") else "was cut off while it was being written"
             warn(Problem(f"this line of the journal {how}, and is ignored", name, number))
             continue
-        if record:
+        if record is not None:
             yield record
 
 
-def _number(value: Any) -> float:
-    if not 0 <= value < math.inf:
-        raise ValueError(value)
-    return float(value)
+class _Change(NamedTuple):
+    at: float
+    rows: dict[str, dict[str, Any]]  # by table and key; None deletes a row
+    is_snapshot: bool
+
+    def applied_to(self, tables: Tables) -> Tables:
+        tables = Tables() if self.is_snapshot else tables
+        for name, rows in self.rows.items():
+            table = getattr(tables, name)
+            table.update(rows)
+            for key in [key for key, row in rows.items() if row is None]:
+                del table[key]
+        return tables
 
 
-def _decode(data: dict[str, Any]) -> Record:
-    at = _number(data["at"])
-    if data["record"] == "started":
-        return Started(at)
-    if data["record"] == "observed":
-        texts = str(data["label"]), str(data["source"])
-        return Observed(
-            int(data["revision"]),
-            Observation(at, Kind(data["kind"]), str(data["subject"]), _number(data["value"]), *texts),
+def _change(data: dict[str, Any]) -> _Change | None:
+    if data["record"] == "advised":
+        return None
+    rows = {
+        name: {key: None if row is None else reader_of(_ROW_TYPES[name])(row) for key, row in table.items()}
+        for name, table in data["tables"].items()
+    }
+    return _Change(reader_of(float)(data["at"]), rows, {"snapshot": True, "changed": False}[data["record"]])
+
+
+def read_tables(content: bytes, name: str, warn: Warn) -> tuple[Tables, float]:
+    """What a whole journal comes to, and the time of its last change. It is read from its last sound snapshot."""
+    begin = content.rfind(_SNAPSHOT) + 1
+    while begin and not any(records([content[begin : content.find(b"\n", begin)]], name, lambda _: None, _change)):
+        begin = content.rfind(_SNAPSHOT, 0, begin - 1) + 1
+    begin = begin or content.find(b"\n") + 1 or len(content)
+    tables, last = Tables(), 0.0
+    lines = content[begin:].splitlines(keepends=True)
+    for change in records(lines, name, warn, _change, first=content.count(b"\n", 0, begin) + 1):
+        tables, last = change.applied_to(tables), change.at
+    return tables, last
+
+
+def situations(lines: Iterable[bytes], name: str, header: Header, model: Model, warn: Warn) -> Iterator[Situation]:
+    """What each recorded advisory rested on; and last, whatever became known after them all."""
+
+    def read(data: dict[str, Any]) -> _Change | Situation:
+        return _change(data) or reader_of(Situation)(data["situation"])
+
+    tables, unadvised = Tables(), None
+    for record in records(lines, name, warn, read):
+        if isinstance(record, Situation):
+            known = tuple(said for said in record.observations if makes_sense(model, said))
+            if len(known) < len(record.observations):
+                warn(Problem("some observations in the journal do not fit the model, and are ignored", name))
+            ahead = record.next_flight and tuple(said for said in record.next_flight if makes_sense(model, said))
+            unadvised = None
+            yield replace(record, observations=known, next_flight=ahead)
+        else:
+            tables = record.applied_to(tables)
+            if not record.is_snapshot and record.rows.keys() & {"alarms", "cycles", "vehicles", "grounds"}:
+                unadvised = record.at
+    if unadvised is not None and header.platform in ("", *model.platforms):
+        identity = Identity(run=1)
+        node: Participant = (
+            Vehicle(model, header.platform, None, identity) if header.platform else Ground(model, identity)
         )
-    return Advised(
-        at,
-        int(data["revision"]),
-        None if data["start"] is None else _number(data["start"]),
-        tuple(
-            Observation(_number(time), Kind.WORKING, str(name), source=str(by)) for time, name, by in data["working"]
-        ),
-        tuple(Doubt(str(text), str(platform)) for text, platform in data["doubts"]),
-        {str(name): _number(delay) for name, delay in data["delays"].items()},
-        tuple(map(str, data["unacceptable"])),
-        data["advice"],
-        data["recommended"],
-        _number(data["unreliability"]),
-    )
-
-
-def situations(records: Iterable[Record], model: Model, warn: Callable[[str], object]) -> Iterator[Situation]:
-    """What each recorded advisory rested on; and last, whatever was observed after them all."""
-    monitor, last = Monitor(model), None
-    waiting: list[Observed] = []
-
-    def observe(observations: Iterable[Observation]) -> None:
-        for observation in observations:
-            try:
-                monitor.observe(validated(model, observation))
-            except InputError as error:
-                warn(f"an observation in the journal does not fit the model: {error}")
-
-    for record in records:
-        if isinstance(record, Observed):
-            waiting.append(record)
-        elif isinstance(record, Started):
-            monitor.start = record.at
-        else:  # the analysis takes time, so later observations may stand before its record
-            observe(one.observation for one in waiting if one.revision <= record.revision)
-            waiting = [one for one in waiting if one.revision > record.revision]
-            monitor.ledger.forget_good_news_after(record.at + SKEW)
-            observe(record.working)
-            monitor.start, last = record.start, record
-            yield replace(monitor.situation(record.at, record.doubts), delays=record.delays)
-    if waiting:
-        observe(one.observation for one in waiting)
-        now = max([last.at if last else 0.0, *(one.observation.at for one in waiting)])
-        yield monitor.situation(now, [Doubt("the journal ends here")])
+        node.restore(sound_part(tables, model))
+        yield replace(node.situation(unadvised), doubts=(Reason.JOURNAL_ENDS.doubt(),))

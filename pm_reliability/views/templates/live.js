@@ -48,7 +48,7 @@ function showPlatforms() {
       "div", `platform${over ? " over" : ""}${doubted ? " doubted" : ""}`,
       element("b", "", name),
       element("b", "", (over ? "▲ " : "") + risk(platform.unreliability)),
-      element("span", "", (state.started && platform.phase) || "not flying"),
+      element("span", "", state.flying.includes(name) ? `flying: ${platform.phase ?? "no phase"}` : "on the ground"),
       element("span", "", (doubted ? "? " : "") + (age === null ? "no link" : `link ${age.toFixed(0)} s`)),
     );
     card.title = name;
@@ -100,8 +100,11 @@ function showDetails() {
   setText("risk", Object.keys(advisory.platforms).length ? risk(advisory.unreliability) : "–");
   setText("threshold", risk(state.threshold));
   setText("time", state.started ? clock(advisory.at * state.seconds) : "not started");
-  const warnings = advisory.warnings.filter((warning) => !advisory.reason.includes(warning));
+  const warnings = advisory.warnings.filter((warning) => !advisory.reason.includes(warning) && !warning.endsWith("is still pending"));
   const shown = warnings.length > 3 ? [...warnings.slice(0, 2), `and ${warnings.length - 2} more`] : warnings;
+  const waiting = state.pending.length > 4 ? [...state.pending.slice(0, 3), `${state.pending.length - 3} more`] : state.pending;
+  byId("pending-box").hidden = !waiting.length;
+  setText("pending", waiting.join("; "));
   byId("warning-box").hidden = !shown.length;
   byId("warnings").replaceChildren(...shown.map((warning) => element("li", "", `⚠ ${warning}`)));
   fill("alternatives", advisory.alternatives.map((one) => {

@@ -1,0 +1,207 @@
+"""A situation in, an advisory out. This is the slow part; all that it remembers is the hysteresis."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from operator import mul
+from typing import NamedTuple
+
+from ..advice.advisory import Advisory, advisory
+from ..advice.policy import CONTINUE, IN_FORCE, NO_SAFE_OPTION, UNKNOWN, Decision, acceptable, decide
+from ..advice.reason import listed, reason_not_to_launch
+from ..analysis.engine import Engine
+from ..analysis.figures import Figures, assess
+from ..model.errors import explained
+from ..model.mission import Plan
+from ..model.observation import SUSPICIONS, Contradiction, Kind, Observation
+from .doubts import Doubt, Reason, Weight
+from .situation import Situation
+
+HYSTERESIS = 0.1
+
+
+class Assessment(NamedTuple):
+    figures: Figures
+    doubts: list[Doubt]  # from contradictions
+    warnings: list[str]
+
+
+class Suspected(NamedTuple):
+    figures: Figures  # with those subjects failed
+    chance: float
+    subjects: list[str]
+
+    @property
+    def words(self) -> str:
+        return f"flying on does not clear the suspicion of {listed(self.subjects)}"
+
+
+class Advice(NamedTuple):
+    advisory: Advisory
+    doubts: tuple[str, ...] = ()  # those that count
+
+
+class Advisor:
+    def __init__(self, engine: Engine, hysteresis: float = HYSTERESIS) -> None:
+        self.engine = engine
+        self.unacceptable: frozenset[str] = frozenset()
+        self.latest: Figures | None = None
+        self._hysteresis = hysteresis
+        self._plans: int | None = None
+
+    def assess(self, situation: Situation, failed: Iterable[str] = ()) -> Assessment:
+        """With the subjects in `failed` failing now. In a contradiction, the faults are believed."""
+        observations = [*situation.observations, *(Observation(situation.at, Kind.FAILED, name) for name in failed)]
+        doubts: list[Doubt] = []
+        warnings: list[str] = []
+        while True:
+            try:
+                return Assessment(assess(self.engine, situation.at, observations, situation.delays), doubts, warnings)
+            except Contradiction as error:
+                if not error.observations:
+                    raise
+                good_news = [said for said in error.observations if said.kind is Kind.WORKING]
+                dropped = good_news or [error.observations[-1]]
+                doubt = Reason.CONTRADICTION.doubt(error.why, _words(error.observations), _words(dropped))
+                if good_news:
+                    warnings.append(doubt.text)
+                else:
+                    doubts.append(doubt)
+                observations = [said for said in observations if said not in dropped]
+
+    def advise(self, situation: Situation) -> Advice:
+        """Never raises: whatever goes wrong, the advice is UNKNOWN."""
+        try:
+            return self._advise(situation)
+        except Exception as error:
+            self.latest = None
+            return no_advice(situation.at, f"the analysis failed: {explained(error)}")
+
+    def _advise(self, situation: Situation) -> Advice:
+        if self._plans not in (None, situation.plans):
+            self.unacceptable = frozenset()
+        self._plans = situation.plans
+        figures, contradictions, warnings = self.assess(situation)
+        decision = self._decide(figures, situation)
+        result = self._advisory(figures, decision, situation)
+        if suspected := self.suspected(situation, figures):
+            graver = self._decide(suspected.figures, situation)
+            if (graver.advice, graver.recommended) != (decision.advice, decision.recommended):
+                decision = graver
+                result = _as_if_failed(result, self._advisory(suspected.figures, graver, situation), suspected)
+        self.unacceptable, self.latest = decision.unacceptable, figures
+        doubts = [*contradictions, *situation.doubts]
+        if result.advice == CONTINUE:
+            doubts += self._doubts_of_next_flight(situation)
+        counting = [doubt.text for doubt in doubts if self._counts(doubt, result)]
+        idle = [doubt.text for doubt in doubts if doubt.weight is Weight.IDLE and doubt.text not in counting]
+        result = replace(result, warnings=[*result.warnings, *warnings, *idle, *situation.warnings])
+        return with_doubts(Advice(result), counting)
+
+    def _decide(self, figures: Figures, situation: Situation) -> Decision:
+        decision = decide(figures, self.unacceptable, self._hysteresis, situation.taken)
+        if situation.grounded and decision.advice != CONTINUE:
+            return Decision(NO_SAFE_OPTION, None, decision.unacceptable)
+        return decision
+
+    def _advisory(self, figures: Figures, decision: Decision, situation: Situation) -> Advisory:
+        result = advisory(figures, decision)
+        if not situation.grounded:
+            return result
+        platforms = {name: replace(risk, phase=None) for name, risk in result.platforms.items()}
+        reason = result.reason if decision.advice == CONTINUE else reason_not_to_launch(figures)
+        return replace(result, platforms=platforms, reason=reason)
+
+    def suspected(
+        self, situation: Situation, figures: Figures, plans: Mapping[str, Plan] | None = None
+    ) -> Suspected | None:
+        """Flying on does not explain a suspicion away, as it would for the engine.
+
+        Those count whose probability, times the risk with them failed, is over a threshold. That is the risk of the
+        plan in force, or of a switch to `plans`.
+        """
+        model = self.engine.model
+        margin = self._hysteresis if IN_FORCE in self.unacceptable else 0.0
+        limit = model.threshold * (1 - margin)
+        platform_limit = (model.platform_threshold or 1.0) * (1 - margin)
+        suspicions = [
+            said
+            for said in figures.flight.evidence.observations
+            if said.kind in SUSPICIONS and model.subjects[said.subject].platform in ("", *self.engine.scope)
+        ]
+        counting: dict[str, float] = {}
+        supposed = None
+        for chance, subjects in _combinations(suspicions):
+            if chance <= min(limit, platform_limit) or (len(subjects) > 1 and counting):
+                continue
+            trial = self.assess(situation, subjects).figures
+            risks = trial.after_switch(plans) if plans else trial
+            if chance * risks.unreliability > limit or chance * max(risks.platforms.values()) > platform_limit:
+                counting.update(dict.fromkeys(subjects, chance))
+                supposed = trial if len(counting) == len(subjects) else None
+        if not counting:
+            return None
+        return Suspected(supposed or self.assess(situation, counting).figures, max(counting.values()), list(counting))
+
+    def _doubts_of_next_flight(self, situation: Situation) -> list[Doubt]:
+        """On the ground, CONTINUE would be taken for "go"."""
+        if situation.next_flight is None:
+            return []
+        figures, doubts, _ = self.assess(Situation(situation.now, 0.0, observations=situation.next_flight))
+        return doubts if acceptable(figures) else [Reason.NEXT_FLIGHT.doubt(figures.unreliability)]
+
+    def _counts(self, doubt: Doubt, result: Advisory) -> bool:
+        if doubt.weight is Weight.DISSENT:
+            return result.advice == CONTINUE
+        if doubt.weight is Weight.IDLE:
+            alternative = self.engine.model.alternatives.get(result.recommended or "")
+            return alternative is not None and doubt.platform in alternative.plans
+        return True
+
+
+def _combinations(suspicions: Sequence[Observation]) -> Iterator[tuple[float, list[str]]]:
+    """Each suspicion alone; then the likeliest two, three and so on, since they may back each other up."""
+    ranked = sorted(suspicions, key=lambda said: -said.value)
+    for said in ranked:
+        yield said.value, [said.subject]
+    for count, chance in enumerate(accumulate((said.value for said in ranked), mul), 1):
+        if count > 1:
+            yield chance, [said.subject for said in ranked[:count]]
+
+
+def _as_if_failed(plain: Advisory, supposed: Advisory, suspected: Suspected) -> Advisory:
+    why = f"This is the advice for a failure, as {suspected.words}."
+    reason = supposed.reason.partition(" Known: ")[0]
+    return replace(
+        plain,
+        advice=supposed.advice,
+        recommended=supposed.recommended,
+        alternatives=supposed.alternatives,
+        unreliability=max(plain.unreliability, suspected.chance * supposed.unreliability),
+        reason=f"{reason} {why} Known: {listed(plain.faults)}.",
+    )
+
+
+def _words(observations: Iterable[Observation]) -> str:
+    return ", ".join(said.words for said in observations)
+
+
+def no_advice(at: float, why: str) -> Advice:
+    return Advice(Advisory(at, UNKNOWN, None, f"No advice: {why}.", 1.0), (why,))
+
+
+def with_doubts(advice: Advice, doubts: Sequence[str]) -> Advice:
+    """Doubt takes away a CONTINUE. Advice to leave the plan stands, with a caution."""
+    texts = list(dict.fromkeys(doubts))
+    if not texts:
+        return advice
+    result = replace(advice.advisory, warnings=[*texts, *advice.advisory.warnings])
+    if result.advice != CONTINUE:
+        result = replace(result, reason=f"{result.reason} Caution: {listed(texts)}.")
+    else:
+        reason = f"Cannot advise to continue: {listed(texts)}. On what is known the risk is {result.unreliability:.2e}."
+        known = f" Known: {listed(result.faults)}." if result.faults else ""
+        result = replace(result, advice=UNKNOWN, reason=reason + known)
+    return Advice(result, (*texts, *advice.doubts))

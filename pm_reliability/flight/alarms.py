@@ -1,0 +1,287 @@
+"""The alarms that stand. Each source has one standing view of each subject, which only it or an operator can change."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Container, Iterable
+from typing import NamedTuple
+
+from ..health.findings import Finding
+from ..health.rules import TIMEOUT
+from ..model.mission import Model
+from ..model.observation import SUSPICIONS, Kind, Observation
+from .gravest import View, gravest
+from .life_cycle import Stage
+from .rates import Step, Steps, with_step
+
+_SOURCES = 32  # for one subject; further ones are filed together, and can only make things worse
+_OTHERS = "others"
+
+
+class StandingAlarm(NamedTuple):
+    number: int  # rises whenever it is news again, so that a withdrawal can tell what its operator saw
+    said: Observation
+    latched: bool = False  # it stands even when its source has cleared
+    lasting: bool = False  # and does so into the next flight
+    cleared: bool = False
+    flown: bool = False  # it has stood in or after a flight
+    event: bool = False  # its source may never speak of it again
+
+
+class Key(NamedTuple):
+    """A source may give a subject a failure, a probability, a rate and a state: one of each."""
+
+    subject: str
+    source: str
+    kind: Kind
+
+
+def key_of(said: Observation) -> Key:
+    return Key(said.subject, said.source, Kind.PROBABILITY if said.kind in SUSPICIONS else said.kind)
+
+
+def is_within(name: str, subject: str) -> bool:
+    """Whether `name` is that subject, or one of its modes."""
+    return f"{name}.".startswith(f"{subject}.")
+
+
+class Latching(NamedTuple):
+    """Where the vehicle is, which decides what latches."""
+
+    stage: Stage
+    grounded: bool = False  # its rules say so, now
+
+    def applies(self, lasting: bool) -> bool:
+        if self.grounded:
+            return False
+        return lasting or self.stage is not Stage.LANDED
+
+
+class AlarmBook:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self.raised = 0
+        self.revision = 0  # counts the changes that are more than a report of "working"
+        self.alarms: dict[Key, StandingAlarm] = {}
+        self.rates: dict[str, Steps] = {}  # by subject: the highest of its sources', over time
+        self.working: dict[str, float] = {}  # by subject: the last report that was believed
+        self.withdrawn: dict[str, float] = {}  # by subject: when an operator last withdrew its alarms
+        self.ended: dict[str, float] = {}  # by subject: when a failure that did not latch was last taken back
+        self._told_at: dict[Key, float] = {}
+        self._repeats_until: dict[Key, float] = {}
+
+    def view(self) -> View:
+        said = [alarm.said._replace(source="") for alarm in self.alarms.values() if alarm.said.kind is not Kind.RATE]
+        for subject, steps in self.rates.items():
+            said += [Observation(step.at, Kind.RATE, subject, step.rate) for step in steps]
+        said += [Observation(at, Kind.WORKING, subject) for subject, at in self.working.items()]
+        return gravest(self._model, [tuple(said)])
+
+    # What the rules find.
+
+    def find(self, finding: Finding, latching: Latching) -> None:
+        rule, source = finding.rule, finding.source
+        if finding.alarm is None:
+            for key in self._keys(rule.subject, source):
+                self._source_cleared(key, may_end=finding.settled, latch=rule.latch)
+            if rule.vouches:
+                self._works(rule.subject, finding.at)
+            return
+        kind, value, label = finding.alarm
+        since = finding.since
+        if since <= self.withdrawn.get(rule.subject, -math.inf):  # it is still being reported, so it comes back
+            since = finding.at
+        said = Observation(since, kind, rule.subject, value, label, source)
+        latched = rule.latch and latching.applies(finding.is_lasting)
+        self._raise(StandingAlarm(0, said, latched, finding.is_lasting, event=rule.event), latching)
+        if finding.settled:  # the source has gone over from its other alarms to this one
+            for key in self._keys(rule.subject, source):
+                if key != key_of(said) and not (self.alarms[key].latched and rule.latch):
+                    self._end(key)
+
+    # What the node is told directly.
+
+    def tell(self, said: Observation, latching: Latching, now: float, delayed: bool = False) -> None:
+        """A `delayed` observation was kept for us by its publisher, and may be one that was dealt with long ago."""
+        sources = {key.source for key in self.alarms if key.subject == said.subject}
+        if said.kind is not Kind.WORKING and said.source not in sources and len(sources) >= _SOURCES:
+            said = said._replace(source=_OTHERS)
+            standing = self.alarms.get(key_of(said))
+            if standing and standing.said.value >= said.value:
+                return
+        if said.kind is Kind.WORKING:
+            self._told_working(said, delayed)
+            return
+        key = key_of(said)
+        standing = self.alarms.get(key)
+        if delayed and said.at <= max(self._dealt_with(said), standing.said.at if standing else -math.inf):
+            return
+        if not delayed:
+            self._note_repeat(key, now)
+        failure = said.kind is Kind.FAILED
+        latched = latching.applies(lasting=True) if failure else said.kind not in SUSPICIONS
+        self._raise(StandingAlarm(0, said, latched, lasting=failure), latching, told=True)
+
+    def _dealt_with(self, said: Observation) -> float:
+        times = [at for subject, at in self.withdrawn.items() if is_within(said.subject, subject)]
+        if said.kind is Kind.FAILED and said.subject in self.ended:
+            times.append(self.ended[said.subject])
+        return max(times, default=-math.inf)
+
+    def _told_working(self, said: Observation, delayed: bool) -> None:
+        """It takes back its source's suspicion. A rate or a state can go with working, and stays."""
+        for key in self._keys(said.subject, said.source):
+            if key.kind is Kind.STATE or (delayed and said.at < self.alarms[key].said.at):
+                continue
+            if key.kind is Kind.FAILED and not self.alarms[key].latched:
+                self.ended[key.subject] = said.at
+            self._source_cleared(key, may_end=key.kind is not Kind.RATE)
+        for kind in (Kind.FAILED, Kind.PROBABILITY):
+            self._repeats_until.pop(Key(said.subject, said.source, kind), None)
+        self._works(said.subject, said.at)
+
+    def _note_repeat(self, key: Key, now: float) -> None:
+        self._told_at = {other: at for other, at in self._told_at.items() if 0 <= now - at <= TIMEOUT}
+        self._repeats_until = {other: until for other, until in self._repeats_until.items() if until > now}
+        if key.kind in (Kind.FAILED, Kind.PROBABILITY):
+            if key in self._told_at:  # if it keeps its pace, it will have spoken again by then
+                self._repeats_until[key] = now + min(3 * (now - self._told_at[key]) + 0.5, 2 * TIMEOUT)
+            self._told_at[key] = now
+
+    # What both come to.
+
+    def _raise(self, alarm: StandingAlarm, latching: Latching, told: bool = False) -> None:
+        said, key = alarm.said, key_of(alarm.said)
+        old = self.alarms.get(key)
+        alarm = alarm._replace(flown=latching.stage is not Stage.READY)
+        is_news = True
+        if old:
+            same = (old.said.kind, old.said.value, old.said.label) == (said.kind, said.value, said.label)
+            if same and not (told and said.kind in SUSPICIONS):
+                said = old.said._replace(at=min(old.said.at, said.at))
+            is_news = old.cleared or said.value > old.said.value or said.label != old.said.label
+            is_news = is_news or (told and said.kind is Kind.FAILED)
+            latched = old.latched or (alarm.latched and latching.stage is Stage.FLYING)
+            alarm = alarm._replace(said=said, number=old.number, latched=latched, flown=old.flown or alarm.flown)
+        if is_news:
+            self.raised += 1
+            alarm = alarm._replace(number=self.raised)
+        if alarm != old:
+            self.alarms[key] = alarm
+            self.revision += 1
+            if said.kind is Kind.RATE:
+                self._rate_changed(said.subject, said.at)
+
+    def _source_cleared(self, key: Key, may_end: bool, latch: bool = True) -> None:
+        alarm = self.alarms[key]
+        if may_end and not (alarm.latched and latch):
+            self._end(key)
+        elif not alarm.cleared:
+            self.alarms[key] = alarm._replace(cleared=True)
+            self.revision += 1
+
+    def _end(self, key: Key) -> None:
+        """As if it had never been raised."""
+        del self.alarms[key]
+        self.revision += 1
+        if key.kind is Kind.RATE and self._rates_of(key.subject):
+            self._rate_changed(key.subject, -math.inf)
+        elif key.kind is Kind.RATE:
+            del self.rates[key.subject]
+
+    def _end_all(self, ends: Callable[[StandingAlarm], bool]) -> None:
+        for key in [key for key, alarm in self.alarms.items() if ends(alarm)]:
+            self._end(key)
+
+    def _keys(self, subject: str, source: str) -> list[Key]:
+        return [key for key in self.alarms if key.subject == subject and key.source == source]
+
+    def _rates_of(self, subject: str) -> list[Step]:
+        said = (alarm.said for key, alarm in self.alarms.items() if key.subject == subject and key.kind is Kind.RATE)
+        return sorted(Step(rate.at, rate.value) for rate in said)
+
+    def _rate_changed(self, subject: str, at: float) -> None:
+        worst = max(step.rate for step in self._rates_of(subject))
+        self.rates[subject] = with_step(self.rates.get(subject, ()), at, worst)
+
+    def _begin_rates_anew(self, subject: str) -> None:
+        self.rates.pop(subject, None)
+        worst = 0.0
+        for step in self._rates_of(subject):
+            worst = max(worst, step.rate)
+            self.rates[subject] = with_step(self.rates.get(subject, ()), step.at, worst)
+
+    def mend_rates(self) -> None:
+        """After a restart from a journal that has lost a line, the alarms count."""
+        for subject in {*self.rates, *(key.subject for key in self.alarms if key.kind is Kind.RATE)}:
+            current = [step.rate for step in self.rates.get(subject, ())[-1:]]
+            if current != sorted(step.rate for step in self._rates_of(subject))[-1:]:
+                self._begin_rates_anew(subject)
+
+    def _works(self, subject: str, at: float) -> None:
+        """The last such report before a failure or a suspicion is kept, as it brackets it."""
+        subjects = self._model.subjects
+        for key, alarm in self.alarms.items():
+            is_barrier = key.kind in (Kind.FAILED, Kind.PROBABILITY) and alarm.said.at < at
+            if is_barrier and subjects[key.subject].whole == subjects[subject].whole:
+                return
+        self.working[subject] = max(at, self.working.get(subject, at))
+
+    # The operator, and the life cycle.
+
+    def withdraw(self, said: Observation, seen: float = math.inf, also: Container[int] = ()) -> bool:
+        """Void the alarms that `said` covers, up to the number `seen`. Returns whether that was all of them."""
+        covered = [alarm for alarm in self.alarms.values() if said.voids(alarm.said._replace(at=said.at))]
+        voided = [alarm for alarm in covered if alarm.number <= seen or alarm.number in also]
+        self._end_all(lambda alarm: alarm in voided)
+        if len(voided) == len(covered):
+            self.withdrawn[said.subject] = said.at
+        self.revision += 1
+        return len(voided) == len(covered)
+
+    def hand_over(self, subject: str) -> None:
+        """Another node owns these alarms now."""
+        self._end_all(lambda alarm: alarm.said.subject == subject)
+
+    def take_off(self) -> None:
+        self._end_all(lambda alarm: alarm.cleared and not alarm.latched and alarm.said.kind is not Kind.RATE)
+        self.alarms = {key: alarm._replace(flown=True) for key, alarm in self.alarms.items()}
+        for subject in list(self.rates):
+            self._begin_rates_anew(subject)
+
+    def land(self) -> None:
+        """A latched failure stands until it is withdrawn. Any other alarm ends once its source has cleared."""
+        for key, alarm in self.alarms.items():
+            if not alarm.lasting:
+                self.alarms[key] = alarm._replace(latched=False)
+        self._end_all(lambda alarm: not alarm.latched and (alarm.cleared or alarm.event))
+        self._end_all(lambda alarm: alarm.said.kind is Kind.CAUSE and not alarm.said.value)
+        self.revision += 1
+
+    def unlatch(self, since: float) -> None:
+        """What was raised from then on turns out to have been raised on the ground."""
+        for key, alarm in self.alarms.items():
+            if alarm.said.at >= since:
+                self.alarms[key] = alarm._replace(latched=False, flown=False)
+        self.revision += 1
+
+    def forget_working_after(self, at: float) -> None:
+        self.working = {subject: seen for subject, seen in self.working.items() if seen <= at}
+
+    def forget_working_until(self, at: float) -> None:
+        self.working = {subject: seen for subject, seen in self.working.items() if seen > at}
+
+    # What follows from it.
+
+    def stands(self, subject: str, source: str, kinds: Iterable[Kind] = Kind) -> bool:
+        return any(key.kind in kinds for key in self._keys(subject, source))
+
+    def withdrawn_but_repeated(self, now: float) -> list[Key]:
+        return [key for key, until in self._repeats_until.items() if now < until and key not in self.alarms]
+
+    def warnings(self) -> list[str]:
+        """Of the failures that stand although the sources that raised them have cleared."""
+        failures = [alarm for alarm in self.alarms.values() if alarm.said.kind is Kind.FAILED]
+        still = {alarm.said.subject for alarm in failures if not alarm.cleared}
+        again = sorted({alarm.said.subject for alarm in failures if alarm.latched} - still)
+        return [f"{subject} is reported working again; its fault stands until it is withdrawn" for subject in again]

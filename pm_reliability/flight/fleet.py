@@ -1,0 +1,157 @@
+"""The ground station's copy of each vehicle's state. A later state replaces it, and nothing is merged."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..model.mission import Model
+from ..model.observation import Kind, Observation
+from . import doubts
+from .alarms import is_within
+from .checks import fits, known_part
+from .doubts import Doubt, Reason
+from .life_cycle import LifeCycle, Stage
+from .link import Link
+from .memory import Memory
+from .participant import Identity
+from .situation import is_idle, mission_start, outlook
+from .state import VehicleState, alarms_in, gist_of, without
+
+
+class Fleet:
+    def __init__(self, model: Model, identity: Identity, link_timeout: float) -> None:
+        self._model, self._identity, self._timeout = model, identity, link_timeout
+        self.revision = 0
+        self.states: dict[str, VehicleState] = {}  # on our clock
+        self.links = {platform: Link(link_timeout, identity.simulated) for platform in model.platforms}
+        self.owned = {platform: LifeCycle(platform) for platform in model.platforms}  # until their nodes are heard
+        self.flown: dict[str, LifeCycle] = {}  # landed in this mission, and restarted since
+        self._forgotten: dict[str, tuple[str, ...]] = {}  # the failures that a vehicle lost with its memory
+        self._strangers: dict[str, VehicleState] = {}  # on another flight, by its name
+        self._remembered: dict[str, VehicleState] = {}  # as at its last change
+        self._gists: dict[str, list[object]] = {}
+
+    def receive(self, sent: VehicleState, now: float, skew: float) -> VehicleState | None:
+        """The state on our clock, unless it is old or not for us."""
+        platform, link = sent.cycle.platform, self.links[sent.cycle.platform]
+        if not link.accept(sent.postmark, now, skew):
+            return None
+        self._strangers.pop(platform, None)
+        if sent.flight_name and self._identity.flight_name and sent.flight_name != self._identity.flight_name:
+            self._strangers[platform] = sent
+            return None
+        state, before = self._in_our_model(sent).shifted(link.offset), self.states.get(platform)
+        if before:
+            self._note_restart(before, state)
+        for said in (*sent.withdrawals, *(said for said in state.view if said.kind is Kind.FAILED)):
+            self._recall(platform, said.subject)
+        self._keep(state)
+        if before is None or (before.advice, before.doubts) != (state.advice, state.doubts):
+            self.revision += 1
+        if not any(other.cycle.is_under_way(self._model) for other in self.states.values()):
+            self.flown.clear()
+        return state
+
+    def _in_our_model(self, state: VehicleState) -> VehicleState:
+        view, cycle = known_part(self._model, state.view), state.cycle
+        if not fits(self._model, cycle):
+            cycle = cycle._replace(progress=tuple(event for event in cycle.progress if event.kind is Kind.FINISHED))
+        if len(view) == len(state.view) and cycle == state.cycle:
+            return state._replace(view=view)
+        return state._replace(view=view, cycle=cycle, doubts=(*state.doubts, Reason.UNKNOWN_NAMES.value))
+
+    def _note_restart(self, before: VehicleState, state: VehicleState) -> None:
+        platform, cycle = state.cycle.platform, state.cycle
+        if cycle.stage is not Stage.READY or cycle.progress:
+            self.flown.pop(platform, None)
+        elif self.cycles()[platform].stage is Stage.LANDED and before.cycle.stage is Stage.LANDED:
+            self.flown[platform] = before.cycle
+        if cycle.stage is Stage.LANDED:
+            self._forgotten.pop(platform, None)
+        elif before.memory != state.memory and before.cycle.is_under_way(self._model):
+            failed = [said.subject for said in before.view if said.kind is Kind.FAILED]
+            self._forgotten[platform] = tuple(dict.fromkeys([*self._forgotten.get(platform, ()), *failed]))
+
+    def _recall(self, platform: str, subject: str) -> None:
+        if platform in self._forgotten:
+            self._forgotten[platform] = tuple(
+                name for name in self._forgotten[platform] if not is_within(name, subject)
+            )
+
+    def _keep(self, state: VehicleState) -> None:
+        platform = state.cycle.platform
+        self.states[platform] = state
+        self.owned.pop(platform, None)
+        last = self._remembered.get(platform)
+        if last is None or _substance(last) != _substance(state):
+            self.revision += 1
+            self._remembered[platform] = self._worth_remembering(state)
+            self._gists[platform] = [state.cycle.gist, *((platform, alarm) for alarm in gist_of(state.view))]
+
+    def _worth_remembering(self, state: VehicleState) -> VehicleState:
+        """Of the reports of "working", only those that bracket an alarm."""
+        subjects = self._model.subjects
+        alarmed = {subjects[said.subject].whole for said in alarms_in(state.view) if said.subject in subjects}
+        view = [said for said in state.view if said.kind is not Kind.WORKING or subjects[said.subject].whole in alarmed]
+        return state._replace(view=tuple(view), doubts=(), requests=(), receipts=())
+
+    def withdraw(self, said: Observation, now: float) -> None:
+        """What a silent vehicle said of others, and of what they share, is void until it says so again."""
+        subject = self._model.subjects.get(said.subject)
+        for platform, state in list(self.states.items()):
+            self._recall(platform, said.subject)
+            if self.links[platform].is_silent(now) and not (subject and subject.platform == platform):
+                self._keep(state._replace(view=without(state.view, said)))
+        self.revision += 1
+
+    def cycles(self, now: float | None = None) -> dict[str, LifeCycle]:
+        """The flight of each platform that the mission's advice is about."""
+        known = {**self.owned, **{platform: state.cycle for platform, state in self.states.items()}, **self.flown}
+        absent = [platform for platform in self.states if now is not None and self.links[platform].is_silent(now)]
+        return outlook(self._model, {platform: known[platform] for platform in self._model.platforms}, absent)
+
+    def start_of_others(self, platform: str) -> float | None:
+        """Of the mission that other vehicles are flying."""
+        others = [state.cycle for name, state in self.states.items() if name != platform]
+        if any(cycle.is_under_way(self._model) for cycle in others):
+            return mission_start(self._model, others)
+        return None
+
+    def doubts(self, now: float) -> list[Doubt]:
+        found = []
+        for platform, cycle in self.cycles(now).items():
+            idle = is_idle(self._model, cycle)
+            if stranger := self._strangers.get(platform):
+                own = [Reason.OTHER_FLIGHT.doubt(platform)]
+                idle = idle and stranger.cycle.stage is not Stage.FLYING
+            else:
+                state = self.states.get(platform)
+                own = doubts.of_vehicle(self._model, platform, state, self.links[platform], now)
+                if state and state.model_hash != self._model.digest:  # there it may have a plan
+                    idle = idle and state.cycle.stage is not Stage.FLYING
+            if forgotten := self._forgotten.get(platform):
+                own.append(Reason.FORGOTTEN.doubt(platform, ", ".join(forgotten)))
+            found += doubts.about(platform, own, idle)
+        return found
+
+    def concerns(self) -> Iterable[object]:
+        return [*(cycle.gist for cycle in self.owned.values()), *(gist for own in self._gists.values() for gist in own)]
+
+    def link_ages(self, now: float) -> dict[str, float]:
+        ages = {platform: link.age(now) for platform, link in self.links.items()}
+        return {platform: age for platform, age in ages.items() if age < float("inf")}
+
+    def remember(self, memory: Memory) -> None:
+        memory.cycles, memory.vehicles = dict(self.owned), dict(self._remembered)
+        memory.flown, memory.forgotten = dict(self.flown), dict(self._forgotten)
+
+    def restore(self, memory: Memory) -> None:
+        self.owned.update({platform: cycle for platform, cycle in memory.cycles.items() if platform in self.owned})
+        self.flown, self._forgotten = dict(memory.flown), dict(memory.forgotten)
+        for platform, state in memory.vehicles.items():
+            self.links[platform] = Link(self._timeout, self._identity.simulated, state.postmark)
+            self._keep(state)
+
+
+def _substance(state: VehicleState) -> tuple[object, ...]:
+    return state.memory, state.model_hash, state.cycle, alarms_in(state.view), state.alarms_raised

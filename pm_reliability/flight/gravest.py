@@ -1,0 +1,100 @@
+"""The worst source counts: from several views of the same subjects, the observations that the engine is given."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ..model.mission import Model, Subject
+from ..model.observation import SUSPICIONS, Kind, Observation
+from .rates import Step, Steps, highest
+
+View = tuple[Observation, ...]  # what one node has to say of components, gates and causes
+
+# Among observations of the same instant the bad news comes last, so that it stands.
+_ORDER = (Kind.WORKING, Kind.RATE, Kind.STATE, Kind.PROBABILITY, Kind.FROZEN, Kind.FAILED, Kind.CAUSE)
+_RANK = {kind: rank for rank, kind in enumerate(_ORDER)}
+
+
+def gravest(model: Model, views: Iterable[View]) -> View:
+    """In order of time. It is a view again, so it can be combined further."""
+    causes: dict[str, list[Observation]] = defaultdict(list)
+    said: dict[tuple[str, str], list[Observation]] = defaultdict(list)
+    streams: dict[tuple[str, str], dict[str, list[Steps]]] = defaultdict(lambda: defaultdict(list))
+    for view in views:
+        steps: dict[str, list[Step]] = defaultdict(list)
+        for observation in view:
+            if observation.kind is Kind.CAUSE:
+                causes[observation.subject].append(observation)
+            elif observation.kind is Kind.RATE:
+                steps[observation.subject].append(Step(observation.at, observation.value))
+            else:
+                said[model.subjects[observation.subject].whole].append(observation)
+        for name, stream in steps.items():
+            streams[model.subjects[name].whole][name].append(tuple(stream))
+    result = [max(reports, key=lambda report: (report.value, -report.at)) for reports in causes.values()]
+    for whole in dict.fromkeys([*said, *streams]):
+        reports = said.get(whole, [])
+        if len(reports) == 1 and whole not in streams:
+            result += reports
+        else:
+            result += _of_one_component(model, reports, _rates(model, streams.get(whole, {})))
+    return tuple(sorted(result, key=lambda observation: (observation.at, _RANK[observation.kind])))
+
+
+def _of_one_component(model: Model, reports: list[Observation], rates: list[Observation]) -> list[Observation]:
+    failures = _earliest(report for report in reports if report.kind is Kind.FAILED)
+    failed_at = min((failure.at for failure in failures), default=math.inf)
+    suspicions = _suspicions([report for report in reports if report.kind in SUSPICIONS], degrading=bool(rates))
+    states = _states(model, [report for report in reports if report.kind is Kind.STATE])
+    lesser = [alarm for alarm in (*rates, *states, *suspicions) if alarm.at <= failed_at]
+    # "Working" from one source is not believed past another's failure or suspicion.
+    barrier = min([failed_at, *(suspicion.at for suspicion in suspicions)])
+    working: dict[str, Observation] = {}
+    for report in sorted(report for report in reports if report.kind is Kind.WORKING):
+        working[report.subject] = report._replace(at=min(report.at, barrier))
+    return [*working.values(), *lesser, *failures]
+
+
+def _earliest(reports: Iterable[Observation]) -> list[Observation]:
+    return list({report.subject: report for report in sorted(reports, reverse=True)}.values())
+
+
+def _suspicions(reports: list[Observation], degrading: bool) -> list[Observation]:
+    """The highest of each subject. The engine lets a later one replace an earlier, so no milder one may follow it."""
+    kept: list[Observation] = []
+    for report in sorted(reports, key=lambda report: (-report.value, report.kind is Kind.FROZEN, -report.at)):
+        if all(report.subject != graver.subject and report.at < graver.at for graver in kept):
+            kept.append(report)
+    if degrading:  # "frozen" would stop the rate
+        return [report._replace(kind=Kind.PROBABILITY) for report in kept]
+    return kept
+
+
+def _states(model: Model, reports: list[Observation]) -> list[Observation]:
+    """Not one that would take the module back from a state that was reported before."""
+    kept: list[Observation] = []
+    for report in sorted(reports):
+        markov = model.component(model.subjects[report.subject]).markov
+        if markov and not any(earlier.label in markov.reachable(report.label) for earlier in kept):
+            kept.append(report)
+    return kept
+
+
+def _rates(model: Model, streams: dict[str, list[Steps]]) -> list[Observation]:
+    """The highest of each subject. A mode has at least its share of its component's."""
+    steps = {model.subjects[name]: highest(each) for name, each in streams.items()}
+    found = []
+    for subject in sorted(steps, key=lambda subject: subject.part):
+        own = steps[subject]
+        whole = steps.get(Subject(*subject.whole))
+        component = model.component(subject)
+        if whole and subject.part and subject.part in component.modes:
+            share = component.shares("")[component.modes.index(subject.part)]
+            both = highest([own, tuple(Step(step.at, step.rate * share) for step in whole)])
+            # Each new rate of the component replaces those of its modes, so theirs are given again after it.
+            times = sorted({step.at for step in (*own, *whole) if step.at >= own[0].at})
+            own = tuple(Step(at, [step.rate for step in both if step.at <= at][-1]) for at in times)
+        found += [Observation(step.at, Kind.RATE, str(subject), step.rate) for step in own]
+    return found

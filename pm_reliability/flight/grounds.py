@@ -1,0 +1,108 @@
+"""A vehicle's copy of what the ground stations have passed on. There is usually one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..model.mission import Model
+from ..model.observation import Observation
+from .checks import fits, known_part
+from .gravest import View
+from .life_cycle import LifeCycle
+from .link import LINK_TIMEOUT, Link
+from .participant import Identity
+from .state import GroundState, Relayed, alarms_in, covers, without
+
+_KEPT = 4
+
+
+class Grounds:
+    def __init__(self, model: Model, platform: str, identity: Identity) -> None:
+        self._model, self._platform, self._identity = model, platform, identity
+        self.states: dict[int, GroundState] = {}  # by run, on our clock
+        self._links: dict[int, Link] = {}
+        self._other_flight = False
+
+    def receive(self, state: GroundState, now: float) -> GroundState | None:
+        """The state on our clock, unless it is old or not for us. It replaces that station's last."""
+        names = state.flight_name, self._identity.flight_name
+        self._other_flight = all(names) and names[0] != names[1]
+        run = state.postmark.run
+        if self._other_flight or not self._link(run).accept(state.postmark, now):
+            return None
+        self.states[run] = self._for_us(state).shifted(self._links[run].offset)
+        # A station that has fallen silent still counts, until another speaks in its place.
+        for other in list(self._links):
+            is_replaced = self.is_live(run, now) and self._links[other].age(now) > LINK_TIMEOUT
+            if other != run and (is_replaced or len(self._links) > _KEPT):
+                del self._links[other]
+                self.states.pop(other, None)
+        return self.states[run]
+
+    def _for_us(self, state: GroundState) -> GroundState:
+        """What makes sense in our model, and did not come from us."""
+        relayed = [
+            Relayed(cycle if fits(self._model, cycle) else LifeCycle(cycle.platform), known_part(self._model, view))
+            for cycle, view in state.relayed
+            if cycle.platform != self._platform and cycle.platform in self._model.platforms
+        ]
+        return state._replace(view=known_part(self._model, state.view), relayed=tuple(relayed))
+
+    def _link(self, run: int) -> Link:
+        return self._links.setdefault(run, Link(LINK_TIMEOUT, self._identity.simulated))
+
+    def restore(self, states: Iterable[GroundState]) -> None:
+        for state in states:
+            self.states[state.postmark.run] = self._for_us(state)
+            self._links[state.postmark.run] = Link(LINK_TIMEOUT, self._identity.simulated, state.postmark)
+
+    def is_live(self, run: int, now: float) -> bool:
+        return not self._links[run].is_silent(now)
+
+    def any_live(self, now: float) -> bool:
+        return any(self.is_live(run, now) for run in self.states)
+
+    def views(self) -> list[View]:
+        return [view for state in self.states.values() for view in _views(state)]
+
+    def cycles(self) -> list[LifeCycle]:
+        return [relayed.cycle for state in self.states.values() for relayed in state.relayed]
+
+    def withdraw(self, said: Observation, now: float) -> list[GroundState]:
+        """Returns the stations to ask. What a silent one has passed on is void until it says so again."""
+        to_ask = []
+        for run, state in self.states.items():
+            if any(covers(said, alarm) for view in _views(state) for alarm in view):
+                to_ask.append(state)
+                if not self.is_live(run, now):
+                    relayed = tuple(Relayed(cycle, without(view, said)) for cycle, view in state.relayed)
+                    self.states[run] = state._replace(view=without(state.view, said), relayed=relayed)
+        return to_ask
+
+    def alarms(self) -> View:
+        return tuple(alarm for view in self.views() for alarm in alarms_in(view))
+
+    def with_alarms(self) -> dict[int, GroundState]:
+        """As worth remembering: the stations that have passed on alarms, with those alone."""
+        return {
+            run: GroundState(
+                state.postmark._replace(number=0, sent=0.0),
+                state.model_hash,
+                state.flight_name,
+                view=alarms_in(state.view),
+                relayed=tuple(Relayed(cycle, alarms_in(view)) for cycle, view in state.relayed),
+            )
+            for run, state in self.states.items()
+            if any(map(alarms_in, _views(state)))
+        }
+
+    def warnings(self) -> list[str]:
+        if self._other_flight:
+            return ["the ground station is on another flight, so what it says is ignored"]
+        if any(state.model_hash != self._model.digest for state in self.states.values()):
+            return ["the ground station has a different model"]
+        return []
+
+
+def _views(state: GroundState) -> list[View]:
+    return [state.view, *(relayed.view for relayed in state.relayed)]

@@ -1,0 +1,263 @@
+"""One platform's flight: on the ground, flying, on the ground again, and then the next.
+
+    READY --start--> FLYING --finished--> LANDED --start--> FLYING, with the next number
+                       ^--a phase or a switch--'
+
+Each method gives the life cycle after an event, or raises `InputError` if the event does not fit.
+Times are seconds of the node's clock.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from enum import Enum
+from typing import NamedTuple
+
+from ..model.errors import InputError, unknown_name
+from ..model.mission import Model, Plan
+from ..model.observation import Kind, Observation, phases_called, plans_of
+from ..model.timeline import Track, plan_called, track_of
+
+_SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
+_PLANS_LEFT = 3
+_SAME_MOMENT = 0.01  # seconds
+
+
+class Stage(str, Enum):
+    READY = "ready"
+    FLYING = "flying"
+    LANDED = "landed"
+
+
+class LeftPlan(NamedTuple):
+    """Where a plan was left, in case the switch is called off."""
+
+    alternative: str | None  # None for the mission's own plan
+    phase: int
+    remaining: float  # in the model's unit
+
+
+class LifeCycle(NamedTuple):
+    platform: str
+    stage: Stage = Stage.READY
+    number: int = 1  # of the flight
+    start: float | None = None
+    progress: tuple[Observation, ...] = ()  # its switches, phases and end
+    switches: int = 0  # so far in this flight; `progress` may have dropped some
+    airborne: bool | None = None  # what its rules say, if they do
+    own_start: bool = False  # the start did not come from another node
+    reported_at: float | None = None  # when it last moved on by a report of its own
+    left: tuple[LeftPlan, ...] = ()
+
+    @property
+    def alternative(self) -> str | None:
+        """The one in force, or None for the mission's own plan."""
+        switch = self._last(Kind.SWITCH)
+        return (switch.subject or None) if switch else None
+
+    @property
+    def phase(self) -> str | None:
+        """The one last reported, if nothing has happened since."""
+        return self.progress[-1].label if self.progress and self.progress[-1].kind is Kind.PHASE else None
+
+    @property
+    def landed_at(self) -> float | None:
+        return self.progress[-1].at if self.stage is Stage.LANDED and self.progress else None
+
+    @property
+    def follows_schedule(self) -> bool:
+        """Until its first phase report. From then on only reports move it on."""
+        return self._last(Kind.PHASE) is None
+
+    def _last(self, kind: Kind) -> Observation | None:
+        return next((event for event in reversed(self.progress) if event.kind is kind), None)
+
+    def is_news(self, event: Observation) -> bool:
+        """Whether an event that was kept for us is later than all that is known of this flight."""
+        known = [*(earlier.at for earlier in self.progress[-1:]), *([] if self.start is None else [self.start])]
+        return bool(known) and event.at > max(known) + _SAME_MOMENT
+
+    def plan(self, model: Model) -> Plan:
+        return plan_called(model, self.platform, self.alternative)
+
+    def is_under_way(self, model: Model) -> bool:
+        """A reserve starts with the mission, but is under way only once it has a plan."""
+        return self.stage is Stage.FLYING and (bool(self.plan(model).phases) or self.airborne is True)
+
+    # The transitions.
+
+    def next_flight(self) -> LifeCycle:
+        return LifeCycle(self.platform, number=self.number + 1, airborne=self.airborne)
+
+    def started(self, model: Model, at: float, own: bool) -> LifeCycle:
+        if self.airborne is False:
+            return self
+        if self.stage is Stage.READY:
+            return self._replace(stage=Stage.FLYING, start=at, own_start=own)
+        if self.stage is Stage.LANDED or not (own or self.is_under_way(model)):
+            return self.next_flight().started(model, at, own)
+        if own and not self.own_start and self.follows_schedule:
+            return self._replace(start=at, own_start=True)
+        return self
+
+    def took_off(self, model: Model, at: float) -> LifeCycle:
+        """The wait that its plan begins with is over."""
+        cycle = self.next_flight() if self.stage is Stage.LANDED else self
+        return cycle._replace(airborne=True).started(model, at - cycle.plan(model).start * model.seconds, own=True)
+
+    def on_the_ground(self, at: float) -> LifeCycle:
+        if self.stage is not Stage.FLYING:
+            return self._replace(airborne=False)
+        if self.airborne is None and self.follows_schedule:  # it was started, but nothing shows that it has flown
+            return self._replace(stage=Stage.READY, start=None, own_start=False, airborne=False)
+        return self._replace(airborne=False)._ended(at)
+
+    def after(self, model: Model, event: Observation) -> LifeCycle:
+        """`event` is a switch, a phase or the end."""
+        if event.kind is Kind.SWITCH:
+            return self.switched(model, event.at, event.subject or None)
+        if self.airborne is False:
+            return self
+        if self.stage is Stage.READY:
+            raise InputError("the mission has not started")
+        if event.kind is Kind.PHASE:
+            return self.in_phase(model, event.at, event.label, event.value)
+        if self.airborne:
+            raise InputError(f"the autopilot of {self.platform} says that it is flying")
+        return self if self.stage is Stage.LANDED else self._ended(event.at)
+
+    def switched(self, model: Model, at: float, alternative: str | None) -> LifeCycle:
+        if self.stage is Stage.LANDED and self.airborne is False:
+            if plan_called(model, self.platform, None).phases:
+                raise InputError(f"{self.platform} has landed")
+            return self.next_flight().switched(model, at, alternative)
+        if alternative == self.alternative:
+            return self
+        left = [plan for plan in self.left if plan.alternative not in (self.alternative, alternative)]
+        if position := self._track(model).position(self._mission_time(model, at)):
+            left.append(LeftPlan(self.alternative, *position))
+        stage = Stage.READY if self.stage is Stage.READY else Stage.FLYING
+        cycle = self._replace(stage=stage, switches=self.switches + 1, left=tuple(left[-_PLANS_LEFT:]))
+        return cycle._with(model, Observation(at, Kind.SWITCH, alternative or "", label=self.platform))
+
+    def in_phase(self, model: Model, at: float, name: str, remaining: float = 0.0) -> LifeCycle:
+        if self.stage is Stage.LANDED and 0 in phases_called(plan_called(model, self.platform, None).phases, name):
+            return self.started(model, at, own=True).in_phase(model, at, name, remaining)
+        plan = self.plan(model)
+        if not phases_called(plan.phases, name):
+            names = dict.fromkeys(phase.name for phase in plan.phases)
+            raise InputError(f"the plan in force has no such phase: {unknown_name('phase', name, names)}")
+        report = Observation(self._mission_time(model, at), Kind.PHASE, self.platform, label=name)
+        label = label_of(plan, self._track(model).meant(report))
+        if label == self.phase and not remaining:
+            return self
+        cycle = self._replace(stage=Stage.FLYING)
+        if [event.label for event in self.progress[-2:]] == [label, label]:  # keep its beginning and the latest word
+            cycle = cycle._replace(progress=self.progress[:-1])
+        return cycle._with(model, Observation(at, Kind.PHASE, self.platform, remaining, label))
+
+    def following(self, model: Model, at: float, alternative: str | None, phase: str | None) -> LifeCycle:
+        """As the autopilot's mode says. What it does not name stays as it is."""
+        cycle = self
+        if alternative is not None:
+            cycle = self.switched(model, at, alternative)
+        phases = cycle.plan(model).phases
+        if phase is not None and phases_called(phases, phase):
+            return cycle.in_phase(model, at, phase)
+        if alternative is not None and cycle.phase is None and phases:
+            return cycle.in_phase(model, at, label_of(cycle.plan(model), 0))
+        if alternative is None and phase is not None:
+            return cycle._resumed(model, at, phase)
+        return cycle
+
+    def _resumed(self, model: Model, at: float, name: str) -> LifeCycle:
+        """Back in the plan with that phase that was left last, with as much of the phase to fly as there was then."""
+        for left in reversed(self.left):
+            plan = plan_called(model, self.platform, left.alternative)
+            if places := phases_called(plan.phases, name):
+                place = next((place for place in places if place >= left.phase), places[-1])
+                remaining = left.remaining if place == left.phase else 0.0
+                return self.switched(model, at, left.alternative).in_phase(model, at, label_of(plan, place), remaining)
+        return self
+
+    def _ended(self, at: float) -> LifeCycle:
+        end = Observation(self._not_before_the_last(at), Kind.FINISHED, self.platform)
+        return self._replace(stage=Stage.LANDED, progress=(*self.progress, end))
+
+    def _with(self, model: Model, event: Observation) -> LifeCycle:
+        progress = [*self.progress, event._replace(at=self._not_before_the_last(event.at))]
+        room = _SPARE_EVENTS + max(len(plan.phases) for plan in plans_of(model, self.platform))
+        while len(progress) > room:
+            _forget_oldest(progress)
+        return self._replace(progress=tuple(progress))
+
+    def _not_before_the_last(self, at: float) -> float:
+        return max(at, self.progress[-1].at) if self.progress else at
+
+    # What follows from it.
+
+    def _mission_time(self, model: Model, at: float) -> float:
+        return 0.0 if self.start is None else round(max(at - self.start, 0.0), 6) / model.seconds
+
+    def _track(self, model: Model) -> Track:
+        events = [event._replace(at=self._mission_time(model, event.at)) for event in self.progress]
+        return track_of(model, self.platform, events)
+
+    def schedule_ends(self, model: Model) -> float:
+        """Infinity unless it is flying by the schedule."""
+        plan = self.plan(model)
+        if self.stage is not Stage.FLYING or self.start is None or not plan.phases or not self.follows_schedule:
+            return math.inf
+        switch = self._last(Kind.SWITCH)
+        begins = max(switch.at, self.start) if switch else self.start
+        return begins + (plan.start + sum(phase.duration for phase in plan.phases)) * model.seconds
+
+    def last_phase_ends(self, model: Model) -> float:
+        """Infinity unless it has reported its last phase."""
+        plan = self.plan(model)
+        if self.start is None or not plan.phases or self.phase != label_of(plan, len(plan.phases) - 1):
+            return math.inf
+        return self.start + self._track(model).legs[-1].end * model.seconds
+
+    def as_flown(self, model: Model, now: float) -> tuple[Observation, ...]:
+        """Its progress. Only a report ends a flight, so past its schedule it is still in its last phase."""
+        ends = self.schedule_ends(model)
+        if now < ends - 1e-5:
+            return self.progress
+        plan = self.plan(model)
+        began = self._not_before_the_last(ends - plan.phases[-1].duration * model.seconds)
+        return (
+            *self.progress,
+            Observation(began, Kind.PHASE, self.platform, label=label_of(plan, len(plan.phases) - 1)),
+        )
+
+    def shifted(self, seconds: float) -> LifeCycle:
+        """On another clock."""
+        start = None if self.start is None else round(self.start + seconds, 6)
+        return self._replace(start=start, progress=shifted(self.progress, seconds))
+
+    @property
+    def gist(self) -> tuple[object, ...]:
+        """Changes with everything but the time that a phase has left."""
+        return self.platform, self.stage, self.number, self.start, self.switches, self.phase, self.airborne
+
+
+def label_of(plan: Plan, place: int) -> str:
+    """A name that can mean no other phase of the plan."""
+    name = plan.phases[place].name
+    namesakes = phases_called(plan.phases, name)
+    return name if len(namesakes) == 1 else f"{name}#{namesakes.index(place) + 1}"
+
+
+def shifted(observations: Iterable[Observation], seconds: float) -> tuple[Observation, ...]:
+    return tuple(observation._replace(at=round(observation.at + seconds, 6)) for observation in observations)
+
+
+def _forget_oldest(progress: list[Observation]) -> None:
+    """Drop the oldest detour or, if there is none, the second oldest phase. What came before it then lasts longer."""
+    switches = [place for place, event in enumerate(progress) if event.kind is Kind.SWITCH]
+    if len(switches) > 2:
+        del progress[switches[0] : switches[1]]
+    else:
+        del progress[next(place for place in range(1, len(progress)) if place not in switches)]

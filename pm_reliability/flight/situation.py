@@ -1,0 +1,141 @@
+"""One moment of a mission, as the engine is asked about it: the platforms' life cycles and views, in mission time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from ..model.mission import Model
+from ..model.observation import Kind, Observation
+from .doubts import Doubt
+from .gravest import View, gravest
+from .life_cycle import LifeCycle, Stage
+from .state import alarms_in
+
+_INSTANT = 1e-3  # seconds
+
+
+@dataclass(frozen=True)
+class Situation:
+    """It no longer changes, so a node can work on it on another thread."""
+
+    now: float  # seconds, on the node's clock
+    at: float  # mission time, like all the times below
+    started: bool = False
+    observations: tuple[Observation, ...] = ()
+    delays: Mapping[str, float] = field(default_factory=dict)  # of the platforms that started after the mission
+    flying: frozenset[str] = frozenset()
+    grounded: bool = False  # the rules say that nothing is in the air, so the question is whether to launch
+    taken: frozenset[str] = frozenset()  # the alternatives in force
+    plans: int = 0  # changes with the plans in force
+    next_flight: View | None = None  # once all have reported that they finished: what another flight would begin with
+    doubts: tuple[Doubt, ...] = ()
+    warnings: tuple[str, ...] = ()
+    pending: tuple[str, ...] = ()
+    link_ages: Mapping[str, float] = field(default_factory=dict)  # seconds
+
+    def doubting(self, *doubts: Doubt) -> Situation:
+        return replace(self, doubts=(*self.doubts, *doubts))
+
+
+def mission_start(model: Model, cycles: Iterable[LifeCycle]) -> float | None:
+    """The mission is the latest run of flights that overlap. A reserve counts only if nothing else has started."""
+    started = [cycle for cycle in cycles if cycle.start is not None]
+    flights = [cycle for cycle in started if cycle.stage is Stage.LANDED or cycle.is_under_way(model)]
+    spans = [(_ends(cycle), cycle.start) for cycle in flights or started if cycle.start is not None]
+    start = None
+    for ends, begins in sorted(spans, reverse=True):
+        if start is None or ends > start:
+            start = begins if start is None else min(start, begins)
+    return start
+
+
+def _ends(cycle: LifeCycle) -> float:
+    return math.inf if cycle.landed_at is None else cycle.landed_at
+
+
+def is_grounded(model: Model, cycles: Collection[LifeCycle]) -> bool:
+    if any(cycle.is_under_way(model) for cycle in cycles):
+        return False
+    return any(
+        cycle.airborne is False and (cycle.stage is Stage.LANDED or cycle.plan(model).phases) for cycle in cycles
+    )
+
+
+def outlook(model: Model, cycles: Mapping[str, LifeCycle], absent: Collection[str] = ()) -> dict[str, LifeCycle]:
+    """The flight of each platform that the advice is about.
+
+    That is its next one if its last belongs to an earlier mission, unless it is `absent`; and for all of them once
+    the rules say that all are on the ground.
+    """
+    grounded = is_grounded(model, cycles.values())
+    start = mission_start(model, cycles.values())
+    result = {}
+    for platform, cycle in cycles.items():
+        is_earlier = start is not None and cycle.landed_at is not None and cycle.landed_at < start
+        if (grounded and cycle.stage is not Stage.READY) or (is_earlier and platform not in absent):
+            cycle = cycle.next_flight()
+        result[platform] = cycle
+    return result
+
+
+def is_idle(model: Model, cycle: LifeCycle) -> bool:
+    """It has nothing to fly: it has landed, or is a reserve."""
+    return cycle.stage is Stage.LANDED or not (cycle.plan(model).phases or cycle.airborne)
+
+
+def situation_of(
+    model: Model, cycles: Mapping[str, LifeCycle], views: Iterable[View], now: float, others: Iterable[LifeCycle] = ()
+) -> Situation:
+    """`cycles` is the `outlook` of the platforms to advise on. `others` matter only through what they share."""
+    start = mission_start(model, cycles.values())
+    every = {**{cycle.platform: cycle for cycle in others if start is not None}, **cycles}
+
+    def mission_time(time: float) -> float:
+        return 0.0 if start is None else round(max(min(time, now) - start, 0.0), 6) / model.seconds
+
+    # A platform that has not started has its whole plan ahead, from now. What it knew before its start holds at it.
+    begins = {platform: now if cycle.start is None else cycle.start for platform, cycle in every.items()}
+    view = gravest(model, views)
+    observations = []
+    for said in view:
+        subject = model.subjects.get(said.subject)
+        earliest = begins.get(subject.platform, -math.inf) if subject else -math.inf
+        if subject and subject.is_gate and said.kind is Kind.FAILED:  # its inputs need an instant in which to fail
+            earliest += _INSTANT
+        observations.append(Observation(mission_time(max(said.at, earliest)), *said[1:]))
+    for platform, cycle in every.items():
+        for event in cycle.as_flown(model, now):
+            observations.append(event._replace(at=mission_time(max(event.at, begins[platform]))))
+    all_finished = start is not None and all(is_idle(model, cycle) for cycle in cycles.values())
+    any_landed = any(cycle.stage is Stage.LANDED for cycle in cycles.values())
+    return Situation(
+        now,
+        mission_time(now),
+        started=start is not None,
+        observations=tuple(sorted(observations, key=lambda observation: observation.at)),
+        delays={platform: mission_time(time) for platform, time in begins.items() if mission_time(time)},
+        flying=frozenset(platform for platform, cycle in cycles.items() if _is_flying(model, cycle, now)),
+        grounded=is_grounded(model, cycles.values()),
+        taken=_taken(model, cycles),
+        plans=sum(cycle.number + cycle.switches for cycle in cycles.values()),
+        next_flight=tuple(said._replace(at=0.0) for said in alarms_in(view)) if all_finished and any_landed else None,
+    )
+
+
+def _is_flying(model: Model, cycle: LifeCycle, now: float) -> bool:
+    if cycle.start is None or not cycle.is_under_way(model):
+        return False
+    has_waited = now >= cycle.start + cycle.plan(model).start * model.seconds
+    return has_waited or bool(cycle.progress) or cycle.airborne is True
+
+
+def _taken(model: Model, cycles: Mapping[str, LifeCycle]) -> frozenset[str]:
+    """An alternative is in force if all its platforms have it, but for those that have landed."""
+    found = set()
+    for name in {cycle.alternative for cycle in cycles.values() if cycle.alternative}:
+        named = [cycles[platform] for platform in model.alternatives[name].plans if platform in cycles]
+        if all(cycle.alternative == name or cycle.stage is Stage.LANDED for cycle in named):
+            found.add(name)
+    return frozenset(found)

@@ -1,0 +1,340 @@
+"""What a vehicle knows. It alone says which flight it is on, its plan, its phase, and which of its alarms stand."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ..health.findings import AutopilotSays, Finding
+from ..health.messages import Message
+from ..health.platform import PlatformHealth
+from ..health.rules import PlatformRules
+from ..model.errors import InputError
+from ..model.mission import Model
+from ..model.observation import PROGRESS, Kind, Observation, phases_called
+from . import doubts
+from .advisor import Advice
+from .alarms import Latching
+from .checks import checked
+from .doubts import Doubt, Reason
+from .grounds import Grounds
+from .life_cycle import LifeCycle, Stage
+from .memory import Memory
+from .participant import Identity, Participant
+from .requests import Request
+from .situation import Situation, outlook, situation_of
+from .state import GroundState, Postmark, VehicleState, gist_of
+
+_MODE_FOLLOWS = 10.0  # seconds within which the autopilot is expected to take up an alternative that was committed
+_WITHDRAWALS_SHOWN = 10.0  # seconds
+_DOUBTS_SENT = 3
+_DOUBT_LENGTH = 160
+
+
+class Vehicle(Participant):
+    def __init__(self, model: Model, platform: str, rules: PlatformRules | None, identity: Identity) -> None:
+        super().__init__(model, identity, platform)
+        self.cycle = LifeCycle(platform)
+        self.health = PlatformHealth(model, platform, rules)
+        self._grounds = Grounds(model, platform, identity)
+        self._memory = identity.run
+        self._autopilot = AutopilotSays()  # what was last acted on
+        self._not_grounded_since = math.inf
+        self._strange_phases: list[str] = []  # reported since the last report that fitted the plan in force
+        self._raised_by_request: set[int] = set()
+
+    # Health messages, and the autopilot's word on the flight.
+
+    def hear(self, message: Message, now: float) -> bool:
+        """Returns whether any rule read it."""
+        self._advance(now)
+        readings = self.health.readings
+        self._file(self.health.take(message, now, flying=self.cycle.stage is Stage.FLYING), now)
+        return self.health.readings != readings
+
+    def tick(self, now: float) -> None:
+        super().tick(now)
+        self._file(self.health.tick(now), now)
+
+    def _clock_jumped_back(self, now: float) -> None:
+        super()._clock_jumped_back(now)
+        self.health.restart()
+
+    def _latching(self) -> Latching:
+        return Latching(self.cycle.stage, grounded=self._autopilot.airborne is False)
+
+    def _file(self, findings: list[Finding], now: float) -> None:
+        landed_at = self.cycle.landed_at
+        for finding in findings:
+            # A failure that began in the air latches, though its debounce ends on the ground.
+            withdrawn = self.book.withdrawn.get(finding.rule.subject, -math.inf)
+            in_the_air = landed_at is not None and finding.is_lasting and withdrawn < finding.since < landed_at
+            self.book.find(finding, Latching(Stage.FLYING) if in_the_air else self._latching())
+        self._follow(self.health.autopilot_says(now), now)
+
+    def _follow(self, says: AutopilotSays, now: float) -> None:
+        before, self._autopilot = self._autopilot, says
+        if says.airborne is None:
+            self._not_grounded_since = min(self._not_grounded_since, now)
+        if says == before:
+            return
+        if says.airborne is False and before.airborne is not False:
+            grounded = self.cycle.on_the_ground(now)
+            if self.cycle.stage is not Stage.FLYING or grounded.stage is Stage.READY:
+                self.book.unlatch(since=self._not_grounded_since)
+            self._not_grounded_since = math.inf
+            self.move_on(grounded)
+        elif says.airborne and not self.cycle.airborne:
+            self.move_on(self.cycle.took_off(self.model, now))
+        if self.cycle.stage is Stage.FLYING:
+            self.move_on(self.cycle.following(self.model, now, says.alternative, says.phase), reported_at=now)
+
+    def move_on(self, cycle: LifeCycle, reported_at: float | None = None) -> None:
+        """The one place where the life cycle changes, and the alarms with it."""
+        before = self.cycle
+        if cycle == before:
+            return
+        self.cycle = cycle if reported_at is None else cycle._replace(reported_at=reported_at)
+        self._changes += 1
+        if cycle.number != before.number and before.landed_at is not None:
+            self.book.forget_working_until(before.landed_at)
+        if cycle.stage is Stage.FLYING and (before.stage is Stage.READY or cycle.number != before.number):
+            self.book.take_off()
+        elif cycle.stage is Stage.LANDED and before.stage is Stage.FLYING:
+            self.book.land()
+            self.health.end_flight()
+
+    # What its mission manager, its operator and its diagnosis nodes tell it.
+
+    def start(self, now: float) -> str:
+        before = self.cycle
+        self.move_on(before.started(self.model, now, own=True))
+        if self.cycle.airborne is False:
+            return "the autopilot says that it is on the ground; the flight starts when it takes off"
+        if self.cycle == before:
+            return "the mission had started already"
+        return "the mission has started"
+
+    def is_flying(self) -> bool:
+        return self.cycle.stage is Stage.FLYING
+
+    def _told_report(self, said: Observation, now: float, delayed: bool) -> None:
+        self.health.told(now)
+        self.book.tell(said, self._latching(), now, delayed)
+
+    def _told_progress(self, said: Observation, now: float, delayed: bool) -> str:
+        if delayed and not self.cycle.is_news(said):
+            if self.cycle.start is None or said.at < self.cycle.start:
+                self.notice(f"'{said.words}' was published before this flight, and is passed over", now)
+            return said.words
+        platforms = self._platforms_of(said)
+        if self.cycle.platform in platforms:
+            self._report(said)
+        others = [platform for platform in platforms if platform != self.cycle.platform]
+        for platform in others:
+            self._ask(Request(platform, said.at if delayed else now, said))
+        if said.kind is Kind.PHASE and not others and self.cycle.airborne is False:
+            return f"{said.words}: passed over, as the autopilot says that it is on the ground"
+        return self._answer(said, asked=bool(others), now=now)
+
+    def _report(self, said: Observation) -> None:
+        try:
+            self.move_on(self.cycle.after(self.model, said), reported_at=said.at)
+        except InputError:
+            if said.kind is Kind.PHASE and self.cycle.stage is Stage.FLYING:
+                self._strange_phases = [*self._strange_phases[-1:], said.label]
+            raise
+        self._strange_phases = []
+
+    def _told_withdrawal(self, said: Observation, now: float) -> str:
+        self.book.withdraw(said)
+        to_ask = self._grounds.withdraw(said, now)
+        for ground in to_ask:
+            self._ask(Request("", now, said, memory=ground.postmark.run, alarms_raised=ground.alarms_raised))
+        return self._answer(said, asked=bool(to_ask), now=now)
+
+    def _ask(self, request: Request) -> None:
+        self._outbox.remove_like(request)
+        self._outbox.add(request)
+        self._changes += 1
+
+    def _answer(self, said: Observation, asked: bool, now: float) -> str:
+        if not asked:
+            return said.words
+        silent = "" if self._grounds.any_live(now) else ", which is silent"
+        return f"{said.words}; for the other platforms this is pending with the ground station{silent}"
+
+    # What the ground station sends.
+
+    def receive(self, sent: GroundState, now: float) -> None:
+        self._advance(now)
+        alarms = self._grounds.alarms()
+        state = self._grounds.receive(sent, now)
+        if state is None:
+            return
+        done, dropped = self._outbox.settle(state.receipts)
+        for request in dropped:
+            self._dropped(request, "the ground station could not pass it on", now)
+        if done or alarms != self._grounds.alarms():
+            self._changes += 1
+        is_live = self._grounds.is_live(state.postmark.run, now)
+        for request in state.requests:
+            if request.platform != self.cycle.platform or not self._inbox.is_new(request):
+                continue
+            if is_live:
+                self._inbox.acknowledge(request, self._carry_out(request, now))
+            elif request.is_alarm:  # the message may be old, but bad news is believed at once
+                self._carry_out(request, now)
+
+    def _carry_out(self, request: Request, now: float) -> bool:
+        try:
+            if request.is_too_old(now):
+                raise InputError("it is too old")
+            if request.told is None:
+                self._requested_start(request)
+                return True
+            said = checked(self.model, request.told, now)
+            if said.kind in PROGRESS:
+                self._requested_progress(request, said, now)
+            elif said.kind is Kind.WITHDRAW:
+                self._requested_withdrawal(request, said._replace(at=now))
+            else:
+                self._requested_report(said, now)
+        except InputError as error:
+            self._dropped(request, str(error), now)
+            if request.is_alarm:
+                self.ignored("the ground station's link", str(error), now)
+            return False
+        return True
+
+    def _requested_start(self, request: Request) -> None:
+        cycle = self.cycle
+        if request.memory == self._memory and cycle.number == request.flight_number and cycle.stage is not Stage.READY:
+            return
+        started = cycle.started(self.model, request.start, own=False)
+        if request.memory != self._memory or started.number != request.flight_number:
+            raise InputError("it was made for another flight")
+        self.move_on(started)
+
+    def _requested_progress(self, request: Request, said: Observation, now: float) -> None:
+        cycle = self.cycle
+        if (request.memory, request.flight_number) != (self._memory, cycle.number):
+            raise InputError("it was made for another flight")
+        if said.kind is Kind.SWITCH:
+            said = said._replace(at=now)  # until it heard, the vehicle flew on
+            if said.subject == cycle.alternative:
+                return
+        if request.switches != cycle.switches:
+            raise InputError("the plan has changed since")
+        after = cycle.after(self.model, said)
+        has_reported = cycle.reported_at is not None and cycle.reported_at > request.made
+        if after != cycle and has_reported and (said.kind is not Kind.SWITCH or cycle.stage is Stage.LANDED):
+            raise InputError("the vehicle has reported its progress since")
+        self.move_on(after)
+
+    def _requested_withdrawal(self, request: Request, said: Observation) -> None:
+        if request.memory != self._memory:
+            raise InputError("it was made for another flight")
+        if not self.book.withdraw(said, request.alarms_raised, self._raised_by_request):
+            raise InputError("an alarm has been raised since")
+
+    def _requested_report(self, said: Observation, now: float) -> None:
+        """The ground station's operator has seen this, even before our state shows it."""
+        raised = self.book.raised
+        self.book.tell(said, self._latching(), now)
+        standing = {alarm.number for alarm in self.book.alarms.values()}
+        self._raised_by_request &= standing
+        if self.book.raised != raised:
+            self._raised_by_request.add(self.book.raised)
+
+    # What follows from it all.
+
+    def doubts(self, now: float) -> list[Doubt]:
+        times = [alarm.said.at for alarm in self.book.alarms.values()] + [event.at for event in self.cycle.progress]
+        return [
+            *self._noticed_doubts(),
+            *doubts.of_health(self.health.complaints(now), self.book, now),
+            *doubts.of_own_flight(self.model, self.cycle, now),
+            *(Reason.OTHER_PHASE.doubt(self.cycle.platform, phase) for phase in self._phases_outside_the_plan(now)),
+            *doubts.of_records([*times, self.cycle.start or now], now),
+        ]
+
+    def _phases_outside_the_plan(self, now: float) -> list[str]:
+        """A switch was committed, but the mission manager or the autopilot goes on with the plan that was left."""
+        if self.cycle.stage is not Stage.FLYING:
+            return []
+        named = self._strange_phases[1:]  # one alone may have crossed the commit
+        meanings = self.health.flight_meanings
+        would_show = self.cycle.alternative in {name for meaning in meanings for name, _ in meaning.alternatives}
+        says = self._autopilot
+        if would_show and says.phase and not says.alternative and now > self.cycle.progress[-1].at + _MODE_FOLLOWS:
+            named.append(says.phase)
+        return [phase for phase in named if not phases_called(self.cycle.plan(self.model).phases, phase)]
+
+    def warnings(self, now: float) -> list[str]:
+        return [*self._warnings(now), *self._grounds.warnings(), *self.health.warnings(now)]
+
+    def situation(self, now: float) -> Situation:
+        self.tick(now)
+        cycles = outlook(self.model, {self.cycle.platform: self.cycle})
+        views = [self.book.view(), *self._grounds.views()]
+        return replace(
+            situation_of(self.model, cycles, views, now, others=self._grounds.cycles()),
+            doubts=tuple(self.doubts(now)),
+            warnings=tuple(self.warnings(now)),
+            pending=tuple(request.words for request in self._pending()),
+        )
+
+    def _own_concerns(self) -> Iterable[object]:
+        return [self.cycle.gist, *gist_of(self._grounds.alarms()), *self.health.default_statuses]
+
+    def gist(self, advice: Advice, concerns: frozenset[object]) -> object:
+        return (
+            super().gist(advice, concerns),
+            concerns,
+            advice.advisory.advice,
+            advice.doubts,
+            tuple(self._grounds.states),
+        )
+
+    def state(self, postmark: Postmark, advice: Advice) -> VehicleState:
+        texts = [text[:_DOUBT_LENGTH] for text in advice.doubts[:_DOUBTS_SENT]]
+        if len(advice.doubts) > _DOUBTS_SENT:
+            texts.append(f"{len(advice.doubts) - _DOUBTS_SENT} more doubts")
+        lately = [
+            (at, name) for name, at in self.book.withdrawn.items() if 0 <= postmark.sent - at < _WITHDRAWALS_SHOWN
+        ]
+        asked = [request for ground in self._grounds.states.values() for request in ground.requests]
+        return VehicleState(
+            postmark,
+            self.model.digest,
+            self.identity.flight_name,
+            self._memory,
+            self.cycle,
+            self.book.view(),
+            self.book.raised,
+            tuple(Observation(at, Kind.WITHDRAW, name) for at, name in lately),
+            advice.advisory.advice,
+            tuple(texts),
+            tuple(self._outbox.requests),
+            self._inbox.receipts_for(request for request in asked if request.platform == self.cycle.platform),
+        )
+
+    def memory(self) -> Memory:
+        memory = super().memory()
+        memory.counters["memory"] = self._memory
+        memory.cycles = {self.cycle.platform: self.cycle}
+        memory.statuses = dict.fromkeys(self.health.default_statuses, True)
+        memory.grounds = {str(run): state for run, state in self._grounds.with_alarms().items()}
+        return memory
+
+    def restore(self, memory: Memory) -> None:
+        super().restore(memory)
+        self._memory = memory.counters.get("memory", self._memory)
+        cycle = memory.cycles.get(self.cycle.platform, self.cycle)
+        # Only the autopilot can say again that it is on the ground; and only with its rules can it land.
+        can_land = any(meaning.tells_if_airborne for meaning in self.health.flight_meanings)
+        self.cycle = cycle._replace(airborne=True if cycle.airborne and can_land else None)
+        self.health.expect(memory.statuses)
+        self._grounds.restore(memory.grounds.values())

@@ -1,0 +1,85 @@
+"""Turn a recording into what a replay takes: health messages, and what the recorded nodes were told."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ...flight.replay import Entry, Told
+from ...health.messages import Message, seconds, stamp_of
+from ...health.stamps import seen_at
+from ...model.errors import InputError
+from ...model.mission import Model
+from ...model.observation import PROGRESS, Kind, Observation
+from ..topic_names import topic_name
+from .recorded.recording import Recorded
+
+
+def node_topics(model: Model, leaf: str) -> dict[str, str | None]:
+    """One topic of each node, with its platform."""
+    return {topic_name(platform, leaf): platform for platform in (None, *model.platforms)}
+
+
+def entries(messages: Iterable[Recorded], model: Model) -> Iterator[Entry]:
+    told_on = node_topics(model, "observations")
+    for time, topic, content, instance in messages:
+        if topic not in told_on:
+            yield Entry(time, topic, Message(topic, content, stamp_of(content), instance))
+        elif said := _observation(content, seen_at(stamp_of(content), time)):
+            yield Entry(
+                time,
+                topic,
+                Told(told_on[topic], said.at, said._replace(label="") if said.kind is Kind.SWITCH else said),
+            )
+        else:
+            yield Entry(time, topic, InputError("it is not a kind of observation"))
+
+
+def told_by_service(messages: Iterable[Recorded], model: Model, begins: float) -> list[Entry]:
+    """Starts, switches, phases and withdrawals show only in the nodes' knowledge. Each is put at its own time."""
+    platforms = node_topics(model, "knowledge")
+    found: dict[object, Entry] = {}
+    for time, topic, state, _ in messages:
+        if not hasattr(state, "model_hash"):
+            continue
+        sent = seconds(state.header.stamp)
+        own_clock = getattr(state, "elapsed", sent) - sent  # on it, an event keeps its time when the wall clock is set
+        events: list[tuple[float, Observation | None]] = [(seconds(state.start), None)] if state.started else []
+        for message in (*state.observations, *(request.observation for request in _requests(state))):
+            said = _observation(message, 0.0)
+            if said and (said.kind in PROGRESS or (said.kind is Kind.WITHDRAW and not said.source)):
+                events.append((seconds(message.header.stamp), said))
+        for stamp, said in events:
+            at = round(time - (sent - stamp), 6)
+            told = Told(platforms[topic], at, said and said._replace(at=at))
+            found.setdefault((topic, round(stamp + own_clock, 3), said), Entry(max(at, begins), topic, told))
+    return sorted(_each_once(list(found.values()), platforms), key=lambda entry: entry.time)
+
+
+def _requests(state: Any) -> list[Any]:
+    return [request for request in getattr(state, "requests", ()) if request.platform]
+
+
+def _each_once(found: list[Entry], platforms: dict[str, str | None]) -> list[Entry]:
+    """A vehicle's own word counts. The ground station's is used for a platform whose node was not recorded."""
+    recorded = {platforms[entry.topic] for entry in found} - {None}
+    return [entry for entry in found if not (isinstance(entry.content, Told) and _is_hearsay(entry.content, recorded))]
+
+
+def _is_hearsay(told: Told, recorded: set[str | None]) -> bool:
+    said = told.observation
+    if said is None:
+        return told.platform is None and bool(recorded)
+    if said.kind is Kind.WITHDRAW:
+        return told.platform is None and said.subject.partition(".")[0] in recorded
+    about = said.label if said.kind is Kind.SWITCH else said.subject
+    if not about:  # a switch that does not name its platform
+        return told.platform is None and bool(recorded)
+    return about != told.platform and about in recorded
+
+
+def _observation(message: Any, at: float) -> Observation | None:
+    for kind in Kind:
+        if getattr(message, kind.name, None) == getattr(message, "kind", 0):
+            return Observation(at, kind, message.subject, message.value, message.label, message.source)
+    return None

@@ -1,0 +1,190 @@
+"""Read a journal of format 1: a list of observations, with what each advisory rested on besides."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ...flight.alarms import AlarmBook, Latching
+from ...flight.checks import checked
+from ...flight.doubts import Doubt, Reason, Weight
+from ...flight.life_cycle import LifeCycle, Stage
+from ...flight.memory import memory_of
+from ...flight.situation import Situation, is_idle
+from ...flight.state import Postmark, VehicleState
+from ...model.errors import InputError, Problem
+from ...model.mission import Model
+from ...model.observation import PROGRESS, Kind, Observation
+from .journal import Header, Tables, Warn, records
+from .plain_data import reader_of
+
+_number = reader_of(float)
+
+
+class _Started(NamedTuple):
+    at: float
+
+
+class _Observed(NamedTuple):
+    at: float
+    revision: int
+    observation: Observation
+
+
+class _Advised(NamedTuple):
+    at: float
+    revision: int  # it rested on the observations up to this one
+    start: float | None
+    working: tuple[Observation, ...]
+    doubts: tuple[Doubt, ...]
+    delays: dict[str, float]
+    unacceptable: tuple[str, ...]
+
+
+def _record(data: dict[str, Any]) -> _Started | _Observed | _Advised:
+    at = _number(data["at"])
+    if data["record"] == "started":
+        return _Started(at)
+    if data["record"] == "observed":
+        texts = str(data["label"]), str(data["source"])
+        said = Observation(at, Kind(data["kind"]), str(data["subject"]), _number(data["value"]), *texts)
+        return _Observed(at, int(data["revision"]), said)
+    return _Advised(
+        at,
+        int(data["revision"]),
+        None if data["start"] is None else _number(data["start"]),
+        tuple(
+            Observation(_number(time), Kind.WORKING, str(name), source=str(by)) for time, name, by in data["working"]
+        ),
+        tuple(Doubt(str(text), str(platform) or None) for text, platform in data["doubts"]),
+        {str(name): _number(delay) for name, delay in data["delays"].items()},
+        tuple(map(str, data["unacceptable"])),
+    )
+
+
+class _Past:
+    """What the observations come to."""
+
+    def __init__(self, model: Model, name: str, warn: Warn) -> None:
+        self._model, self._name, self._warn = model, name, warn
+        self.start: float | None = None
+        self.delays: dict[str, float] = {}
+        self.progress: list[Observation] = []
+        self.book = AlarmBook(model)
+        self.sources: set[str] = set()
+
+    def observe(self, observations: Iterable[Observation]) -> None:
+        for observation in observations:
+            try:
+                said = checked(self._model, observation, math.inf)
+            except InputError as error:
+                self._warn(Problem(f"an observation in the journal does not fit the model: {error}", self._name))
+                continue
+            self.sources.add(said.source)
+            if said.kind in PROGRESS:
+                self.progress.append(said)
+            elif said.kind is Kind.WITHDRAW:
+                earlier = [alarm.number for alarm in self.book.alarms.values() if alarm.said.at <= said.at]
+                self.book.withdraw(said, seen=0, also=earlier)
+            else:
+                stage = Stage.READY if self.start is None else Stage.FLYING
+                self.book.tell(said, Latching(stage), said.at, delayed=said.kind is Kind.WORKING)
+
+    def cycle(self, platform: str) -> LifeCycle:
+        model, cycle = self._model, LifeCycle(platform)
+        if self.start is not None:
+            cycle = cycle.started(model, self.start + self.delays.get(platform, 0.0) * model.seconds, own=True)
+        for event in sorted(self.progress, key=lambda event: event.at):
+            named = model.alternatives[event.subject].plans if event.kind is Kind.SWITCH else [event.subject]
+            with suppress(InputError):
+                cycle = cycle.after(model, event) if platform in named else cycle
+        return cycle
+
+    def situation(self, now: float, doubts: Iterable[Doubt]) -> Situation:
+        """As the flight was advised: by the schedule, also past its end."""
+        start, model = self.start, self._model
+
+        def mission_time(time: float) -> float:
+            return 0.0 if start is None else round(max(min(time, now) - start, 0.0), 6) / model.seconds
+
+        cycles = {platform: self.cycle(platform) for platform in model.platforms}
+        idle = {platform for platform, cycle in cycles.items() if is_idle(model, cycle)}
+        said = sorted([*self.book.view(), *self.progress], key=lambda observation: observation.at)
+        return Situation(
+            now,
+            mission_time(now),
+            started=start is not None,
+            observations=tuple(observation._replace(at=mission_time(observation.at)) for observation in said),
+            delays=self.delays,
+            flying=frozenset(platform for platform, cycle in cycles.items() if cycle.is_under_way(model)),
+            plans=sum(event.kind is Kind.SWITCH for event in self.progress),
+            doubts=tuple(doubt._replace(weight=Weight.IDLE) if doubt.platform in idle else doubt for doubt in doubts),
+            warnings=tuple(self.book.warnings()),
+        )
+
+
+def situations(lines: Iterable[bytes], name: str, model: Model, warn: Warn) -> Iterator[Situation]:
+    """What each recorded advisory rested on; and last, whatever was observed after them all."""
+    past, now = _Past(model, name, warn), 0.0
+    waiting: list[_Observed] = []
+    for record in records(lines, name, warn, _record):
+        now = max(now, record.at)
+        if isinstance(record, _Observed):
+            waiting.append(record)
+        elif isinstance(record, _Started):
+            past.start = record.at
+        else:  # the analysis takes time, so later observations may stand before its record
+            known = [observed.observation for observed in waiting if observed.revision <= record.revision]
+            waiting = [observed for observed in waiting if observed.revision > record.revision]
+            past.start, past.delays = record.start, record.delays
+            past.book.forget_working_after(record.at + 1.0)
+            past.observe([*known, *record.working])
+            yield past.situation(record.at, record.doubts)
+    if waiting:
+        past.observe(observed.observation for observed in waiting)
+        yield past.situation(now, [Reason.JOURNAL_ENDS.doubt()])
+
+
+def read_tables(content: bytes, name: str, header: Header, model: Model, warn: Warn) -> tuple[Tables, float]:
+    """As a journal of today would have them, and the time of its last record."""
+    past, last = _Past(model, name, warn), 0.0
+    advised: _Advised | None = None
+    for record in records(content.splitlines(keepends=True)[1:], name, warn, _record):
+        last = max(last, record.at)
+        if isinstance(record, _Started):
+            past.start = record.at
+            past.book.take_off()
+        elif isinstance(record, _Observed):
+            past.observe([record.observation])
+        else:
+            advised, past.delays = record, record.delays
+            past.observe(record.working)
+    tables = Tables(**vars(memory_of(past.book)))
+    tables.unacceptable = dict.fromkeys(advised.unacceptable if advised else (), True)
+    # The name of a rule's source begins with its platform's. Those nodes held each other's alarms too.
+    for platform in model.platforms:
+        prefix = f"{platform}: "
+        statuses = [source.removeprefix(prefix) for source in past.sources if source.startswith(prefix)]
+        if platform == header.platform:
+            tables.cycles[platform], tables.statuses = past.cycle(platform), dict.fromkeys(statuses, True)
+        elif header.platform or statuses:
+            _move_to_its_vehicle(tables, past, platform, header, model)
+        else:
+            tables.cycles[platform] = past.cycle(platform)
+    return tables, last
+
+
+def _move_to_its_vehicle(tables: Tables, past: _Past, platform: str, header: Header, model: Model) -> None:
+    def is_its(said: Observation) -> bool:
+        subject = model.subjects.get(said.subject)
+        return said.source.startswith(f"{platform}: ") or (subject is not None and subject.platform == platform)
+
+    alarms = [alarm.said for alarm in tables.alarms.values() if is_its(alarm.said)]
+    tables.alarms = {key: alarm for key, alarm in tables.alarms.items() if not is_its(alarm.said)}
+    if not header.platform:
+        view = tuple(said._replace(source="") for said in alarms)
+        tables.vehicles[platform] = VehicleState(
+            Postmark(0, 0, 0, 0.0), header.model, "", 0, past.cycle(platform), view
+        )

@@ -1,0 +1,81 @@
+"""What the entries under `flight` say: on the ground or flying, the alternative taken, and the phase."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from .conditions import Condition, is_no_value
+from .findings import AutopilotSays, Complaint, Trouble
+from .rules import FlightMeaning, Rule
+
+
+class FlightWatcher:
+    """One entry. Its messages say how things are, so they count when they arrive, whatever their stamps."""
+
+    def __init__(self, entries: Sequence[Rule]) -> None:
+        self.entries, self.name = tuple(entries), entries[0].name
+        self.restart()
+
+    def restart(self) -> None:
+        self.matched = False
+        self._chosen: int | None = None
+        self._heard = -math.inf
+        self._says = AutopilotSays()
+        self._lands_at = math.inf  # when a report of being on the ground will have lasted its debounce
+
+    @property
+    def rule(self) -> Rule:
+        return self.entries[self._chosen or 0]
+
+    @property
+    def may_be_missing(self) -> bool:
+        return all(rule.optional or rule.may_be_silent for rule in self.entries)
+
+    def read(self, entry: int, value: object, now: float) -> None:
+        rule = self.entries[entry]
+        meaning = rule.flight or FlightMeaning()
+        if is_no_value(value) or rule.unknown.holds(value):
+            return
+        if self._chosen is not None and entry > self._chosen:
+            return
+        self.matched, self._chosen, self._heard = True, entry, now
+        airborne = meaning.is_airborne(value)
+        if airborne is None:
+            airborne = self._says.airborne
+        elif airborne:
+            self._lands_at = math.inf
+        elif self._says.airborne:
+            self._lands_at = now + (0.0 if rule.event else rule.debounce)
+        elif self._says.airborne is None:
+            self._lands_at = now
+        self._says = AutopilotSays(airborne, _named(meaning.alternatives, value), _named(meaning.phases, value))
+
+    def is_fresh(self, now: float) -> bool:
+        return self.matched and (self.rule.may_be_silent or now - self._heard <= self.rule.timeout)
+
+    def says(self, now: float) -> AutopilotSays:
+        if not self.is_fresh(now):
+            return AutopilotSays()
+        if self._says.airborne is False and now < self._lands_at:
+            return self._says._replace(airborne=True)
+        return self._says
+
+    def complaints(self, now: float) -> list[Complaint]:
+        if self.matched:
+            return [] if self.is_fresh(now) else [Complaint(Trouble.STALE, self.name)]
+        return [] if self.may_be_missing else [Complaint(Trouble.NEVER_HEARD, self.name)]
+
+
+def _named(meanings: tuple[tuple[str, Condition], ...], value: object) -> str | None:
+    return next((name for name, condition in meanings if condition.holds(value)), None)
+
+
+def together(each: Sequence[AutopilotSays]) -> AutopilotSays:
+    """Any entry can say that the vehicle is on the ground: armed is not yet flying. For the rest, the first counts."""
+    verdicts = [says.airborne for says in each if says.airborne is not None]
+    return AutopilotSays(
+        all(verdicts) if verdicts else None,
+        next((says.alternative for says in each if says.alternative), None),
+        next((says.phase for says in each if says.phase), None),
+    )

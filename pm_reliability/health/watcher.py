@@ -1,0 +1,99 @@
+"""One rule and its sources: the entry of its `first_of` that counts, and a source for each instance."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+from .findings import Complaint, Finding, Trouble
+from .rules import Alarm, Reading, Rule
+from .source import Source
+
+_INSTANCES = 16  # further ones share a source
+
+
+class Watcher:
+    def __init__(self, platform: str, entries: Sequence[Rule]) -> None:
+        self.entries, self.name = tuple(entries), entries[0].name
+        self._platform = platform
+        self.restart()
+
+    def restart(self) -> None:
+        self.matched = False
+        self._chosen: int | None = None
+        self._sources: dict[Hashable, Source] = {}
+        self._unheard = self._new_source(self.entries[0], None)
+
+    @property
+    def rule(self) -> Rule:
+        return self.entries[self._chosen or 0]
+
+    @property
+    def sources(self) -> list[Source]:
+        return list(self._sources.values())
+
+    @property
+    def may_be_missing(self) -> bool:
+        return all(rule.optional or rule.may_be_silent for rule in self.entries)
+
+    def _new_source(self, rule: Rule, instance: Hashable) -> Source:
+        name = self.name if instance is None else f"{self.name} ({instance})"
+        return Source(rule, f"{self._platform}: {name}", name)
+
+    def read(
+        self, entry: int, instance: Hashable, reading: Alarm | Reading, stamp: float | None, now: float, flying: bool
+    ) -> list[Finding]:
+        self.matched = True
+        if reading is Reading.UNREADABLE or (self._chosen is not None and entry > self._chosen):
+            return []
+        dropped: list[Source] = []
+        if entry != self._chosen:
+            dropped, self._chosen, self._sources = self.sources, entry, {}
+        if instance not in self._sources and len(self._sources) >= _INSTANCES:
+            instance = "others"
+        if instance not in self._sources:
+            self._sources[instance] = self._new_source(self.rule, instance)
+        source = self._sources[instance]
+        # A source that gives way takes its word back, unless its successor has its name, and so can.
+        gone = [Finding(old.identity, old.rule, now, settled=True) for old in dropped if old.name != source.name]
+        return [*gone, *source.read(reading, stamp, now, flying)]
+
+    def note(self, instance: Hashable, text: str) -> None:
+        if instance in self._sources:
+            self._sources[instance].note = text
+
+    def tick(self, now: float) -> list[Finding]:
+        if self._sources:
+            return [finding for source in self._sources.values() for finding in source.tick(now)]
+        if self.rule.optional and not self.matched:
+            return []
+        self._unheard.expect_by(now + self.rule.grace + self.rule.timeout)
+        return self._unheard.tick(now)
+
+    def excuse(self, now: float) -> None:
+        for source in self._sources.values():
+            source.excuse(now)
+        self._unheard = self._new_source(self.entries[0], None)
+
+    def is_open(self, now: float) -> bool:
+        """Whether the rules that this one gates may be believed."""
+        sources = self._sources.values()
+        return bool(sources) and all(source.is_fresh(now) and not source.alarm for source in sources)
+
+    def complaints(self, now: float) -> list[Complaint]:
+        rule = self.rule
+        found = []
+        for source in self._sources.values():
+            if trouble := source.trouble(now):
+                found.append(Complaint(trouble, source.name, rule.subject, source.identity))
+        if not any(source.reading for source in self._sources.values()):
+            if self.matched and not rule.may_be_silent:
+                return [Complaint(Trouble.STALE, self.name, rule.subject, self._unheard.identity)]
+            if not self.may_be_missing:
+                return [Complaint(Trouble.NEVER_HEARD, self.name, rule.subject, self._unheard.identity)]
+        return found
+
+    def measures(self) -> bool:
+        """Whether it has been heard, and can tell that its subject works."""
+        if not self.rule.vouches or self.rule.event:
+            return False
+        return any(source.reading not in (None, Reading.UNMEASURED) for source in self._sources.values())

@@ -1,0 +1,107 @@
+"""What a node's threads share: what it knows, its clock and its journal, under one lock."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ..advice.advisory import Advisory
+from ..flight.advisor import Advisor
+from ..flight.doubts import Doubt, Reason
+from ..flight.participant import Participant
+from ..flight.situation import Situation
+from ..formats.logs.journal import Header
+from ..formats.logs.journal_keeper import Journal
+from .clock import FlightClock, uptime
+from .qos import BACKLOG
+
+_CATCH_UP = 0.7  # real seconds after a restart in which latched messages may still be on their way
+
+
+class Settings(NamedTuple):
+    start_now: bool
+    journal: Path | None
+    header: Header
+    resume_within: float
+
+
+class Desk:
+    """Hold `lock` to call anything here, or on `knows`."""
+
+    def __init__(self, knows: Participant, advisor: Advisor, clock: FlightClock, settings: Settings) -> None:
+        self.knows, self.advisor, self.clock = knows, advisor, clock
+        self.lock = threading.RLock()
+        self.news = threading.Event()  # set when the advice has to be worked out again
+        self._settings = settings
+        self._journal: Journal | None = None
+        self._begun = False
+        self._caught_up_at = 0.0
+        self._early: deque[Callable[[float], object]] = deque(maxlen=BACKLOG)
+
+    @property
+    def waits_for_journal(self) -> bool:
+        """With no /clock yet it cannot be opened, and what it restores would replace what is filed now."""
+        self.now()
+        return not self._begun and self._settings.journal is not None
+
+    def now(self) -> float:
+        """Once there is a time, the journal is opened and the mission may start."""
+        if not self._begun and self.clock.now():
+            self._begun = True
+            self._begin()
+        return self.clock.now()
+
+    def _begin(self) -> None:
+        settings = self._settings
+        if settings.journal:
+            anchor = self.clock.anchor()
+            self._journal = Journal(settings.journal, settings.header, self.knows, anchor, settings.resume_within)
+            comeback = self._journal.comeback
+            self.clock.go_on_from(comeback.now, anchor)
+            self.advisor.unacceptable = comeback.unacceptable
+            self._caught_up_at = uptime() + _CATCH_UP if comeback.resumed else 0.0
+        if settings.start_now and not self.knows.is_flying():
+            self.knows.start(self.clock.now())
+        while self._early:
+            self._early.popleft()(self.clock.now())
+
+    def file(self, work: Callable[[float], object]) -> None:
+        """Let `work` change what is known. It is given the time."""
+        with self.lock:
+            if self.waits_for_journal:
+                self._early.append(work)
+                return
+            now, revision = self.now(), self.knows.revision
+            work(now)
+            if self.knows.revision != revision:
+                self.look()
+                self.news.set()
+
+    def _own_doubts(self) -> list[Doubt]:
+        catching_up = [Reason.CATCHING_UP.doubt()] if uptime() < self._caught_up_at else []
+        return [*self.clock.doubts(), *catching_up]
+
+    def look(self) -> frozenset[object]:
+        """The concerns that there are now. They are in the journal when this returns."""
+        concerns = self.knows.concerns(self.now())
+        if self._journal:
+            self._journal.note(self.clock.anchor(), concerns)
+        return concerns.union(self._own_doubts())
+
+    def situation(self) -> Situation:
+        situation = self.knows.situation(self.now()).doubting(*self._own_doubts())
+        if self._journal:
+            return replace(situation, warnings=(*self._journal.warnings, *situation.warnings))
+        return situation
+
+    def record(self, situation: Situation, result: Advisory, last: bool = False) -> None:
+        if self._journal:
+            self._journal.advised(situation, result, self.advisor.unacceptable, self.now(), last)
+
+    def close(self) -> None:
+        if self._journal:
+            self._journal.close()

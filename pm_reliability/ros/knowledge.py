@@ -1,0 +1,248 @@
+"""A node's state to a Knowledge message, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
+
+from builtin_interfaces.msg import Time
+
+from pm_reliability import msg
+
+from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
+from ..flight.gravest import View
+from ..flight.life_cycle import LifeCycle, Stage
+from ..flight.requests import Receipt, Request
+from ..flight.state import GroundState, Postmark, Relayed, VehicleState
+from ..model.errors import InputError
+from ..model.mission import Model
+from ..model.observation import PROGRESS, Kind, Observation
+from .conversions import advice_code, observation_from
+
+_ADVICE = {advice_code(advice): advice for advice in (UNKNOWN, CONTINUE, RECONFIGURE, NO_SAFE_OPTION)}
+_AIRBORNE = (None, False, True)
+_START = 0  # in place of a kind of observation
+_MOST_32, _MOST_16 = 2**32 - 1, 2**16 - 1
+_LARGEST_RATE = 3e38
+
+
+def _milliseconds(time: float) -> int:
+    return round(time * 1e6) // 1000
+
+
+class Codec:
+    def __init__(self, model: Model, stamp: Callable[[float], Time]) -> None:
+        self._model, self._stamp = model, stamp
+        self._names = cache(self._names_of)
+        self._places = cache(lambda platform: {name: place for place, name in enumerate(self._names(platform))})
+
+    def _names_of(self, platform: str) -> list[str]:
+        return [name for name, subject in self._model.subjects.items() if subject.platform in ("", platform)][:_MOST_16]
+
+    # Out.
+
+    def message(self, state: VehicleState | GroundState) -> Any:
+        postmark = state.postmark
+        message = msg.Knowledge(
+            model_hash=state.model_hash,
+            flight=state.flight_name,
+            boot=postmark.boot,
+            run=postmark.run,
+            number=postmark.number,
+            elapsed=postmark.sent,
+            simulated=postmark.simulated,
+            alarms_raised=state.alarms_raised,
+            requests=[self._request_out(request, postmark.sent) for request in state.requests],
+            receipts=[msg.Receipt(run=run, serial=serial, dropped=dropped) for run, serial, dropped in state.receipts],
+        )
+        message.header.stamp = self._stamp(postmark.sent)
+        if isinstance(state, GroundState):
+            self._fill(message, "", state.start, state.view, postmark.sent)
+            for cycle, view in state.relayed:
+                relayed = msg.Relayed(origin=cycle.platform)
+                self._fill(relayed, cycle.platform, cycle.start, (*cycle.progress, *view), postmark.sent)
+                message.relayed.append(relayed)
+            return message
+        cycle = state.cycle
+        self._fill(
+            message, cycle.platform, cycle.start, (*cycle.progress, *state.withdrawals, *state.view), postmark.sent
+        )
+        message.memory, message.flight_number, message.switches = state.memory, cycle.number, cycle.switches
+        message.autopilot = _AIRBORNE.index(cycle.airborne)
+        message.advice, message.doubts = advice_code(state.advice), list(state.doubts)
+        return message
+
+    def _fill(self, message: Any, platform: str, start: float | None, said: View, sent: float) -> None:
+        if start is not None:
+            message.started, message.start = True, self._stamp(start)
+        places, streams = self._places(platform), message.streams
+        for observation in said:
+            age = min(max(_milliseconds(sent) - _milliseconds(observation.at), 0), _MOST_32)
+            if observation.kind is Kind.WORKING and observation.subject in places:
+                streams.working.append(places[observation.subject])
+                streams.working_ages.append(age)
+            elif observation.kind is Kind.RATE and observation.subject in places:
+                streams.rated.append(places[observation.subject])
+                streams.rate_ages.append(age)
+                streams.rates.append(min(observation.value, _LARGEST_RATE))
+            else:
+                message.observations.append(self._observation_out(observation))
+
+    def _observation_out(self, said: Observation) -> Any:
+        kind = getattr(msg.Observation, said.kind.name)
+        message = msg.Observation(
+            kind=kind, subject=said.subject, value=said.value, label=said.label, source=said.source
+        )
+        message.header.stamp = self._stamp(said.at)
+        return message
+
+    def _request_out(self, request: Request, sent: float) -> Any:
+        message = msg.Request(
+            run=request.run,
+            serial=request.serial,
+            platform=request.platform,
+            age=min(max(round((sent - request.made) * 1e3), 0), _MOST_32),
+            memory=request.memory,
+            alarms_raised=request.alarms_raised,
+            flight_number=request.flight_number,
+            switches=request.switches,
+        )
+        if request.told:
+            message.observation = self._observation_out(request.told)
+        else:
+            message.observation.header.stamp = self._stamp(request.start)
+        return message
+
+    # In. Every time comes out on the sender's own clock.
+
+    def vehicle_state(self, message: Any, platform: str) -> VehicleState:
+        times = _Times(message, self._model.digest)
+        said, unknown = self._read(message, platform, times)
+        cycle = self._cycle(message, platform, said, times)
+        doubts = [text[:200] for text in message.doubts[:10]]
+        if unknown:
+            doubts.append("it reports kinds of observation unknown here")
+        advice = _ADVICE.get(message.advice, UNKNOWN)
+        if message.number:
+            airborne = _AIRBORNE[message.autopilot] if message.autopilot < len(_AIRBORNE) else None
+            cycle = cycle._replace(number=message.flight_number, switches=message.switches, airborne=airborne)
+        elif not doubts:  # its sender knows only the fields of the first release
+            advice = CONTINUE
+        return VehicleState(
+            times.postmark,
+            message.model_hash,
+            message.flight,
+            message.memory,
+            cycle,
+            _view(said),
+            message.alarms_raised,
+            tuple(observation for observation in said if observation.kind is Kind.WITHDRAW),
+            advice,
+            tuple(doubts),
+            _requests_in(message.requests, times),
+            _receipts_in(message.receipts),
+        )
+
+    def ground_state(self, message: Any) -> GroundState:
+        times = _Times(message, self._model.digest)
+        relayed = []
+        for part in message.relayed:
+            if part.origin in self._model.platforms:
+                said, _ = self._read(part, part.origin, times)
+                relayed.append(Relayed(self._cycle(part, part.origin, said, times), _view(said)))
+        return GroundState(
+            times.postmark,
+            message.model_hash,
+            message.flight,
+            times.of(message.start) if message.started else None,
+            _view(self._read(message, "", times)[0]),
+            tuple(relayed),
+            message.alarms_raised,
+            _requests_in(message.requests, times),
+            _receipts_in(message.receipts),
+        )
+
+    def _read(self, message: Any, platform: str, times: _Times) -> tuple[list[Observation], bool]:
+        """Its observations and streams, and whether some were of kinds unknown here."""
+        said, unknown = [], False
+        for observation in message.observations:
+            try:
+                said.append(observation_from(observation, times.of(observation.header.stamp)))
+            except InputError:
+                unknown = True
+        if times.same_model:  # or else the places in the streams mean other subjects
+            names, streams = self._names(platform), message.streams
+            for place, age in zip(streams.working, streams.working_ages, strict=True):
+                said.append(Observation(times.aged(age), Kind.WORKING, names[place]))
+            for place, age, rate in zip(streams.rated, streams.rate_ages, streams.rates, strict=True):
+                said.append(Observation(times.aged(age), Kind.RATE, names[place], rate))
+        return said, unknown
+
+    def _cycle(self, message: Any, platform: str, said: list[Observation], times: _Times) -> LifeCycle:
+        progress = []
+        for event in said:
+            if event.kind is Kind.SWITCH:
+                alternative = self._model.alternatives.get(event.subject)
+                if alternative is None or platform in alternative.plans:
+                    progress.append(event._replace(label=platform))
+            elif event.kind in PROGRESS and event.subject == platform:
+                progress.append(event)
+        if not message.started:
+            return LifeCycle(platform, progress=tuple(progress))
+        has_landed = bool(progress) and progress[-1].kind is Kind.FINISHED
+        stage = Stage.LANDED if has_landed else Stage.FLYING
+        return LifeCycle(platform, stage, start=times.of(message.start), progress=tuple(progress))
+
+
+class _Times:
+    """From a message's stamps, only their ages are taken."""
+
+    def __init__(self, message: Any, model_hash: str) -> None:
+        self.same_model = message.model_hash == model_hash
+        self._header = _microseconds(message.header.stamp)
+        if message.number:
+            self.postmark = Postmark(message.boot, message.run, message.number, message.elapsed, message.simulated)
+        else:
+            self.postmark = Postmark(0, 0, self._header, self._header / 1e6, simulated=True)
+        self._sent = round(self.postmark.sent * 1e6)
+
+    def of(self, stamp: Time) -> float:
+        return (self._sent - (self._header - _microseconds(stamp))) / 1e6
+
+    def aged(self, milliseconds: int) -> float:
+        return (self._sent // 1000 - milliseconds) / 1e3
+
+
+def _microseconds(stamp: Time) -> int:
+    return int(stamp.sec) * 1_000_000 + int(stamp.nanosec) // 1000
+
+
+def _view(said: Iterable[Observation]) -> View:
+    return tuple(report for report in said if report.kind not in PROGRESS and report.kind is not Kind.WITHDRAW)
+
+
+def _requests_in(messages: Iterable[Any], times: _Times) -> tuple[Request, ...]:
+    requests = []
+    for message in messages:
+        at = times.of(message.observation.header.stamp)
+        is_start = message.observation.kind == _START
+        requests.append(
+            Request(
+                message.platform,
+                made=times.postmark.sent - message.age / 1e3,
+                told=None if is_start else observation_from(message.observation, at),
+                start=at if is_start else 0.0,
+                memory=message.memory,
+                alarms_raised=message.alarms_raised,
+                flight_number=message.flight_number,
+                switches=message.switches,
+                run=message.run,
+                serial=message.serial,
+            )
+        )
+    return tuple(requests)
+
+
+def _receipts_in(messages: Iterable[Any]) -> tuple[Receipt, ...]:
+    return tuple(Receipt(message.run, message.serial, tuple(message.dropped)) for message in messages)
