@@ -77,7 +77,7 @@ def files_of(folder: Path, damage: Damage) -> BagFiles:
     missing = [name for name in listed if _part(name) not in parts]
     if missing:
         damage.report(f"its {METADATA} lists files that are not there: {', '.join(missing)}")
-    elif not listed and _has_hole(parts):
+    elif _has_hole(parts):
         damage.report("a file is missing from its numbered series")
     return BagFiles(members, message_count)
 
@@ -89,8 +89,10 @@ def _part(name: str) -> _Part:
 
 
 def _has_hole(parts: set[_Part]) -> bool:
-    numbers = [part.number for part in parts]
-    return len({part.series for part in parts}) == 1 and max(numbers) - min(numbers) >= len(numbers)
+    numbers = [part.number for part in parts if part.number >= 0]
+    if not numbers or len({part.series for part in parts}) > 1:
+        return False
+    return max(numbers) - min(numbers) >= len(numbers)
 
 
 def _metadata(path: Path) -> tuple[list[str], int]:

@@ -61,8 +61,11 @@ class _DataFlashFraming(Framing):
             return start + _HEADER_SIZE + _FMT_BODY.size
         if message_type in self._lengths:
             return start + self._lengths[message_type]
+        # Its FMT record is lost, so it lasts until the next mark.
         following = self.data.find(_MARK, start + _HEADER_SIZE, start + _LONGEST_RECORD + len(_MARK))
-        return NO_RECORD if following < 0 else following
+        if following >= 0:
+            return following
+        return len(self.data) if len(self.data) - start <= _LONGEST_RECORD else NO_RECORD
 
 
 class _Stream:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from .definitions import Definition, Definitions, Origin, field_types
+from .definitions import Definition, Definitions, Origin, Types, field_types
 from .spool import Channel, Spool
 
 _CDR_HEADER_SIZE = 4
 _CDR_PADDING = 4
+_NUMBERS = frozenset({bool, int, float})
 _TRIALS = 20  # messages that a definition is tried on
 _FOLDER_TRIALS = 500
 _OPTION = "name a folder with the .msg files that it was recorded with in --msg-path"
@@ -23,13 +26,10 @@ class NoDecoderError(Exception):
 
 class Decoder:
     def __init__(self, channel: Channel, definition: Definition) -> None:
-        from rosbags.typesys import Stores, get_typestore
-
         self.definition = definition
         self._type = channel.type
         self._is_cdr = channel.encoding == "cdr"
-        self._store = get_typestore(Stores.EMPTY)
-        self._store.register(definition.types)
+        self._store = _store_of(_frozen(definition.types))
         kinds = field_types(definition.types)
         self._has_bools = "bool" in kinds
         self._has_texts = "string" in kinds
@@ -39,7 +39,7 @@ class Decoder:
         deserialize = self._store.deserialize_cdr if self._is_cdr else self._store.deserialize_ros1
         try:
             message = deserialize(payload, self._type)
-            if (self._has_bools or self._has_texts) and not _is_possible(message):
+            if (self._has_bools or self._has_texts) and not _is_possible([message]):
                 return None
             if (self._has_bools or self.definition.origin is Origin.FOLDER) and not self._matches(message, payload):
                 return None
@@ -63,15 +63,35 @@ class Decoder:
         return not ours[ours != theirs].any()  # the padding between fields may hold anything
 
 
-def _is_possible(value: Any) -> bool:
+def _frozen(types: Types) -> tuple[Any, ...]:
+    return tuple((name, tuple(constants), tuple(fields)) for name, (constants, fields) in types.items())
+
+
+@lru_cache(maxsize=64)
+def _store_of(types: tuple[Any, ...]) -> Any:
+    """rosbags takes a while to make its code, and many topics share a type."""
+    from rosbags.typesys import Stores, get_typestore
+
+    store = get_typestore(Stores.EMPTY)
+    store.register({name: (list(constants), list(fields)) for name, constants, fields in types})
+    return store
+
+
+def _is_possible(values: Iterable[Any]) -> bool:
     """No text has a NUL, and no array of bools has anything but 0 and 1."""
-    if isinstance(value, str):
-        return "\0" not in value
-    if isinstance(value, int | float):
-        return True
-    if isinstance(value, np.ndarray):
-        return value.dtype != bool or value.view(np.uint8).max(initial=0) <= 1
-    return all(map(_is_possible, value if isinstance(value, list) else vars(value).values()))
+    for value in values:
+        kind = type(value)
+        if kind in _NUMBERS:
+            continue
+        if kind is str:
+            is_possible = "\0" not in value
+        elif kind is np.ndarray:
+            is_possible = value.dtype.kind != "b" or value.view(np.uint8).max(initial=0) <= 1
+        else:
+            is_possible = _is_possible(value if kind is list else vars(value).values())
+        if not is_possible:
+            return False
+    return True
 
 
 def decoder_for(spool: Spool, stream: int, definitions: Definitions) -> Decoder:

@@ -6,6 +6,7 @@ import re
 import struct
 import zlib
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from .compression import Packed, unpack
@@ -21,6 +22,8 @@ _FOOTER = struct.Struct("<BQQ8xI8s")
 _FOOTER_LENGTH = 20
 _LONGEST_RECORD = 1 << 32
 _FIRST_PRIVATE_OP = 0x80
+_BLOCK = 1 << 16
+_MANY_ZEROS = 64
 
 
 class _Op(IntEnum):
@@ -74,13 +77,16 @@ class _Declared:
         self.spool = spool
         self.schemas: dict[bytes, _Schema] = {bytes(2): _Schema("", "", "")}
         self.streams: dict[int, int] = {}
+        self.is_last_chance = False  # to learn a type's name, even if its definition is damaged
 
     def take_schema(self, schema_id: bytes, *fields: bytes) -> bool:
         name, language, text = map(sound_text, fields)
         if name is None or language is None:
             return False
-        self.schemas.setdefault(schema_id, _Schema(name, language, text or ""))
-        return text is not None or not language.startswith("ros")
+        is_sound = text is not None or not language.startswith("ros")
+        if is_sound or self.is_last_chance:
+            self.schemas.setdefault(schema_id, _Schema(name, language if is_sound else "", text or ""))
+        return is_sound
 
     def take_channel(self, channel_id: bytes, schema_id: bytes, *fields: bytes) -> bool:
         topic, encoding, _ = map(sound_text, fields)
@@ -100,6 +106,19 @@ class _McapFraming(Framing):
     def __init__(self, data: Bytes, declared: _Declared) -> None:
         super().__init__(data)
         self.declared = declared
+
+    @cached_property
+    def written(self) -> int:
+        """The size of the file, less the zeros that a loss of power leaves at its end."""
+        size = len(self.data)
+        while size and not self.data[max(size - _BLOCK, 0) : size].strip(b"\0"):
+            size = max(size - _BLOCK, 0)
+        last_block = self.data[max(size - _BLOCK, 0) : size]
+        size -= len(last_block) - len(last_block.rstrip(b"\0"))
+        return size if len(self.data) - size >= _MANY_ZEROS else len(self.data)
+
+    def is_cut(self, chunk: _Chunk) -> bool:
+        return chunk.end > len(self.data) or self.written < chunk.end < len(self.data)
 
     def measure(self, start: int) -> int:
         op, length = _RECORD_HEADER.unpack_from(self.data, start)
@@ -139,7 +158,7 @@ class _McapFraming(Framing):
         chunk = self.chunk_at(start)
         if chunk is None or chunk.end != end:
             return NO_RECORD
-        if not chunk.method and (not chunk.crc or end > len(self.data)):
+        if not chunk.method and (not chunk.crc or self.is_cut(chunk)):
             return chunk.start  # there is nothing to unpack or to check, so its records are read like any others
         return min(end, len(self.data))
 
@@ -167,6 +186,7 @@ def read_mcap(data: Bytes, spool: Spool, damage: Damage) -> None:
     if data[: len(MAGIC)] != MAGIC:
         damage.report("its header is lost")
     _read_summary(framing, damage)
+    framing.declared.is_last_chance = True
     for start, end in framing.records(len(MAGIC), len(data), damage):
         if data[start] == _Op.MESSAGE:
             _add_message(framing, start, end, damage)
@@ -199,8 +219,8 @@ def _add_message(framing: _McapFraming, start: int, end: int, damage: Damage) ->
 
 def _read_chunk(framing: _McapFraming, chunk: _Chunk, damage: Damage) -> None:
     """One wrong byte may spoil all that is unpacked after it, and a CRC does not say where: it is all or nothing."""
-    is_cut = chunk.end > len(framing.data)
-    packed = framing.data[chunk.start : chunk.end]
+    is_cut = framing.is_cut(chunk)
+    packed = framing.data[chunk.start : framing.written if is_cut else chunk.end]
     plain = unpack(chunk.method, packed, Packed.CUT if is_cut else Packed.WHOLE) if chunk.method else packed
     if is_cut:
         damage.report(CUT_SHORT)

@@ -57,7 +57,7 @@ class Pages:
 
     def rows(self) -> Iterator[Row]:
         size = len(self._data)
-        pages = range(self._page_size, size - self._page_size + 1, self._page_size)  # the first lists the tables
+        pages = range(self._page_size, size, self._page_size)  # the first lists the tables
         sound = {page for page in range(0, size, self._page_size) if self._begins_as_tree(page)}
         cells = {}
         for page in pages:
@@ -96,7 +96,7 @@ class Pages:
         return values
 
     def _begins_as_tree(self, page: int) -> bool:
-        if page + _PAGE_HEADER.size > len(self._data):
+        if page + _LEAF_HEADER_SIZE > len(self._data):
             return False
         kind, free_block, count, cells_at = _PAGE_HEADER.unpack_from(self._data, page)
         cells_at = cells_at or 1 << 16
@@ -106,6 +106,7 @@ class Pages:
         """The cells that agree with themselves, by where they start."""
         _, _, count, cells_at = _PAGE_HEADER.unpack_from(self._data, page)
         cells = {}
+        count = min(count, (len(self._data) - page - _LEAF_HEADER_SIZE) // 2)
         listed = [page + offset for offset in struct.unpack_from(f">{count}H", self._data, page + _LEAF_HEADER_SIZE)]
         for start in listed:
             if page + cells_at <= start < page + self._page_size:

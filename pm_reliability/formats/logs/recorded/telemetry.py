@@ -17,6 +17,8 @@ _VERSION_1, _VERSION_2 = 0xFE, 0xFD
 _HEADER_1 = struct.Struct("<xBxBBB")
 _HEADER_2 = struct.Struct("<xBBxxBBHB")
 _CHECKSUM = struct.Struct("<H")
+# A stamp of this century, a stray byte or some text, and a stamp that is nearly the same.
+_NOISE = re.compile(rb"(?s)(\0[\x03-\x0e].).{5}(?:[^\xfd\xfe]|[\t\r\n -~]{2,255})(?=\1)")
 _SIGNED, _SIGNATURE_SIZE = 1, 13
 _HEARTBEAT = 0
 _AUTOPILOT_COMPONENT = 1
@@ -61,10 +63,19 @@ def _packet_at(data: Bytes, start: int) -> _Packet | None:
     return None
 
 
+def _end_of_noise(data: Bytes, start: int) -> int:
+    """Some ground stations also stamp and keep what is no packet, such as the text that an autopilot boots with."""
+    match = _NOISE.match(data, start)
+    return match.end() if match else NO_RECORD
+
+
 def begins_as_telemetry(head: bytes) -> bool:
-    """The format has no magic number, so three packets in a row stand for one."""
+    """The format has no magic number, so three records in a row stand for one."""
     position = 0
     for _ in range(3):
+        if end := _end_of_noise(head, position):
+            position = end
+            continue
         packet = _packet_at(head, position) if position + _STAMP.size + _HEADER_2.size <= len(head) else None
         if packet is None:
             return 0 < position == len(head)
@@ -86,7 +97,7 @@ class _TelemetryFraming(Framing):
     def measure(self, start: int) -> int:
         packet = _packet_at(self.data, start)
         if packet is None:
-            return NO_RECORD
+            return _end_of_noise(self.data, start)
         if packet.end > len(self.data):
             return packet.end
         if packet.message_id not in self.types:  # it is of another dialect, so its checksum cannot be worked out

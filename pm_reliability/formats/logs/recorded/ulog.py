@@ -26,6 +26,7 @@ _STAMP = struct.Struct("<Q")
 _SAMPLE = ord("D")
 _DATA_APPENDED = 1
 _MOST_TOPICS = 2048
+_STORED_TOPIC = "mission"  # PX4 loads it from storage, with the stamp that it was saved with
 _SYNC = bytes.fromhex("2f731320250cbb12")
 _FORMAT = re.compile(rb"([\w/]+):((?:\w+(?:\[\d+\])? \w+(?:;|\Z))+)")
 _SUBSCRIPTION = re.compile(rb"(?s)(?P<instance>.)(?P<id>..)(?P<topic>[\w/]+)")
@@ -139,8 +140,9 @@ def read_ulog(data: Bytes, wanted: Wanted, damage: Damage) -> Recording:
     if damage.found and not index:
         raise nothing_left(is_recognised)
 
-    timeline = ulog_timeline(index, header_time, damage)
     present = {number: framing.streams[number] for number in index.streams_present()}
+    stored = [number for number, stream in present.items() if stream.topic == _STORED_TOPIC]
+    timeline = ulog_timeline(index, header_time, stored, damage)
     chosen = [number for number, stream in present.items() if wanted(stream.topic)]
 
     def messages() -> Iterator[Recorded]:

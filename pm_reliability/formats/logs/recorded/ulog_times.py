@@ -16,7 +16,8 @@ _LONGEST_WAIT = 3600.0  # from the header's time to the first sample
 _STEADY_SAMPLES, _STEADY_SECONDS = 5, 10.0  # a topic that is sent this often has no old sample to begin with
 
 
-def ulog_timeline(index: SampleIndex, header_time: float, damage: Damage) -> Timeline:
+def ulog_timeline(index: SampleIndex, header_time: float, stored: list[int], damage: Damage) -> Timeline:
+    """The `stored` streams may have stamps from an earlier boot. These are skipped, but are no damage."""
     stamps, streams = index.stamps, index.streams
     if not len(stamps):
         return Timeline(header_time, header_time, stamps)
@@ -36,7 +37,7 @@ def ulog_timeline(index: SampleIndex, header_time: float, damage: Damage) -> Tim
             is_old[0] = False
         is_kept[places[is_old]] = True
 
-    damage.skipped(WILD, int((~is_kept).sum()))
+    damage.skipped(WILD, int((~is_kept & ~np.isin(streams, stored)).sum()))
     times = np.where(is_kept, np.maximum(stamps, begins), np.nan)
     return Timeline(begins, float(times[is_kept].max(initial=begins)), times)
 
