@@ -36,18 +36,21 @@ def warn(warnings: Iterable[object]) -> None:
 
 def bar(total: float, what: str, items: Iterable[Any] | None = None) -> Any:
     """A progress bar that shows on a terminal at once, and elsewhere only when the work is long."""
-    from tqdm import tqdm
+    from .progress_bar import DelayedBar
 
     delay, interval = (0.2, 0.1) if sys.stderr.isatty() else (5, 5)
     layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-    return tqdm(items, what, total, leave=False, delay=delay, mininterval=interval, bar_format=layout)
+    return DelayedBar(delay, items, what, total, leave=False, mininterval=interval, bar_format=layout)
 
 
 def say(line: str) -> None:
     """Print at once, clear of any progress bar."""
-    from tqdm import tqdm
+    from .progress_bar import DelayedBar
 
-    (tqdm.write if sys.stderr.isatty() else print)(line)
+    if sys.stderr.isatty():
+        DelayedBar.write(line)
+    else:
+        print(line)
     sys.stdout.flush()
 
 

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 
 from ..advice.advisory import Advisory
 from ..advice.review import Point
@@ -23,7 +24,7 @@ from .text import printable, risk
 INK, BLUE, PALE, ORANGE, RED, GREY = "#1b2430", "#20639b", "#d6e4f0", "#e08a1e", "#b3261e", "#77818c"
 _STYLE: Any = {
     "svg.fonttype": "none",
-    "text.parse_math": False,
+    "text.usetex": False,
     "font.size": 9,
     "font.family": "sans-serif",
     "axes.spines.top": False,
@@ -45,6 +46,8 @@ def _chart(draw: Callable[Concatenate[Axes, Arguments], float]) -> Callable[Argu
             warnings.simplefilter("ignore", UserWarning)  # of glyphs that the browser's fonts will have
             figure, text = Figure(layout="constrained"), io.StringIO()
             figure.set_size_inches(_WIDTH, draw(figure.subplots(), *args, **kwargs))
+            for label in figure.findobj(Text):
+                label.set_parse_math(False)  # a name may hold dollar signs
             figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
         drawn = text.getvalue()
         return drawn[drawn.index("<svg") :].replace('<g id="', f'<g id="{draw.__name__}-')
