@@ -3,13 +3,20 @@
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, IncludeLaunchDescription, Shutdown
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, IncludeLaunchDescription, OpaqueFunction, Shutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from pm_reliability.ros.launch_values import text_parameters
+
 SHARE = Path(get_package_share_directory("pm_reliability"))
+
+
+def bridge(context: LaunchContext) -> list[Node]:
+    texts = text_parameters({"config_file": context.launch_configurations["bridge"]})
+    return [Node(package="ros_gz_bridge", executable="parameter_bridge", parameters=[texts])]
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -19,11 +26,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("world", default_value=str(SHARE / "worlds" / "search_and_rescue.sdf")),
             DeclareLaunchArgument("bridge", default_value=str(SHARE / "config" / "gazebo_bridge.yaml")),
             ExecuteProcess(cmd=["gz", "sim", "-r", LaunchConfiguration("world")], output="screen", on_exit=Shutdown()),
-            Node(
-                package="ros_gz_bridge",
-                executable="parameter_bridge",
-                parameters=[{"config_file": LaunchConfiguration("bridge")}],
-            ),
+            OpaqueFunction(function=bridge),
             IncludeLaunchDescription(fleet, launch_arguments=[("simulator", "gazebo")]),
         ]
     )

@@ -8,6 +8,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 from pm_reliability import load_model
+from pm_reliability.ros.launch_values import text_parameters
 
 CONFIG = Path(get_package_share_directory("pm_reliability")) / "config"
 ARGUMENTS = {
@@ -22,8 +23,8 @@ ARGUMENTS = {
 
 def nodes(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
-    common = [str(CONFIG / "simulation.yaml"), {"model": given["model"]}]
-    scripted = {"model": given["model"], "script": given["script"]}
+    common = [str(CONFIG / "simulation.yaml"), text_parameters({"model": given["model"]})]
+    scripted = text_parameters({"model": given["model"], "script": given["script"]})
     ending = {"package": "pm_reliability", "output": "screen", "on_exit": Shutdown()}
     return [
         Node(executable="ground_station_node", parameters=[*common, {"page_port": int(given["page_port"])}], **ending),
@@ -32,7 +33,7 @@ def nodes(context: LaunchContext) -> list[Node]:
                 package="pm_reliability",
                 executable="vehicle_node",
                 name=f"vehicle_{number}",
-                parameters=[*common, {"platform": platform, "health": given["health"]}],
+                parameters=[*common, text_parameters({"platform": platform, "health": given["health"]})],
             )
             for number, platform in enumerate(load_model(given["model"]).platforms, 1)
         ),

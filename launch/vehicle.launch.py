@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
+
+from pm_reliability.ros.launch_actions import advising_node
 
 CONFIG = Path(get_package_share_directory("pm_reliability")) / "config"
 ARGUMENTS = {
@@ -16,28 +17,21 @@ ARGUMENTS = {
     "health": ("", "the health-rules file; empty to use the statuses named after components"),
     "start": ("wait", "'now' starts the mission clock at once"),
     "flight": ("", "a name for this flight"),
-    "journal": (["~/.ros/pm_reliability/vehicle_", LaunchConfiguration("platform"), ".jsonl"], "empty for none"),
+    "journal": (["~/.ros/pm_reliability/vehicle_", LaunchConfiguration("platform"), ".jsonl"], "'none' keeps none"),
 }
 
 
+def nodes(context: LaunchContext) -> list[Node]:
+    others = {"use_sim_time": LaunchConfiguration("use_sim_time")}
+    return [advising_node(context, executable="vehicle_node", text_arguments=ARGUMENTS, others=others)]
+
+
 def generate_launch_description() -> LaunchDescription:
-    texts = {name: ParameterValue(LaunchConfiguration(name), value_type=str) for name in ARGUMENTS}
     return LaunchDescription(
         [
             *(DeclareLaunchArgument(name, default_value=d, description=text) for name, (d, text) in ARGUMENTS.items()),
             DeclareLaunchArgument("use_sim_time", default_value="false"),
             DeclareLaunchArgument("params_file", default_value=str(CONFIG / "vehicle.yaml")),
-            Node(
-                package="pm_reliability",
-                executable="vehicle_node",
-                parameters=[
-                    LaunchConfiguration("params_file"),
-                    texts,
-                    {"use_sim_time": LaunchConfiguration("use_sim_time")},
-                ],
-                output="screen",
-                respawn=True,
-                respawn_delay=2.0,
-            ),
+            OpaqueFunction(function=nodes),
         ]
     )
