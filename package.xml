@@ -13,6 +13,7 @@
   <depend>builtin_interfaces</depend>
   <depend>std_msgs</depend>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
@@ -20,12 +21,14 @@
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+  <exec_depend>ros2run</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
 
-  <!-- OxiDD has no rosdep key: pip install "oxidd>=0.13,<0.14" -->
+  <!-- Jinja2 brings markupsafe, which has no rosdep key of its own. -->
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
@@ -33,7 +36,23 @@
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
+  <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>python3-pytest</test_depend>
+
+  <!--
+    Needed, but with no rosdep key:
+      oxidd            pip install "oxidd>=0.13,<0.14"
+
+    Optional, so that a vehicle need not carry them:
+      rosbags          to replay bags; its key is python3-rosbags-pip
+      pymavlink        to replay ArduPilot's logs; its key is python3-pymavlink-pip
+      pyulog           to replay PX4's logs; it has no key. On Humble, install it without its dependencies
+      ros_gz_bridge    for gazebo.launch.py, with Gazebo itself
+      the messages that your health rules name, such as px4_msgs, mavros_msgs or ardupilot_msgs
+
+    Only for the tests that colcon does not run; scripts/test installs them:
+      jsonschema, playwright, pytest-xdist
+  -->
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 
