@@ -6,8 +6,10 @@ from setuptools import find_packages, setup
 
 HERE = Path(__file__).parent
 EXTRAS = {
-    "replay": ["rosbags>=0.10", "pyulog>=1.0"],
-    "report": ["matplotlib>=3.6", "jinja2>=3.0"],
+    # pyulog would bring NumPy 2 to Humble (Python 3.10), whose SciPy, Matplotlib and messages are built for NumPy 1.
+    "replay": ["rosbags>=0.10", "pyulog>=1.0", "numpy<2; python_version < '3.11'"],
+    "ardupilot": ["pymavlink>=2.4.41"],
+    "report": ["matplotlib>=3.5", "jinja2>=3.0"],
 }
 
 setup(
@@ -20,7 +22,7 @@ setup(
     packages=find_packages(include=["pm_reliability", "pm_reliability.*"]),
     package_data={"pm_reliability": ["py.typed", "data/*", "views/templates/*"]},
     python_requires=">=3.10",
-    install_requires=["numpy>=1.21", "scipy>=1.8", "pyyaml>=5.4", "oxidd>=0.13,<0.14", "tqdm>=4.60"],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "pyyaml>=5.4", "oxidd>=0.13,<0.14", "tqdm>=4.57"],
     extras_require={**EXTRAS, "all": [package for packages in EXTRAS.values() for package in packages]},
     entry_points={"console_scripts": ["pm-reliability = pm_reliability.cli.main:main"]},
 )

@@ -34,7 +34,8 @@ install_into() {
   local venv=$1
   shift
   if ! grep -q "system-site-packages = true" "$venv/pyvenv.cfg"; then
-    "$venv/bin/python" -m pip install uv && "$venv/bin/uv" pip install --compile-bytecode --python "$venv/bin/python" "$@" && return
+    "$venv/bin/python" -m pip install uv &&
+      UV_COMPILE_BYTECODE=${UV_COMPILE_BYTECODE:-1} "$venv/bin/uv" pip install --python "$venv/bin/python" "$@" && return
   fi
   "$venv/bin/python" -m pip install "$@"
 }
@@ -49,6 +50,27 @@ make_venv() {
   "$python" -m venv --clear $options "$venv"
   logged "$venv/install.log" install_into "$venv" "$@"
   echo "$wanted" >"$venv/installed"
+}
+
+# make_old_numpy_venv VENV "VENV_OPTIONS" PIP_ARGUMENT...: also install run.txt, where the arguments pin NumPy.
+# pyulog asks for a newer NumPy than it needs, so it is installed without its dependencies.
+make_old_numpy_venv() {
+  local venv=$1 requirements=$root/scripts/requirements/run.txt
+  grep -v ^pyulog "$requirements" >"$venv-requirements.txt"
+  make_venv "$@" -r "$venv-requirements.txt"
+  [ -e "$venv/has-pyulog" ] && return
+  logged "$venv/pyulog.log" "$venv/bin/python" -m pip install --no-deps "$(grep ^pyulog "$requirements")"
+  touch "$venv/has-pyulog"
+}
+
+# find_python VERSION: print the path of that Python (such as 3.10), from the PATH, pyenv or uv.
+find_python() {
+  local candidate
+  for candidate in "python$1" $(pyenv whence --path "python$1" 2>/dev/null) "$(uv python find "$1" 2>/dev/null)"; do
+    "$candidate" -c "import ensurepip, sys; print(sys.executable)" 2>/dev/null && return
+  done
+  say "Python $1 is needed, with its venv module. Install it with your package manager, pyenv or uv."
+  return 1
 }
 
 # Keep DDS on this machine, in a domain that nothing else is likely to use.
