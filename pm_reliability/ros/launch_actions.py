@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from launch import Action, LaunchContext
+from launch.action import Action
 from launch.actions import EmitEvent, LogInfo
 from launch.events import matches_action
 from launch.events.process import ProcessExited, ShutdownProcess
+from launch.launch_context import LaunchContext
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
