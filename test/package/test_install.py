@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -42,3 +43,5 @@ def test_install(tmp_path, source):
     (installed,) = venv.parent.glob("lib/*/site-packages/pm_reliability")
     for folder in ("data", "views/templates"):
         assert sorted(os.listdir(installed / folder)) == sorted(os.listdir(ROOT / "pm_reliability" / folder))
+    (metadata,) = installed.parent.glob("pm_reliability-*.dist-info/METADATA")
+    assert set(re.findall(r"Requires-Dist: pymavlink.*extra == .(\w+)", metadata.read_text())) == {"ardupilot", "all"}
