@@ -46,12 +46,11 @@
     Optional, so that a vehicle need not carry them:
       rosbags          to replay bags; its key is python3-rosbags-pip
       pymavlink        to replay ArduPilot's logs; its key is python3-pymavlink-pip
-      pyulog           to replay PX4's logs; it has no key. On Humble, install it without its dependencies
       ros_gz_bridge    for gazebo.launch.py, with Gazebo itself
       the messages that your health rules name, such as px4_msgs, mavros_msgs or ardupilot_msgs
 
     Only for the tests that colcon does not run; scripts/test installs them:
-      jsonschema, playwright, pytest-xdist
+      jsonschema, playwright, pytest-xdist, pyulog
   -->
 
   <member_of_group>rosidl_interface_packages</member_of_group>

@@ -6,8 +6,7 @@ from setuptools import find_packages, setup
 
 HERE = Path(__file__).parent
 EXTRAS = {
-    # pyulog would bring NumPy 2 to Humble (Python 3.10), whose SciPy, Matplotlib and messages are built for NumPy 1.
-    "replay": ["rosbags>=0.10", "pyulog>=1.0", "numpy<2; python_version < '3.11'"],
+    "replay": ["rosbags>=0.10"],
     "ardupilot": ["pymavlink>=2.4.41"],
     "report": ["matplotlib>=3.5", "jinja2>=3.0"],
 }

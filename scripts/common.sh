@@ -52,17 +52,6 @@ make_venv() {
   echo "$wanted" >"$venv/installed"
 }
 
-# make_old_numpy_venv VENV "VENV_OPTIONS" PIP_ARGUMENT...: also install run.txt, where the arguments pin NumPy.
-# pyulog asks for a newer NumPy than it needs, so it is installed without its dependencies.
-make_old_numpy_venv() {
-  local venv=$1 requirements=$root/scripts/requirements/run.txt
-  grep -v ^pyulog "$requirements" >"$venv-requirements.txt"
-  make_venv "$@" -r "$venv-requirements.txt"
-  [ -e "$venv/has-pyulog" ] && return
-  logged "$venv/pyulog.log" "$venv/bin/python" -m pip install --no-deps "$(grep ^pyulog "$requirements")"
-  touch "$venv/has-pyulog"
-}
-
 # find_python VERSION: print the path of that Python (such as 3.10), from the PATH, pyenv or uv.
 find_python() {
   local candidate

@@ -118,9 +118,11 @@ class Fleet:
         return None
 
     def doubts(self, now: float) -> list[Doubt]:
-        found = []
-        for platform, cycle in self.cycles(now).items():
-            idle = is_idle(self._model, cycle)
+        found, cycles = [], self.cycles(now)
+        # Once nothing flies, CONTINUE would be taken for "go", so each platform with a plan counts again.
+        is_between_flights = all(is_idle(self._model, cycle) for cycle in cycles.values())
+        for platform, cycle in cycles.items():
+            idle = is_idle(self._model, cycle) and not (is_between_flights and platform in self._model.plans)
             if stranger := self._strangers.get(platform):
                 own = [Reason.OTHER_FLIGHT.doubt(platform)]
                 idle = idle and stranger.cycle.stage is not Stage.FLYING

@@ -142,9 +142,10 @@ class Ground(Participant):
 
     def _told_report(self, said: Observation, now: float, delayed: bool) -> None:
         """It is believed at once. One about a vehicle's own part stands here until the vehicle has taken it over."""
-        revision = self.book.revision
-        self.book.tell(said, Latching(Stage.FLYING if self._running else Stage.READY), now, delayed)
-        if self._relay.is_common(said):
+        revision, is_common = self.book.revision, self._relay.is_common(said)
+        # A vehicle may be flying without our knowing.
+        self.book.tell(said, Latching(Stage.READY if is_common and not self._running else Stage.FLYING), now, delayed)
+        if is_common:
             return
         platform = self.model.subjects[said.subject].platform
         state = self.fleet.states.get(platform)

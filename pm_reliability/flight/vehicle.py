@@ -15,7 +15,7 @@ from ..model.mission import Model
 from ..model.observation import PROGRESS, Kind, Observation, phases_called
 from . import doubts
 from .advisor import Advice
-from .alarms import Latching
+from .alarms import Latching, key_of
 from .checks import checked
 from .doubts import Doubt, Reason
 from .grounds import Grounds
@@ -200,7 +200,7 @@ class Vehicle(Participant):
             elif said.kind is Kind.WITHDRAW:
                 self._requested_withdrawal(request, said._replace(at=now))
             else:
-                self._requested_report(said, now)
+                self._requested_report(request, said, now)
         except InputError as error:
             self._dropped(request, str(error), now)
             if request.is_alarm:
@@ -239,14 +239,15 @@ class Vehicle(Participant):
         if not self.book.withdraw(said, request.alarms_raised, self._raised_by_request):
             raise InputError("an alarm has been raised since")
 
-    def _requested_report(self, said: Observation, now: float) -> None:
-        """The ground station's operator has seen this, even before our state shows it."""
-        raised = self.book.raised
+    def _requested_report(self, request: Request, said: Observation, now: float) -> None:
+        """The ground station's operator has seen this alarm, unless it joins one of ours that is news there."""
+        before = self.book.alarms.get(key_of(said))
+        is_seen = before is None or before.number <= request.alarms_raised or before.number in self._raised_by_request
         self.book.tell(said, self._latching(), now)
-        standing = {alarm.number for alarm in self.book.alarms.values()}
-        self._raised_by_request &= standing
-        if self.book.raised != raised:
-            self._raised_by_request.add(self.book.raised)
+        self._raised_by_request &= {alarm.number for alarm in self.book.alarms.values()}
+        after = self.book.alarms.get(key_of(said))
+        if after and is_seen:
+            self._raised_by_request.add(after.number)
 
     # What follows from it all.
 

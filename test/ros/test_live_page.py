@@ -20,12 +20,12 @@ def test_the_page_follows_the_flight_and_turns_stale(rig, write):
     model = write("model.yaml", text)
     rig.statuses = [status("gps")]
     ground = rig.ground(model, page_port=0, start="now")
-    rig.vehicle(model)
+    vehicle = rig.vehicle(model)
     address = address_of(ground)
     assert urlsplit(address).hostname == "127.0.0.1"
     with open_page(address) as page:
         page.wait_for_selector("#advice:has-text('✔ CONTINUE')")
-        assert re.fullmatch(r"uav1\n3\.\d\de-4\noutbound\nlink \d s", page.inner_text(".platform"))
+        assert re.fullmatch(r"uav1\n3\.\d\de-4\nflying: outbound\nlink \d s", page.inner_text(".platform"))
         assert page.locator("#alternatives tr").count() == 2 and "uav1.camera" in page.inner_text("#contributors")
 
         stuck = [socket.create_connection(("127.0.0.1", urlsplit(address).port)) for _ in range(5)]  # slow browsers
@@ -37,6 +37,15 @@ def test_the_page_follows_the_flight_and_turns_stale(rig, write):
         assert "uav1.gps failed" in page.text_content("#chart") and "threshold" in page.text_content("#chart")
         for connection in stuck:
             connection.close()
+
+        vehicle.send_signal(signal.SIGSTOP)
+        assert rig.call("report_phase", "", platform="uav1", finished=True).success
+        page.wait_for_selector("#pending-box:visible:has-text('uav1 finished')")
+        vehicle.send_signal(signal.SIGCONT)
+        page.wait_for_selector(".platform:has-text('on the ground')")
+        page.wait_for_selector("#pending-box", state="hidden")
+        assert rig.call("start").success
+        page.wait_for_selector(".platform:has-text('flying')")
 
         ground.send_signal(signal.SIGSTOP)
         page.wait_for_selector("body.stale #advice:has-text('STALE')")

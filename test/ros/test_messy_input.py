@@ -34,6 +34,8 @@ def test_of_contradictions_the_fault_is_believed_until_it_is_withdrawn(rig):
     rig.vehicle(SURVEY, start="now")
     rig.advisory(CONTINUE)
     rig.observe("FAILED", "uav1.gps", source="diagnosis")
+    assert not rig.advisory(RECONFIGURE).warnings  # only the source that raised it can say that it works again
+    rig.observe("WORKING", "uav1.gps", source="diagnosis")
     rig.advisory(RECONFIGURE, lambda one: any("reported working again" in text for text in one.warnings))
     assert rig.call("withdraw", subject="gps").success
     rig.advisory(CONTINUE, lambda one: not one.faults)

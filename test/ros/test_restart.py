@@ -1,6 +1,6 @@
 import pytest
 from support import CASES, SURVEY
-from support.rig import CONTINUE, ERROR, RECONFIGURE, UNKNOWN, status
+from support.rig import CONTINUE, ERROR, RECONFIGURE, UNKNOWN, eventually, status
 
 
 def essence(advisory):
@@ -42,9 +42,11 @@ def test_a_killed_node_comes_back_the_same(rig, tmp_path):
         )
         assert after.unreliability == pytest.approx(before.unreliability, rel=1e-12)
         assert any("was cut off" in text for text in after.warnings) == bool(damage)
+        assert any("resumed from the journal" in text for text in after.warnings)
+        eventually(lambda node=node: "resumed from the journal" in node.log.read_text())
 
 
-def test_another_flights_journal_is_kept_aside(rig, tmp_path, write):
+def test_another_flights_journal_is_kept_aside_and_its_failure_stands(rig, tmp_path, write):
     journal = tmp_path / "uav1.jsonl"
     other = write("other.yaml", SURVEY.read_text().replace("4e-4", "5e-4"))
     rig.statuses = [status("vio")]
@@ -52,8 +54,11 @@ def test_another_flights_journal_is_kept_aside(rig, tmp_path, write):
         [(SURVEY, "a", ""), (SURVEY, "b", "an earlier flight"), (other, "b", "another model")]
     ):
         node = rig.vehicle(model, start="now", journal=journal, flight=flight)
-        advisory = rig.advisory(CONTINUE)
+        advisory = rig.advisory(RECONFIGURE if why else CONTINUE, lambda one: "no diagnostics" not in one.reason)
         if why:
+            assert "the failure of uav1.gps stands from an earlier flight" in advisory.warnings[1]
+            assert rig.call("withdraw", subject="gps").success
+            rig.advisory(CONTINUE)
             assert f"is from {why}; it is kept as {tmp_path}/uav1.{number}.jsonl" in advisory.warnings[0]
             assert "uav1.gps" in (tmp_path / f"uav1.{number}.jsonl").read_text()
         rig.diagnose(status("gps", ERROR))

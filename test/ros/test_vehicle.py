@@ -102,6 +102,9 @@ def test_a_mission_manager_starts_reports_and_commits(rig):
     assert rig.call("commit", alternative="return_home").success
     assert rig.advisory(CONTINUE).platforms[0].phase == "transit"
     assert rig.call("report_phase", finished=True).success
+    landed = rig.advisory(UNKNOWN, lambda one: "another flight would not be within the thresholds" in one.reason)
+    assert landed.started and not landed.platforms[0].flying
+    assert rig.call("withdraw", subject="camera").success
     rig.advisory(CONTINUE, lambda one: one.unreliability == 0 and "No phase is left" in one.reason)
 
 

@@ -23,7 +23,8 @@ def times(recording, topic="flags"):
 
 
 def test_fields_are_flat_and_as_pyulog_reads_them(tmp_path):
-    pyulog = pytest.importorskip("pyulog")
+    import pyulog
+
     fields = {"current": {"type": 3, "valid": True}, "cell": [4.0, 3.5], "esc": [{"rpm": 1}, {"rpm": 2}]}
     log = write_ulog(tmp_path / "a.ulg", [(0, {"pack": fields}), (1, {("pack", 1): {"cell": [1.0, 2.0]}})])
     messages = read_all(log).messages

@@ -1,0 +1,88 @@
+"""Whole fleets, flown in one process. `python -m support.fleet_simulation 0 9999`, in test/, flies more seeds."""
+
+import math
+from collections import Counter
+
+import pytest
+from support.fleet_simulation.world import World
+
+from pm_reliability.flight import doubts, rates, restart
+from pm_reliability.flight.alarms import AlarmBook
+from pm_reliability.flight.life_cycle import LifeCycle
+from pm_reliability.flight.link import Link
+from pm_reliability.flight.requests import Inbox
+from pm_reliability.formats.logs import journal_start
+from pm_reliability.health.source import Source
+
+BATCH = 25
+
+
+@pytest.mark.parametrize("first", range(0, 300, BATCH))
+def test_fleets(first):
+    totals = Counter()
+    for seed in range(first, first + BATCH):
+        totals.update(World(seed).fly())
+    assert totals["continues"] > 500 and totals["withheld"] > 500 and totals["flights"] > 20 and totals["restarts"] > 5
+
+
+def the_schedule_ends_a_flight(patch):
+    patch.setattr(LifeCycle, "schedule_ends", lambda *_: math.inf)
+
+
+def a_mild_rate_replaces_a_grave_one(patch):
+    def latest_counts(book, subject, at):
+        book.rates[subject] = rates.with_step(book.rates.get(subject, ()), at, book._rates_of(subject)[-1].rate)
+
+    patch.setattr(AlarmBook, "_rate_changed", latest_counts)
+
+
+def a_restart_trusts_the_wall_clock(patch):
+    patch.setattr(journal_start, "gap", lambda _, alive, now: restart.Gap(now.wall - alive, now.wall))
+
+
+def a_landing_forgets_failures(patch):
+    patch.setattr(AlarmBook, "land", lambda book: book._end_all(lambda _: True))
+
+
+def a_withdrawal_voids_what_its_operator_never_saw(patch):
+    withdraw = AlarmBook.withdraw
+    patch.setattr(AlarmBook, "withdraw", lambda book, said, *_, **__: withdraw(book, said))
+
+
+def a_late_state_replaces_a_newer_one(patch):
+    accept = Link.accept
+    patch.setattr(Link, "accept", lambda link, postmark, *rest: accept(link, postmark, *rest) or True)
+
+
+def flapping_is_passed_over(patch):
+    patch.setattr(Source, "_weigh", lambda *_: None)
+
+
+def a_silent_vehicle_is_taken_to_be_well(patch):
+    patch.setattr(doubts, "of_vehicle", lambda *_: [])
+
+
+def a_request_is_never_acknowledged(patch):
+    patch.setattr(Inbox, "receipts_for", lambda *_: ())
+
+
+@pytest.mark.parametrize(
+    ("put_back", "complaint"),
+    [
+        (the_schedule_ends_a_flight, "says CONTINUE, though .*past its schedule"),
+        (a_mild_rate_replaces_a_grave_one, "says CONTINUE, though .*(capacity|voltage|heat)"),
+        (a_restart_trusts_the_wall_clock, "is at .*, not"),
+        (a_landing_forgets_failures, "has lost|does not show|says CONTINUE"),
+        (a_withdrawal_voids_what_its_operator_never_saw, "has lost|does not show|says CONTINUE"),
+        (a_late_state_replaces_a_newer_one, "ground station (has lost|does not show|says CONTINUE)"),
+        (flapping_is_passed_over, "says CONTINUE, though .*mostly fails"),
+        (a_silent_vehicle_is_taken_to_be_well, "ground station says CONTINUE"),
+        (a_request_is_never_acknowledged, "do not agree|never comes back"),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_it_catches_a_fault_that_is_put_back(monkeypatch, put_back, complaint):
+    put_back(monkeypatch)
+    with pytest.raises(AssertionError, match=complaint):
+        for seed in range(300):
+            World(seed).fly()

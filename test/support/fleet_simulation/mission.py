@@ -1,0 +1,60 @@
+"""A model in which the right advice is plain: every task needs the battery and the link, and nothing else is risky."""
+
+import json
+from functools import cache
+
+from pm_reliability.analysis.engine import Engine
+from pm_reliability.formats.document import Source
+from pm_reliability.formats.rules_file import read_rules
+from pm_reliability.formats.yaml_file import parse_yaml
+from support import model_of
+
+SCHEDULE = 24.0  # seconds
+TIMEOUT = 3.0  # of a source, and of a link
+GRAVE, MILD = 1.0, 1e-9  # rates
+PHASES = ("out", "work", "land")
+MODES = {"out": 1, "work": 2, "return": 3, "by hand": 4}
+
+
+@cache
+def mission(count):
+    names = [f"uav{number}" for number in range(1, count + 1)]
+    plan = {"phases": [{"name": name, "task": "fly", "duration": SCHEDULE / 3} for name in PHASES]}
+    home = {"phases": [{"name": name, "task": "fly", "duration": 10} for name in ("home", "land")]}
+    quad = {"components": {"battery": {"rate": 1e-8}, "gps": {"rate": 1e-8}}}
+    quad["tasks"] = {"fly": {"or": ["battery", "gps", "link"]}}
+    return model_of(
+        {
+            "format": 1,
+            "shared": {"link": {"rate": 1e-8}},
+            "vehicles": {"quad": quad},
+            "platforms": {name: {"vehicle": "quad"} for name in names},
+            "mission": {
+                "threshold": 1e-3,
+                "plans": dict.fromkeys(names, plan),
+                "alternatives": [{"name": "return", "plans": dict.fromkeys(names, home)}],
+            },
+        }
+    )
+
+
+@cache
+def engine(count, platform):
+    return Engine(mission(count), [platform] if platform else None)
+
+
+@cache
+def rules(count, platform, has_autopilot):
+    health = [
+        {"status": "cells", "subject": "battery"},
+        {"status": "heat", "subject": "battery", "degraded_if": "WARN", "rate": GRAVE, "latch": False},
+        {"status": "wear", "subject": "battery", "degraded_if": "WARN", "rate": MILD, "latch": False},
+        {"status": "gps", "subject": "gps", "debounce": 2.5, "latch": False},
+        {"status": "link", "subject": "link", "latch": False},
+    ]
+    state = {"topic": "/autopilot", "type": "any/msg/State"}
+    modes = {"phases": {"out": MODES["out"], "work": MODES["work"]}, "alternatives": {"return": MODES["return"]}}
+    flight = [{**state, "field": "flying", "flying_if": True}, {**state, "field": "mode", **modes}]
+    own = {"hardware_id": "*", "timeout": TIMEOUT, "rules": health, "flight": flight if has_autopilot else []}
+    text = json.dumps({"format": 1, "platforms": {platform: own}})
+    return read_rules(parse_yaml(text, Source("rules.yaml")), mission(count)).platforms[platform]

@@ -1,0 +1,347 @@
+"""One seeded run: a spell in which anything may happen, and then a quiet one."""
+
+import heapq
+import itertools
+import math
+import random
+from contextlib import suppress
+from types import SimpleNamespace
+
+from pm_reliability import InputError
+from pm_reliability.health.messages import Message
+from pm_reliability.model.observation import Kind, Observation
+from support.flights import ERROR, OK, WARN, diagnostics
+
+from .hosts import RESUME_WITHIN, Host
+from .mission import GRAVE, MILD, MODES, PHASES, SCHEDULE, TIMEOUT
+from .truth import Alarm, Tag, VehicleTruth, dangers_at_ground
+
+STEP = 0.5
+_SIZES = [1] * 24 + [2] * 20 + [3] * 8 + [4, 4, 5, 6]
+_BAD = {"cells": ERROR, "heat": WARN, "wear": WARN, "gps": ERROR, "link": ERROR}
+_LATEST = 6.0  # seconds by which a message may be late; a reboot takes longer
+
+
+class Craft:
+    def __init__(self, chance, count, name):
+        self.name = name
+        self.truth = VehicleTruth(name, chance.random() < 0.35, TIMEOUT, SCHEDULE)
+        self.host = Host(chance, count, name, self.truth.has_autopilot)
+        self.sensor_skew = chance.choice([None, 0.0, -0.05, -30.0, 20.0])
+        self.until = {}  # each passing trouble, and when it ends
+        self.airborne, self.mode = False, MODES["out"]
+        self.ground_heard_until = -math.inf
+
+
+class World:
+    def __init__(self, seed):
+        self.seed = seed
+        self.chance = chance = random.Random(seed)
+        count = chance.randint(7, 15) if seed % 50 == 7 else chance.choice(_SIZES)
+        self.crafts = [Craft(chance, count, f"uav{number}") for number in range(1, count + 1)]
+        self.ground = Host(chance, count, None)
+        self.hosts = [*(craft.host for craft in self.crafts), self.ground]
+        self.time, self.story, self.counts = 0.0, [], {"continues": 0, "withheld": 0, "flights": 0, "restarts": 0}
+        self._back_at = {host: chance.choice([0.0, 0.0, 0.0, 3.0]) for host in self.hosts}
+        self._loss, self._lateness = chance.choice([0, 0.2, 0.5]), chance.choice([0, 0.1, 0.3])
+        self._in_the_air, self._order = [], itertools.count()
+        self._link_withdrawn = False
+        # Each run dwells on some kinds of event, so that they meet each other.
+        self._weights = [weight * chance.choice([0, 1, 1, 3]) for weight in self._EVENTS.values()]
+        self._weights[0] += 1
+
+    def fly(self):
+        for _ in range(self.chance.choice([30, 50, 90])):
+            while self.chance.random() < 0.4:
+                (event,) = self.chance.choices(list(self._EVENTS), self._weights)
+                craft = self.chance.choice(self.crafts)
+                self.story.append(f"{self.time:.1f} {craft.name} {event.__name__} {event(self, craft) or ''}")
+            self.step()
+        self.calm_down()
+        return self.counts
+
+    def check(self, holds, what):
+        assert holds, f"seed {self.seed}, at {self.time} s: {what}\n" + "\n".join(self.story)
+
+    # Time passes.
+
+    def step(self):
+        self.time += STEP
+        for host, back_at in list(self._back_at.items()):
+            if self.time >= back_at:
+                self.relaunch(host)
+        while self._in_the_air and self._in_the_air[0][0] <= self.time:
+            self.deliver(*heapq.heappop(self._in_the_air)[2:])
+        for craft in self.crafts:
+            if craft.host.node:
+                self.sense(craft)
+                self.step_vehicle(craft)
+        if self.ground.node:
+            self.step_ground()
+
+    def relaunch(self, host):
+        del self._back_at[host]
+        host.launch(self.time)
+        for craft in self.crafts:
+            if host is craft.host:
+                craft.truth.restart()
+                if not host.resumed:
+                    craft.truth.flight_forgotten()
+            elif host is self.ground:
+                craft.truth.ground_restarted(host.resumed)
+
+    def suffers(self, craft, trouble):
+        return self.time < craft.until.get(trouble, 0)
+
+    def sense(self, craft):
+        node, now, truth = craft.host.node, craft.host.now(self.time), craft.truth
+        if self.suffers(craft, "silence"):
+            return
+        if truth.has_autopilot:
+            node.hear(Message("/autopilot", SimpleNamespace(flying=craft.airborne, mode=craft.mode)), now)
+            truth.in_flight = craft.airborne
+        bad = {source for source in _BAD if self.suffers(craft, source)}
+        flapping = self.suffers(craft, "flapping")
+        if flapping and round(self.time / STEP) % 4:
+            bad.add("gps")
+        stamp = None if craft.sensor_skew is None else now + craft.sensor_skew
+        node.hear(diagnostics({source: _BAD[source] if source in bad else OK for source in _BAD}, stamp=stamp), now)
+        truth.diagnosed(self.time, bad, flapping and "gps" not in craft.until)
+
+    def step_vehicle(self, craft):
+        host, truth = craft.host, craft.truth
+        state = host.step(self.time)
+        dangers = truth.dangers(self.time)
+        self.judge(host, dangers + (() if self._link_withdrawn else truth.dangers_of_others()), [craft])
+        if truth.started is not None and host.situation_time > truth.started:
+            elapsed = host.situation_time - truth.started
+            self.check(
+                abs(host.situation.at - elapsed) < 0.05, f"{craft.name} is at {host.situation.at}, not {elapsed}"
+            )
+        if state:
+            link_down = frozenset([craft.name] if "link" in truth.bad else [])
+            said = () if host.advice.advisory.advice == "continue" else ("it does not say CONTINUE itself",)
+            self.send(craft, state, Tag(self.time, state.postmark.run, dangers + said, truth.in_flight, link_down))
+
+    def step_ground(self):
+        state = self.ground.step(self.time)
+        truths = [craft.truth for craft in self.crafts]
+        self.judge(self.ground, dangers_at_ground(truths, self.time, TIMEOUT), self.crafts)
+        if state:
+            link_down = frozenset().union(*(t.at_ground.latest.link_down for t in truths if t.at_ground.latest))
+            for craft in self.crafts:
+                self.send(craft, state, Tag(self.time, state.postmark.run, link_down=link_down), up=True)
+
+    def judge(self, host, dangers, crafts):
+        advisory, who = host.advice.advisory, host.platform or "the ground station"
+        self.check(advisory.platforms, f"{who}: {advisory.reason}")
+        self.check(advisory.advice != "continue" or not dangers, f"{who} says CONTINUE, though {dangers}")
+        self.counts["continues" if advisory.advice == "continue" else "withheld"] += 1
+        for craft in crafts:
+            is_published = any(fault.startswith(f"{craft.name}.battery failed") for fault in advisory.faults)
+            for alarm in craft.truth.alarms:
+                if not alarm.is_failure or alarm.withdrawn:
+                    continue
+                self.check(is_published or host.platform not in alarm.published_by, f"{who} has lost that {alarm.what}")
+                if host is self.ground:
+                    tag = craft.truth.at_ground.latest
+                    knows = tag is not None and tag.sent >= alarm.reached_vehicle
+                    knows = knows or (alarm.told_ground and (tag is not None or not alarm.ground_began_anew))
+                else:
+                    knows = not alarm.told_ground
+                if knows:
+                    self.check(is_published, f"{who} does not show that {alarm.what}")
+                    if host is not self.ground or not alarm.told_ground:
+                        alarm.published_by.add(host.platform)
+
+    # The link.
+
+    def send(self, craft, state, tag, up=False):
+        if self.suffers(craft, "up" if up else "down"):
+            return
+        for _ in range(2 if self._lateness and self.chance.random() < 0.1 else 1):
+            if self.chance.random() >= self._loss:
+                delay = self.chance.uniform(0, _LATEST) if self.chance.random() < self._lateness else 0.0
+                heapq.heappush(self._in_the_air, (self.time + delay, next(self._order), craft, state, tag, up))
+
+    def deliver(self, craft, state, tag, up):
+        host = craft.host if up else self.ground
+        if host.node and up:
+            host.node.receive(state, host.now(self.time))
+            craft.truth.from_ground.add(tag, self.time)
+        elif host.node:
+            host.node.receive(state, host.now(self.time), craft.host.wall_error - host.wall_error)
+            craft.truth.at_ground.add(tag, self.time)
+            craft.truth.known_parked &= tag.sent <= craft.ground_heard_until
+            craft.ground_heard_until = max(craft.ground_heard_until, tag.sent)
+
+    # What may happen.
+
+    def tell(self, host, kind, subject, value=0.0, label="", source=""):
+        """Whether the node is up, and takes it."""
+        with suppress(InputError):
+            if host.node:
+                now = host.now(self.time)
+                host.node.tell(Observation(now, kind, subject, value, label, source), now)
+                return True
+        return False
+
+    def either_node(self, craft):
+        return self.ground if self.chance.random() < 0.5 else craft.host
+
+    def off_schedule(self, crafts):
+        for craft in crafts:
+            craft.truth.by_schedule = False
+
+    def launch_or_land(self, craft):
+        truth, host = craft.truth, craft.host
+        if truth.has_autopilot:
+            craft.airborne, craft.mode = not craft.airborne, MODES["out"]
+            self.counts["flights"] += craft.airborne
+            return "up" if craft.airborne else "down"
+        if host.node and truth.in_flight:
+            self.tell(host, Kind.FINISHED, craft.name)
+            truth.in_flight, truth.started, truth.by_schedule = False, None, False
+            return "finished"
+        if host.node and host.node.start(host.now(self.time)) == "the mission has started":
+            truth.in_flight, truth.started = True, self.time
+            truth.by_schedule = not self._commits
+            self.counts["flights"] += 1
+            return "started"
+
+    def start_on_ground(self, _):
+        if self.ground.node:
+            return self.ground.node.start(self.ground.now(self.time))
+
+    def report_phase(self, craft):
+        phase = self.chance.choice([*PHASES, "home"])
+        if craft.truth.has_autopilot:
+            craft.mode = self.chance.choice(list(MODES.values()))
+            return craft.mode
+        host = self.either_node(craft)
+        if craft.truth.in_flight:
+            self.off_schedule([craft])
+            return host.platform, phase, self.tell(host, Kind.PHASE, craft.name, self.chance.choice([0, 0, 5]), phase)
+
+    def commit(self, craft):
+        host = self.either_node(craft)
+        self.off_schedule(self.crafts)
+        self._commits += 1
+        return host.platform, self.tell(host, Kind.SWITCH, "return")
+
+    def sensor_trouble(self, craft):
+        trouble = self.chance.choice([*_BAD, "cells", "wear", "silence", "flapping"])
+        craft.until[trouble] = self.time + self.chance.choice([12] if trouble == "flapping" else [0.6, 2, 6])
+        return trouble, craft.until[trouble]
+
+    def diagnosis(self, craft):
+        host = self.either_node(craft)
+        if self.tell(host, Kind.FAILED, f"{craft.name}.battery", source="diagnosis"):
+            told_ground = host is self.ground
+            reached = math.inf if told_ground else self.time + STEP / 2  # after this step's messages
+            what = f"the battery of {craft.name} was found failed"
+            craft.truth.alarms.append(Alarm(what, told_ground, reached, is_failure=craft.truth.in_flight))
+            return host.platform, "told"
+
+    def prognosis(self, craft):
+        source, grave = self.chance.choice(["capacity", "voltage"]), self.chance.random() < 0.3
+        rate = (GRAVE if grave else MILD) * self.chance.uniform(1, 2)
+        if self.tell(craft.host, Kind.RATE, "battery", rate, source=source):
+            craft.truth.rate(self.time, source, grave)
+            return source, grave
+
+    def withdraw(self, craft):
+        host = self.either_node(craft)
+        if self.chance.random() < 0.1:
+            self._link_withdrawn = True
+            return host.platform, "link", self.tell(host, Kind.WITHDRAW, "link")
+        if self.tell(host, Kind.WITHDRAW, f"{craft.name}.battery"):
+            if host is self.ground:
+                craft.truth.withdrawn_on_ground(craft.ground_heard_until)
+            else:
+                craft.truth.withdrawn_on_vehicle()
+            return host.platform, "battery"
+
+    def cut_link(self, craft):
+        ways, until = self.chance.choice([["up"], ["down"], ["up", "down"]]), self.time + self.chance.choice([2, 5, 34])
+        craft.until.update(dict.fromkeys(ways, until))
+        return ways, until
+
+    def kill(self, craft):
+        host, reboots = self.either_node(craft), self.chance.random() < 0.25
+        if not host.node:
+            return None
+        host.record(self.time)
+        host.kill()
+        self.counts["restarts"] += 1
+        self._back_at[host] = self.time + self.chance.choice([8, RESUME_WITHIN + 3] if reboots else [0.5, 2, 4])
+        if reboots:
+            host.boot(self.time + 1)
+            host.wall_error += self.chance.choice([0, 0, -5000, 5000])
+            if host is craft.host:  # nothing but the wall clock spans a reboot
+                craft.truth.started, craft.truth.by_schedule = None, False
+        return host.platform, self._back_at[host], "reboots" if reboots else ""
+
+    def set_clock(self, craft):
+        host = self.either_node(craft)
+        host.wall_error = self.chance.choice([0.0, 7200.0, -7200.0, 3.0])
+        return host.platform, host.wall_error
+
+    _commits = 0
+    _EVENTS = {  # noqa: RUF012
+        launch_or_land: 3,
+        start_on_ground: 0.5,
+        report_phase: 2,
+        commit: 0.5,
+        sensor_trouble: 2.5,
+        diagnosis: 0.5,
+        prognosis: 1.5,
+        withdraw: 2.5,
+        cut_link: 1,
+        kill: 1,
+        set_clock: 1,
+    }
+
+    # The quiet spell.
+
+    def wait_until(self, holds, what):
+        """Within 40 s, which is longer than any request or restart takes."""
+        for _ in range(80):
+            self.step()
+            if not self._back_at and holds():
+                return
+        reasons = [f"{host.platform}: {host.advice.advisory.reason} {host.situation.pending}" for host in self.hosts]
+        self.check(False, f"{what}: {reasons}")
+
+    def agree(self):
+        if self.ground.situation.pending or any(craft.host.situation.pending for craft in self.crafts):
+            return False
+        for host in self.hosts:
+            host.advise(self.time)
+
+        def picture(host, name):
+            advisory, flying = host.advice.advisory, name in host.situation.flying
+            faults = {fault.partition(" at ")[0] for fault in advisory.faults if fault.startswith((f"{name}.", "link"))}
+            return faults, flying, advisory.platforms[name].phase if flying else None
+
+        return all(picture(craft.host, craft.name) == picture(self.ground, craft.name) for craft in self.crafts)
+
+    def calm_down(self):
+        self.story.append(f"{self.time} quiet")
+        self._loss = self._lateness = 0
+        for craft in self.crafts:
+            craft.until, craft.mode = {}, MODES["return"]
+        quiet_from = self.time + 2 * STEP
+        self.wait_until(lambda: all(entry[4].sent > quiet_from for entry in self._in_the_air), "late messages linger")
+        self.wait_until(self.agree, "the nodes do not agree")
+        for craft in self.crafts:
+            self.check(self.tell(self.either_node(craft), Kind.WITHDRAW, f"{craft.name}.battery"), "no withdrawal")
+            craft.truth.withdrawn_on_vehicle()
+        self.wait_until(self.all_continue, "some node never comes back to CONTINUE")
+
+    def all_continue(self):
+        for craft in self.crafts:
+            if craft.name in craft.host.situation.flying and not craft.truth.has_autopilot:
+                self.off_schedule([craft])
+                self.tell(craft.host, Kind.PHASE, craft.name, label="land")
+        return all(host.advice.advisory.advice == "continue" for host in self.hosts) and self.agree()
