@@ -1,6 +1,6 @@
 # What to do now, and why. Act on it only until header.stamp + valid_for.
 
-uint8 UNKNOWN=0         # the analysis failed, or health data is missing or stale
+uint8 UNKNOWN=0         # the analysis failed, or there is a doubt, such as stale health data
 uint8 CONTINUE=1
 uint8 RECONFIGURE=2     # switch to `recommended`
 uint8 NO_SAFE_OPTION=3  # `recommended` is the least risky alternative, if one beats the plan in force
