@@ -1,33 +1,240 @@
-# Health rules for MAVROS 2, to go with mavros_model.yaml. Written from MAVROS's source, not tried on a real autopilot.
+# Rules for MAVROS with PX4 or ArduPilot behind it, to go with mavros_model.yaml. /diagnostics is enough, and the topics
+# under /mavros are used when they are there. Written from the three projects' source, never run against a live autopilot.
+#
+# The rates are illustrative. With that model, 0.04 /h allows a return but not the mission, and 0.1 /h only a landing.
+# `withhold_after` keeps CONTINUE back however little of the flight is left.
 format: 1
 platforms:
   uav1:
-    hardware_id: uas:///uas1  # uas:///uas<system id>
+    # uas:///uas<system id>. MAVROS 1 gives its fcu_url instead.
+    hardware_id: ["uas:///uas1", "/dev/*", "serial*://*", "udp*://*", "tcp*://*"]
     grace: 10
     debounce: 1.5
+
+    flight:
+      # When the link drops MAVROS sends `armed: false`, which is no landing.
+      - name: armed
+        topic: /mavros/state
+        type: mavros_msgs/msg/State
+        where: {connected: true}
+        field: armed
+        flying_if: true
+        debounce: 0
+        optional: true
+      # ArduPilot sends this only if it is asked for EXTENDED_SYS_STATE.
+      - name: landed state
+        topic: /mavros/extended_state
+        type: mavros_msgs/msg/ExtendedState
+        field: landed_state
+        unknown_if: 0
+        ground_if: 1
+        phases: {takeoff: 3, land: 4}
+        debounce: 0
+        optional: true
+      # CRITICAL says neither: ArduPilot also sends it on the ground.
+      - name: system status
+        status: "mavros: Heartbeat"
+        key: System status
+        flying_if: ACTIVE
+        ground_if: [BOOT, CALIBRATING, STANDBY]
+        only_while: autopilot link
+        debounce: 0
+        optional: true
+      # Holding, guided flight and flying by hand count as the mission, so they call a return off.
+      # CMODE(21) and CMODE(27) are ArduCopter's smart return and its return by a landing sequence.
+      - name: mode
+        optional: true
+        first_of:
+          - {topic: /mavros/state, type: mavros_msgs/msg/State, where: {connected: true}, field: mode}
+          - {status: "mavros: Heartbeat", key: Mode, only_while: autopilot link}
+        phases:
+          takeoff: AUTO.TAKEOFF
+          mission: [AUTO.MISSION, AUTO.LOITER, AUTO.FOLLOW_TARGET, OFFBOARD, POSCTL, ALTCTL, STABILIZED, MANUAL, ACRO,
+                    AUTO, GUIDED, LOITER, POSHOLD, BRAKE, CIRCLE, ALT_HOLD, STABILIZE]
+        alternatives:
+          return_to_launch: [AUTO.RTL, RTL, QRTL, CMODE(21), CMODE(27)]
+          land_now: [AUTO.LAND, AUTO.PRECLAND, LAND, QLAND]
+
     rules:
-      # When the link drops, the other statuses repeat their old values with new stamps.
-      - {name: autopilot link, status: "mavros: MAVROS UAS", grace: 0}
-      # WARN is "no fix", and ERROR "no satellites". A fix may come back.
-      - {status: "mavros: GPS", subject: gps, failed_if: [WARN, ERROR], latch: false, only_while: autopilot link}
-      - &sensor
+      # ---- Is the news fresh? When the autopilot falls silent, the statuses repeat their old values with new stamps.
+      - name: autopilot link
+        failed_if: [WARN, ERROR]
+        grace: 0
+        first_of:
+          - {status: "mavros: MAVROS UAS"}
+          - {status: "mavros: FCU connection"}
+      # That status takes 10 s to notice. These two are quicker, and the second sees the status stream stop alone.
+      - &extra
+        name: heartbeat
+        status: "mavros: Heartbeat"
+        key: Frequency (Hz)
+        failed_if: {below: 0.65}
+        optional: true
+        vouches: false
+        grace: 0
+      - name: status stream
+        topic: /mavros/sys_status
+        type: mavros_msgs/msg/SysStatus
+        field: sensors_enabled
+        failed_if: 0
+        optional: true
+        vouches: false
+        grace: 0
+      # Until the autopilot's streams begin, MAVROS makes up "No satellites" and an empty pack.
+      - name: sensor status
         status: "mavros: System"
-        key: 3D gyro
+        only_while: autopilot link
+        grace: 0
+        first_of:
+          - {key: Sensor enabled, failed_if: 0}
+          - {key: 3D gyro, working_if: [Ok, Fail]}
+
+      # ---- The autopilot's own verdict
+      # It does not tell a failsafe's cause, so any failsafe withholds CONTINUE. ArduPilot's EKF failsafe shows only here.
+      - &verdict
+        name: failsafe
+        optional: true
+        vouches: false
+        grace: 0
+        first_of:
+          - {topic: /mavros/state, type: mavros_msgs/msg/State, field: system_status, failed_if: [5, 6]}
+          - {status: "mavros: Heartbeat", key: System status, failed_if: [CRITICAL, EMERGENCY]}
+      - <<: *verdict
+        name: flight termination
+        subject: flight
+        debounce: 0
+        first_of:
+          - {topic: /mavros/state, type: mavros_msgs/msg/State, field: system_status, failed_if: 8}
+          - {status: "mavros: Heartbeat", key: System status, failed_if: FLIGHT_TERMINATION}
+
+      # ---- Sensors. ArduPilot says Fail if any one of several is unhealthy, so a fault must last, and does not latch.
+      # PX4 1.12 may leave the first two keys out, and up to 1.15.3 lists the accelerometer only while it fails.
+      - &sensor
+        name: gyro
         subject: gyro
+        status: "mavros: System"
         failed_if: Fail
         working_if: Ok
-        only_while: autopilot link
-      - {<<: *sensor, key: 3D accelerometer, subject: accelerometer}
-      # MAVROS lists only the sensors that the autopilot has enabled.
-      - {<<: *sensor, key: 3D magnetometer, subject: compass, optional: true}
-      - {<<: *sensor, key: absolute pressure, subject: barometer, optional: true}
-      - {<<: *sensor, key: motor outputs / control, subject: motors, optional: true}
-      # The level is only WARN even for an empty pack, so read the charge. -1 means that it is not known.
-      - status: "mavros: Battery"
+        withhold_after: 1.5
+        debounce: 3.5
+        latch: false
+        only_while: sensor status
+        first_of:
+          - {key: 3D gyro}
+          - {key: Sensor health, working_if: {bit: 0}, failed_if: {not: {bit: 0}}}
+      - <<: *sensor
+        name: accelerometer
+        subject: accelerometer
+        optional: true
+        first_of:
+          - {key: 3D accelerometer, absent_clears: true}
+          - {key: Sensor health, working_if: {bit: 1}, failed_if: {not: {bit: 1}}}
+      - {<<: *sensor, name: compass, subject: compass, optional: true, first_of: [{key: 3D magnetometer}]}
+      - {<<: *sensor, name: barometer, subject: barometer, optional: true, first_of: [{key: absolute pressure}]}
+
+      # ---- GPS. A fix may come back. WARN is "no fix" and ERROR "no satellites", but a 2D fix is OK.
+      - &gps {status: "mavros: GPS", subject: gps, failed_if: [WARN, ERROR], latch: false, only_while: sensor status}
+      - {<<: *gps, name: GPS fix, key: Fix type, failed_if: {below: 3}, optional: true, vouches: false}
+      - {<<: *gps, name: GPS health, status: "mavros: System", key: GPS, failed_if: Fail, optional: true, vouches: false}
+
+      # ---- The estimator. Without it the vehicle cannot navigate. PX4 lists these keys only while they fail.
+      - &estimator
+        name: estimator
+        status: "mavros: System"
+        key: AHRS subsystem health
+        subject: navigate
+        failed_if: Fail
+        absent_clears: true
+        withhold_after: 1.5
+        latch: false
+        optional: true
+        vouches: false
+        only_while: sensor status
+      # ArduPilot lists it only in the modes that hold a position.
+      - {<<: *estimator, name: position estimate, key: x/y position control, silence: ignore}
+
+      # ---- Motors. ArduCopter reports a loss of thrust, which it has already watched for a second.
+      - &motors
+        name: thrust
+        status: "mavros: System"
+        key: propulsion (actuator, esc, motor or propellor)
+        subject: motors
+        failed_if: Fail
+        grace: 0
+        debounce: 0
+        optional: true
+        only_while: sensor status
+      # On ArduPilot this is always Ok, and absent while the safety switch is on. PX4 needs ESC telemetry for it.
+      - <<: *motors
+        name: motor outputs
+        key: motor outputs / control
+        absent_clears: true
+        silence: ignore
+        vouches: false
+        debounce: 1.5
+
+      # ---- The battery. With no monitor ArduPilot sends 0 V, and PX4 65.535 V. MAVROS says -1 V until it hears either.
+      - name: battery sensor
+        status: "mavros: Battery"
+        only_while: sensor status
+        grace: 0
+        first_of:
+          - {key: Voltage, failed_if: {below: 1}}
+          - {failed_if: ERROR, working_if: [OK, WARN]}
+      - {<<: *extra, name: battery connection, status: "mavros: Battery", key: Voltage, failed_if: [65.53, 65.54]}
+      # ArduPilot's battery failsafe, or PX4's low warning; or else a fault of the pack or its monitor.
+      - name: battery failsafe
+        status: "mavros: System"
+        key: Battery
+        subject: battery
+        degraded_if: Fail
+        rate: 0.04 /h
+        withhold_after: 0
+        optional: true
+        vouches: false
+        only_while: sensor status
+      # The level is only WARN even for an empty pack, so read the charge. It is -1 if nothing counts it.
+      - &charge
+        name: battery low
+        status: "mavros: Battery"
         key: Remaining
         subject: battery
-        unknown_if: {below: 0}
-        failed_if: {below: 3}
+        unmeasured_if: {below: 0}
         degraded_if: {below: 20}
-        rate: 0.1 /h
-        only_while: autopilot link
+        rate: 0.04 /h
+        withhold_after: 1.5
+        only_while: battery sensor
+      - {<<: *charge, name: charge, failed_if: {below: 3}, degraded_if: {below: 10}, rate: 0.1 /h, swapped: true}
+      # That status is of the first pack alone. The topic has them all.
+      - &packs
+        name: pack low
+        topic: /mavros/battery
+        type: sensor_msgs/msg/BatteryState
+        where: {location: [id0, id1, id2, id3, id4, id5, id6, id7, id8], percentage: {not: {below: 0}}}
+        each: location
+        field: percentage
+        subject: battery
+        degraded_if: {below: 0.2}
+        rate: 0.04 /h
+        withhold_after: 1.5
+        timeout: 7  # PX4 sends it every 2 s
+        optional: true
+        vouches: false
+      - {<<: *packs, name: pack, failed_if: {below: 0.03}, degraded_if: {below: 0.1}, rate: 0.1 /h, swapped: true}
+
+# Not read, and why. Any of these that sets off a failsafe still withholds CONTINUE, by the rule "failsafe".
+#
+# Keys of System
+#   Parts that the model lacks:  differential pressure, optical flow, computer vision position, laser based position,
+#                                external ground truth, Proximity, Avoidance/collision prevention. If your vehicle needs
+#                                one, add a component, and a rule like the compass's.
+#   Links and limits, not parts: RC receiver, Satellite Communication, geofence, Terrain subsystem health, Logging,
+#                                Motors are reversed.
+#   Always Ok, or said above:    3D angular rate control, attitude stabilization, yaw position, z/altitude control.
+#   Spare sensors:               2nd 3D gyro, 2nd 3D accelerometer, 2nd 3D magnetometer.
+#   Enforced by the autopilot:   pre-arm check status.
+#   With no limit that fits all: CPU Load, Drop rate, Errors comm, Errors count.
+#   Its level is ERROR if any key fails, these too.
+# Other keys: satellites, EPH and EPV are judged by the estimator; current and cell voltages by the battery failsafe.
+# Other statuses: APM Memory, APM Hardware, Time Sync, 3DR Radio, Mount and the router's are of no part in the model.
+# Other topics: estimator_status says what the estimator's keys and the failsafe do; statustext is free text.

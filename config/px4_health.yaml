@@ -1,30 +1,256 @@
-# Health rules for PX4's uXRCE-DDS bridge and for its logs, to go with px4_model.yaml.
-# Tried on two real logs, but not on a running autopilot.
+# Rules for PX4, to go with px4_model.yaml: its uXRCE-DDS topics from 1.14 on, and its .ulg logs from 1.12 on.
+# Written from PX4's source and replayed on public logs, but never run against a live autopilot.
+#
+# The rates are illustrative. With that model, 0.04 /h allows a return but not the mission, and 0.1 /h only a landing.
+# `withhold_after` keeps CONTINUE back however little of the flight is left. `log` entries are for older firmware.
 format: 1
 platforms:
   uav1:
+    any_version: true
     grace: 5  # the estimator's flags are set until it has converged
+
+    flight:
+      - name: armed
+        topic: /fmu/out/vehicle_status
+        type: px4_msgs/msg/VehicleStatus
+        field: arming_state
+        flying_if: 2
+      # Where this is not bridged, the flight lasts from arming to disarming.
+      - name: landed
+        topic: /fmu/out/vehicle_land_detected
+        type: px4_msgs/msg/VehicleLandDetected
+        field: landed
+        ground_if: true
+        optional: true
+      # A mission and a return keep their mode while they take off and land. Only the setpoint tells.
+      - name: setpoint
+        topic: /fmu/out/position_setpoint_triplet
+        type: px4_msgs/msg/PositionSetpointTriplet
+        field: current.type
+        event: true
+        phases: {takeoff: 3, land: 4}
+      # Holding, offboard control and flying by hand count as the mission, so they call a return off.
+      - name: mode
+        topic: /fmu/out/vehicle_status
+        type: px4_msgs/msg/VehicleStatus
+        field: nav_state
+        optional: true
+        phases:
+          takeoff: [17, 22]
+          mission: [0, 1, 2, 3, 4, 6, 10, 14, 15, 19, 21]
+        alternatives:
+          return_to_launch: 5
+          land_now: [18, 20]
+          descend_blind: 12
+
     rules:
-      - &flag
-        name: attitude control
-        topic: /fmu/out/failsafe_flags
-        type: px4_msgs/msg/FailsafeFlags
-        field: fd_critical_failure
-        subject: attitude_control
+      # ---- The autopilot's own verdict
+      # A failsafe outlasts the flag that set it off, and does not tell its cause. So any failsafe withholds CONTINUE.
+      - &status
+        name: failsafe
+        topic: /fmu/out/vehicle_status
+        type: px4_msgs/msg/VehicleStatus
+        field: failsafe
         failed_if: true
-      - {<<: *flag, name: motors, field: fd_motor_failure, subject: motors}
-      - name: propellers
+        optional: true
+        vouches: false
+      - {<<: *status, name: blind descent, field: nav_state, failed_if: 12}
+      - {<<: *status, name: flight termination, field: nav_state, subject: attitude_control, failed_if: 13, grace: 0}
+      - name: kill switch
+        failed_if: true
+        optional: true
+        vouches: false
+        first_of:
+          - {log: actuator_armed, field: kill}
+          - {log: actuator_armed, field: manual_lockdown}
+
+      # ---- Estimates. They can come back, so they do not latch.
+      # The last entry of each fits only firmware before 1.14, whose log may have been cut down to vehicle_status.
+      - &estimate
+        name: attitude estimate
+        subject: attitude_estimate
         topic: /fmu/out/failsafe_flags
         type: px4_msgs/msg/FailsafeFlags
-        field: fd_imbalanced_prop
+        debounce: 0.5
+        latch: false
+        first_of:
+          - {field: attitude_invalid, failed_if: true}
+          - {log: vehicle_status_flags, field: attitude_valid, failed_if: false}
+          - &unmeasured {log: vehicle_status, field: onboard_control_sensors_health, unmeasured_if: {above: -1}}
+      - <<: *estimate
+        name: altitude estimate
+        subject: altitude_estimate
+        first_of:
+          - {field: local_altitude_invalid, failed_if: true}
+          - {log: vehicle_status_flags, field: local_altitude_valid, failed_if: false}
+          - {log: vehicle_status_flags, field: condition_local_altitude_valid, failed_if: false}
+          - *unmeasured
+      - <<: *estimate
+        name: local position
+        subject: local_position
+        first_of:
+          - {field: local_position_invalid, failed_if: true}
+          - {log: vehicle_status_flags, field: local_position_valid, failed_if: false}
+          - {log: vehicle_status_flags, field: condition_local_position_valid, failed_if: false}
+          - *unmeasured
+      - <<: *estimate
+        name: global position
+        subject: global_position
+        first_of:
+          - {field: global_position_invalid, failed_if: true}
+          - {log: vehicle_status_flags, field: global_position_valid, failed_if: false}
+          - {log: vehicle_status_flags, field: condition_global_position_valid, failed_if: false}
+          - *unmeasured
+      - <<: *estimate
+        name: angular velocity
+        optional: true
+        vouches: false
+        first_of:
+          - {field: angular_velocity_invalid, failed_if: true}
+          - {log: vehicle_status_flags, field: angular_velocity_valid, failed_if: false}
+          - {log: vehicle_status_flags, field: condition_angular_velocity_valid, failed_if: false}
+      - <<: *estimate
+        name: local velocity
+        subject: local_position
+        optional: true
+        vouches: false
+        first_of:
+          - {field: local_velocity_invalid, failed_if: true}
+          - {log: vehicle_status_flags, field: local_velocity_valid, failed_if: false}
+          - {log: vehicle_status_flags, field: condition_local_velocity_valid, failed_if: false}
+
+      # ---- Flags that can show a fault, but cannot vouch for health. Not every release has each of them.
+      - &flag
+        name: altitude loss
+        topic: /fmu/out/failsafe_flags
+        type: px4_msgs/msg/FailsafeFlags
+        optional: true
+        vouches: false
+        field: fd_alt_loss
         subject: motors
+        failed_if: true
+      # It needs ESC telemetry, so false does not show that the motors work.
+      - <<: *flag
+        name: motors
+        first_of:
+          - {field: fd_motor_failure}
+          - {log: vehicle_status_flags, field: escs_failure}
+          - {log: vehicle_status_flags, field: condition_escs_failure}
+      - {<<: *status, name: engine, field: engine_failure, subject: motors}
+      - <<: *flag
+        name: ESC arming
+        first_of:
+          - {field: fd_esc_arming_failure}
+          - {log: vehicle_status, field: failure_detector_status, failed_if: {bit: 4}}
+      - {<<: *flag, name: battery health, field: battery_unhealthy, subject: battery, swapped: true}
+      # Roll, pitch or altitude beyond its limit, or an external trigger.
+      - <<: *flag
+        name: attitude control
+        subject: attitude_control
+        optional: false
+        vouches: true
+        first_of:
+          - {field: fd_critical_failure}
+          - {log: vehicle_status, field: failure_detector_status, failed_if: {bit: [0, 1, 2, 3]}}
+
+      # ---- Reasons to turn back
+      - &turn_back
+        name: just enough charge to return
+        topic: /fmu/out/failsafe_flags
+        type: px4_msgs/msg/FailsafeFlags
+        optional: true
+        vouches: false
+        field: battery_low_remaining_time
+        subject: battery
         degraded_if: true
+        rate: 0.04 /h
+        withhold_after: 0
+      # Fewer receivers than the vehicle should have, or two that disagree.
+      - {<<: *turn_back, name: receiver lost, field: gnss_lost, subject: global_position, latch: false}
+      - <<: *turn_back
+        name: position accuracy
+        subject: global_position
+        latch: false
+        first_of:
+          - {field: position_accuracy_low}
+          - {field: local_position_accuracy_low}
+      - <<: *turn_back
+        name: propellers
+        subject: motors
         rate: 0.05 /h
-      - {<<: *flag, name: battery health, field: battery_unhealthy, subject: battery}
-      # 1 is low, 2 critical, 3 emergency and 4 failed.
-      - {<<: *flag, name: battery warning, field: battery_warning, subject: battery, failed_if: {above: 2}, degraded_if: [1, 2], rate: 0.1 /h}
-      # An estimate can come back, so these do not latch.
-      - &estimate {<<: *flag, name: attitude estimate, field: attitude_invalid, subject: attitude_estimate, debounce: 0.5, latch: false}
-      - {<<: *estimate, name: altitude estimate, field: local_altitude_invalid, subject: altitude_estimate}
-      - {<<: *estimate, name: local position, field: local_position_invalid, subject: local_position}
-      - {<<: *estimate, name: global position, field: global_position_invalid, subject: global_position}
+        first_of:
+          - {field: fd_imbalanced_prop}
+          - {log: vehicle_status, field: failure_detector_status, degraded_if: {bit: 7}}  # its place in 1.13
+
+      # ---- The battery. PX4 grades the worst pack by your BAT_*_THR: 1 low, 2 critical, 3 emergency, 4 failed.
+      - <<: *turn_back
+        name: battery low
+        degraded_if: 1
+        first_of:
+          - {field: battery_warning}
+          - {log: battery_status, where: {connected: true}, field: warning}
+      - <<: *turn_back
+        name: battery warning
+        degraded_if: 2
+        rate: 0.1 /h
+        failed_if: {above: 2}
+        swapped: true
+        first_of:
+          - {field: battery_warning}
+          - {log: battery_status, where: {connected: true}, field: warning}
+      # The charge sags under load, so only a pack that stays nearly empty counts. 1.14 does not bridge this topic.
+      - name: charge
+        topic: /fmu/out/battery_status
+        type: px4_msgs/msg/BatteryStatus
+        where: {connected: true}
+        field: remaining
+        subject: battery
+        unmeasured_if: {below: 0}
+        degraded_if: {below: 0.05}
+        rate: 0.1 /h
+        debounce: 3
+        withhold_after: 3
+        latch: false
+        optional: true
+      # With no pack connected PX4 raises no flag. An unused port beside a connected one is no fault.
+      - name: battery sensor
+        topic: /fmu/out/battery_status
+        type: px4_msgs/msg/BatteryStatus
+        field: connected
+        failed_if: false
+        optional: true
+        vouches: false
+        first_of:
+          - {where: {connected: true}}
+          - {where: {connected: false}}
+
+      # ---- Parts that the model does not have. A fault withholds CONTINUE.
+      - &unmodelled
+        name: parachute
+        topic: /fmu/out/failsafe_flags
+        type: px4_msgs/msg/FailsafeFlags
+        optional: true
+        vouches: false
+        field: parachute_unhealthy
+        failed_if: true
+      - {<<: *unmodelled, name: navigator, field: navigator_failure}
+      - <<: *unmodelled
+        name: fixed-wing system
+        first_of:
+          - {field: vtol_fixed_wing_system_failure}
+          - {log: vehicle_status_flags, field: vtol_transition_failure}
+
+# Not read, and why. Any of these that sets off a failsafe still withholds CONTINUE, by the first rule.
+#
+# Links, not parts:          manual_control_signal_lost, gcs_connection_lost, offboard_control_signal_lost. They are set
+#                            all the time on a vehicle that has no such link.
+# Limits of the operation:   geofence_breached, primary_geofence_breached, wind_limit_exceeded, mission_failure,
+#                            flight_time_limit_exceeded, remote_id_unhealthy, traffic_avoidance_unhealthy.
+# What a mode needs:         mode_req_*, auto_mission_missing, home_position_invalid. PX4 refuses such a mode itself.
+# Implied by a flag above:   local_position_invalid_relaxed, global_position_invalid_relaxed; battery_status.faults and
+#                            time_remaining_s; failure_detector_status, esc_status and estimator_status_flags.
+# Checked before arming:     pre_flight_checks_pass, power_input_valid. PX4 will not arm without them.
+# Before 1.14:               condition_attitude_valid stays false through a healthy flight on 1.12.
+#                            onboard_control_sensors_health, battery_healthy, escs_error and gps_position_valid say less
+#                            than the estimates, warnings and failures above. Bits 5 and 6 of failure_detector_status
+#                            change their meaning between releases.
