@@ -101,7 +101,7 @@ platforms:
           - {status: "mavros: Heartbeat", key: System status, failed_if: [CRITICAL, EMERGENCY]}
       - <<: *verdict
         name: flight termination
-        subject: flight
+        subject: motors
         debounce: 0
         first_of:
           - {topic: /mavros/state, type: mavros_msgs/msg/State, field: system_status, failed_if: 8}
@@ -137,13 +137,15 @@ platforms:
       - {<<: *gps, name: GPS fix, key: Fix type, failed_if: {below: 3}, optional: true, vouches: false}
       - {<<: *gps, name: GPS health, status: "mavros: System", key: GPS, failed_if: Fail, optional: true, vouches: false}
 
-      # ---- The estimator. Without it the vehicle cannot navigate. PX4 lists these keys only while they fail.
+      # ---- The estimator. The model has no such part, so its fault counts against the sensor that it rests on.
+      # PX4 lists these keys only while they fail.
       - &estimator
         name: estimator
         status: "mavros: System"
         key: AHRS subsystem health
-        subject: navigate
-        failed_if: Fail
+        subject: gyro
+        degraded_if: Fail
+        rate: 0.1 /h
         absent_clears: true
         withhold_after: 1.5
         latch: false
@@ -151,7 +153,7 @@ platforms:
         vouches: false
         only_while: sensor status
       # ArduPilot lists it only in the modes that hold a position.
-      - {<<: *estimator, name: position estimate, key: x/y position control, silence: ignore}
+      - {<<: *estimator, name: position estimate, key: x/y position control, subject: gps, silence: ignore}
 
       # ---- Motors. ArduCopter reports a loss of thrust, which it has already watched for a second.
       - &motors

@@ -29,6 +29,7 @@ _RULE_KEYS = (
     *SETTINGS,
     *_ALARMS,
     *("probability", "rate", "state", "subject", "working_if", "unmeasured_if", "vouches", "swapped"),
+    *("withhold_after", "absent_clears"),
 )
 _MEANINGS = ("flying_if", "ground_if", "phases", "alternatives")
 _FLIGHT_KEYS = (*_COMMON_KEYS, *_MEANINGS, "timeout", "debounce", "silence", "optional", "any_version")
@@ -60,7 +61,7 @@ def _warn_of_shared_messages(node: Node, platforms: dict[str, PlatformRules]) ->
     owners: dict[object, str] = {}
     for name, own in platforms.items():
         feeds = [rule.feed for rule in own.rules if rule.feed.is_live]
-        sources = [(f.topic, own.hardware_id, f.status) if f.status else (f.topic, f.where) for f in feeds]
+        sources = [(f.topic, own.hardware_ids, f.status) if f.status else (f.topic, f.where) for f in feeds]
         for other in {owners.setdefault(source, name) for source in sources} - {name}:
             node[name].warn(f"{name} and {other} read the same messages; check hardware_id and the topics")
 
@@ -86,8 +87,16 @@ class _PlatformReader:
             self._places[cycle[0]][0].refuse(f"the rules wait for each other: {' -> '.join(cycle)}")
             gates = {name: [] for name in gates}
         ordered = [*TopologicalSorter({name: gates[name] for name in health}).static_order(), *flight]
-        hardware_id = node["hardware_id"].text("*" if len(self._model.platforms) == 1 else self._platform)
-        return PlatformRules(hardware_id, tuple(rule for name in ordered for rule in self._entries[name]))
+        rules = tuple(rule for name in ordered for rule in self._entries[name])
+        return PlatformRules(self._hardware_ids(node["hardware_id"]), rules)
+
+    def _hardware_ids(self, node: Node) -> tuple[str, ...]:
+        default = "*" if len(self._model.platforms) == 1 else self._platform
+        if not isinstance(node.value, list):
+            return (node.text(default),)
+        if not node.value:
+            node.refuse("hardware_id needs at least one name")
+        return tuple(item.text() for item in node.items()) or (default,)
 
     def _gates(self, name: str, known: Collection[str]) -> list[str]:
         chosen = (place["only_while"].choice("rule", known) for place in self._places[name])
@@ -129,10 +138,12 @@ class _PlatformReader:
         alarms = _alarms(node, by_level)
         if by_level and not node["failed_if"] and not any(condition.holds("ERROR") for condition, _ in alarms):
             alarms += rule.alarms
-        if not alarms and not node["working_if"] and not any(node[key] for key in _ALARMS):
+        if not alarms and not any(node[key] for key in (*_ALARMS, "working_if", "unmeasured_if")):
             node.refuse("a rule on a key or a field needs a condition, such as failed_if")
         if isinstance(node.value, dict) and not node["subject"] and not node["name"]:
             node.refuse("a rule needs a subject, or a name if it only watches a source or gates other rules")
+        if node["absent_clears"] and not (rule.feed.status and rule.feed.key):
+            node["absent_clears"].refuse("absent_clears needs a status and a key")
         return replace(
             rule,
             subject=self._subject(node["subject"], [alarm for _, alarm in alarms]),
@@ -141,6 +152,8 @@ class _PlatformReader:
             unmeasured=_optional(node["unmeasured_if"], by_level) or NEVER,
             vouches=node["vouches"].flag(not rule.event),
             swapped=node["swapped"].flag(False),
+            absent_clears=node["absent_clears"].flag(False),
+            withhold_after=node["withhold_after"].time(rule.withhold_after, unit=1),
         )
 
     def _subject(self, node: Node, alarms: list[Alarm]) -> str:

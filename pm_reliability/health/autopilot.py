@@ -42,7 +42,8 @@ class FlightWatcher:
         self.matched, self._chosen, self._heard = True, entry, now
         airborne = meaning.is_airborne(value)
         if airborne is None:
-            airborne = self._says.airborne
+            # An event of another kind takes nothing back. A state that tells nothing must not veto the other entries.
+            airborne = self._says.airborne if rule.event else None
         elif airborne:
             self._lands_at = math.inf
         elif self._says.airborne:

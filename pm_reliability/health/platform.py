@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..model.mission import Model
@@ -13,10 +14,11 @@ from .autopilot import FlightWatcher, together
 from .findings import AutopilotSays, Complaint, Finding, Trouble
 from .messages import Message, Status
 from .nearest import Heard
-from .rules import DIAGNOSTICS, TIMEOUT, Feed, FlightMeaning, PlatformRules, Reading, Rule
+from .rules import DIAGNOSTICS, TIMEOUT, Alarm, Feed, FlightMeaning, PlatformRules, Reading, Rule
 from .watcher import Watcher
 
 _STALE = object()  # in place of a value: the aggregator says that a status is stale, and keeps its old values
+_ABSENT = object()  # in place of a value: the status came without the key
 
 
 class _Entry(NamedTuple):
@@ -37,7 +39,9 @@ class PlatformHealth:
         self.heard = Heard()
         self.readings = 0
         self._platform = platform
-        self._hardware_id = rules.hardware_id if rules else platform
+        self._hardware_ids = rules.hardware_ids if rules else (platform,)
+        self._is_ours = _matcher(self._hardware_ids)
+        self._gates = {name for name, subject in model.subjects.items() if subject.is_gate}
         self._by_default = {} if rules else _named_after(model, platform)
         self._told_at = -math.inf
         self._watchers: dict[str, Watcher] = {}
@@ -108,7 +112,7 @@ class PlatformHealth:
             self._entries_on[message.topic] = [e for e in self._entries if e.rule.feed.is_on(message.topic)]
         findings = []
         for watcher, place, rule in self._entries_on[message.topic]:
-            for value in _values(rule.feed, message, statuses):
+            for value in _values(rule, message, statuses):
                 if not self._may_believe(rule, now):
                     continue
                 self.readings += 1
@@ -116,7 +120,7 @@ class PlatformHealth:
                     if value.value is not _STALE:
                         watcher.read(place, value.value, now)
                     continue
-                reading = Reading.STALE if value.value is _STALE else rule.read(value.value)
+                reading = _reading(rule, value.value)
                 findings += watcher.read(place, value.instance, reading, message.stamp, now, flying)
                 is_odd = reading is Reading.ALIVE and rule.feed.status
                 watcher.note(value.instance, f"{value.value} {value.words}".strip() if is_odd else "")
@@ -127,7 +131,7 @@ class PlatformHealth:
             return {}
         every = messages.statuses(message.content)
         self.heard.statuses(every)
-        own = [status for status in every if self._hardware_id in ("*", status.hardware_id)]
+        own = [status for status in every if self._is_ours(status.hardware_id)]
         own.sort(key=lambda status: status.level == "ERROR")  # of two that disagree, the fault is read last
         if self._by_default and message.topic == DIAGNOSTICS:
             self.expect(status.name for status in own)
@@ -185,7 +189,7 @@ class PlatformHealth:
         else:
             needed = (watcher for watcher in self._all() if not watcher.matched and not watcher.may_be_missing)
             missed = [rule.feed for watcher in needed for rule in watcher.entries]
-        return self.heard.nearest(missed, self._hardware_id) if missed else ""
+        return self.heard.nearest(missed, self._hardware_ids[0]) if missed else ""
 
     def warnings(self, now: float) -> list[str]:
         found = []
@@ -194,7 +198,8 @@ class PlatformHealth:
             for source in watcher.sources:
                 if source.note and source.is_fresh(now):
                     found.append(f"{source.name} says {source.note}")
-            if watcher.rule.subject and (watcher.sources or not _is_missed(watcher)):
+            is_part = watcher.rule.subject and watcher.rule.subject not in self._gates
+            if is_part and (watcher.sources or watcher.may_be_missing):
                 measured[watcher.rule.subject] |= watcher.measures()
         optional = [watcher for watcher in self._all() if watcher.may_be_missing]
         if unmatched := [watcher.name for watcher in optional if not watcher.matched and _is_missed(watcher)]:
@@ -222,8 +227,23 @@ def _named_after(model: Model, platform: str) -> dict[str, str]:
     return names
 
 
-def _values(feed: Feed, message: Message, statuses: dict[str, list[Status]]) -> list[_Value]:
+def _matcher(patterns: Iterable[str]) -> Callable[[str], object]:
+    """Tests a text against patterns in which * stands for anything."""
+    expressions = (re.escape(pattern).replace(r"\*", ".*") for pattern in patterns)
+    return re.compile("|".join(expressions), re.DOTALL).fullmatch
+
+
+def _reading(rule: Rule, value: object) -> Alarm | Reading:
+    if value is _STALE:
+        return Reading.STALE
+    if value is _ABSENT:
+        return Reading.ABSENT
+    return rule.read(value)
+
+
+def _values(rule: Rule, message: Message, statuses: dict[str, list[Status]]) -> list[_Value]:
     """What a message has for one rule."""
+    feed = rule.feed
     if not feed.status:
         return _field_values(feed, message.content, message.instance)
     found = []
@@ -235,6 +255,8 @@ def _values(feed: Feed, message: Message, statuses: dict[str, list[Status]]) -> 
                 found.append(_Value(status.level, words=status.message[:100]))
             elif feed.key in status.values:
                 found.append(_Value(status.values[feed.key]))
+            elif rule.absent_clears:
+                found.append(_Value(_ABSENT))
     return found
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -33,6 +34,7 @@ class Reading(Enum):
     ALIVE = "alive"  # the source is there, but says neither good nor bad
     UNMEASURED = "unmeasured"  # the source is there, but does not measure the part
     UNREADABLE = "unreadable"  # as good as no message
+    ABSENT = "absent"  # the status came without the key
     STALE = "stale"
 
 
@@ -108,6 +110,8 @@ class Rule:
     swapped: bool = False
     vouches: bool = True
     event: bool = False
+    absent_clears: bool = False
+    withhold_after: float = math.inf
     debounce: float = 0.0
     grace: float = 0.0
     timeout: float = TIMEOUT
@@ -130,7 +134,7 @@ class Rule:
             return Reading.WORKING
         if is_no_value(value) or not all(condition.can_test(value) for condition, _ in self.alarms):
             return Reading.UNREADABLE
-        if not self.alarms:  # the rule says only what working looks like
+        if not self.alarms and self.working is not None:  # the rule says only what working looks like
             return Alarm(Kind.FAILED)
         if self.working is None and not self.event:
             return Reading.WORKING
@@ -139,7 +143,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class PlatformRules:
-    hardware_id: str  # "*" matches any
+    hardware_ids: tuple[str, ...]  # a * in one stands for any text
     rules: tuple[Rule, ...]  # one that gates others comes before them
 
     def live(self) -> PlatformRules:
@@ -147,7 +151,7 @@ class PlatformRules:
         kept = [rule for rule in self.rules if rule.feed.is_live]
         names = {rule.name for rule in kept}
         ungated = (rule if rule.only_while in names else replace(rule, only_while="") for rule in kept)
-        return PlatformRules(self.hardware_id, tuple(ungated))
+        return PlatformRules(self.hardware_ids, tuple(ungated))
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,8 @@ class Source:
         self._excess = 0.0  # seconds by which the faults have lately outweighed the good readings
         self._weighed_at = math.inf
         self._flapping = False
+        self._fault_since = math.inf  # when the present run of faults began to arrive
+        self._cleared_by_absence = False
 
     @property
     def alarm(self) -> Alarm | None:
@@ -47,6 +49,8 @@ class Source:
     def read(self, reading: Alarm | Reading, stamp: float | None, now: float, flying: bool) -> list[Finding]:
         if reading is Reading.UNREADABLE or (reading is Reading.ALIVE and self.rule.event):
             return []
+        if reading is Reading.ABSENT and not (self.alarm or self._cleared_by_absence):
+            return []
         at, heard = self._stamps.date(stamp, now)
         if at < self._latest:
             return self._overtaken(reading, at, now)
@@ -54,6 +58,11 @@ class Source:
             if self.is_fresh(now):
                 self._fresh_until = now - _INSTANT
             return []
+        self._cleared_by_absence = reading is Reading.ABSENT
+        if self._cleared_by_absence:
+            reading = Reading.WORKING
+        if isinstance(reading, Alarm) and not self.alarm:
+            self._fault_since = now
         comes_back = not self.is_fresh(now) and not flying and not self.rule.may_be_silent
         if not self.rule.event and (self.reading is None or comes_back):
             self._grace_ends = now + self.rule.grace
@@ -141,6 +150,10 @@ class Source:
 
     def is_fresh(self, now: float) -> bool:
         return self.reading is not None and now <= self._fresh_until
+
+    def withholds(self, now: float) -> bool:
+        """Whether its fault forbids CONTINUE, whatever the risk that is left."""
+        return self.alarm is not None and now >= max(self._fault_since + self.rule.withhold_after, self._grace_ends)
 
     def trouble(self, now: float) -> Trouble | None:
         rule = self.rule

@@ -42,6 +42,8 @@ class Watcher:
     def read(
         self, entry: int, instance: Hashable, reading: Alarm | Reading, stamp: float | None, now: float, flying: bool
     ) -> list[Finding]:
+        if reading is Reading.ABSENT and entry != self._chosen:
+            return []
         self.matched = True
         if reading is Reading.UNREADABLE or (self._chosen is not None and entry > self._chosen):
             return []
@@ -85,6 +87,8 @@ class Watcher:
         for source in self._sources.values():
             if trouble := source.trouble(now):
                 found.append(Complaint(trouble, source.name, rule.subject, source.identity))
+            if rule.subject and source.withholds(now):  # with no subject, so that no standing alarm excuses it
+                found.append(Complaint(Trouble.FAULT, source.name))
         if not any(source.reading for source in self._sources.values()):
             if self.matched and not rule.may_be_silent:
                 return [Complaint(Trouble.STALE, self.name, rule.subject, self._unheard.identity)]
