@@ -11,13 +11,14 @@ format: 1
 platforms:
   uav1:
     flight:
-      - name: armed
+      - name: arming state
         optional: true
         first_of:
           - {topic: /ap/status, type: ardupilot_msgs/msg/Status, field: armed, flying_if: true}
           # A .tlog also holds the heartbeats of ground stations, antenna trackers and gimbals.
-          - {log: HEARTBEAT, where: &vehicle {autopilot: 3, type: {not: [5, 6, 26]}}, field: base_mode, flying_if: {bit: 7}}
-      - name: flying
+          - {log: HEARTBEAT, where: &vehicle {autopilot: 3, type: {not: [5, 6, 26]}}, field: base_mode,
+             flying_if: {bit: 7}}
+      - name: flight state
         optional: true
         first_of:
           - {topic: /ap/status, type: ardupilot_msgs/msg/Status, field: flying, flying_if: true}
@@ -25,7 +26,10 @@ platforms:
           - {log: HEARTBEAT, where: *vehicle, field: system_status, flying_if: 4, ground_if: [1, 2, 3]}
           - {log: STAT, field: isFlying, flying_if: 1}
           # 10 is armed, 11 disarmed, 18 landed and 28 airborne.
-          - {log: EV, field: Id, flying_if: 28, ground_if: [10, 11, 18], event: true}
+          - {log: EV, where: {Id: [10, 11, 18, 28]}, field: Id, flying_if: 28, event: true}
+          # A .bin begins on the ground, with its parameters.
+          - {log: PARM, where: {Name: [FORMAT_VERSION, SYSID_SW_MREV]}, field: Value, ground_if: {above: 0},
+             event: true}
       # ArduPilot sends this only if it is asked to.
       - name: landed state
         log: EXTENDED_SYS_STATE
@@ -35,8 +39,8 @@ platforms:
         phases: {takeoff: 3, land: 4}
         optional: true
       # Holding, guided flight and flying by hand count as the mission, so they call a return off.
-      # ArduPlane numbers its modes otherwise. Its .bin is told apart by nothing here: for that, use &plane below.
-      - name: mode
+      # ArduPlane numbers its modes otherwise. For its .bin, which is not told apart, add `<<: *plane` to MODE.
+      - name: flight mode
         optional: true
         phases: {mission: [0, 1, 2, 3, 4, 5, 7, 11, 13, 16, 17, 20, 22, 23, 24]}
         alternatives: {return_to_launch: [6, 21, 27], land_now: 9}
@@ -56,40 +60,49 @@ platforms:
 
     rules:
       # ---- The autopilot's own verdict
-      # Over DDS the cause is told: 21 radio, 22 battery, 23 ground station, 24 EKF. A lost link harms no part, so the
-      # return that it sets off is followed like any other. A heartbeat tells no cause, so any failsafe withholds CONTINUE.
+      # Over DDS the cause is told: 21 radio, 22 battery, 23 ground station, 24 EKF. A lost link harms no part, so
+      # the return that it sets off is followed like any other. A heartbeat tells no cause, so there any failsafe
+      # withholds CONTINUE.
       - name: failsafe
         optional: true
         vouches: false
         first_of:
-          - {topic: /ap/status, type: ardupilot_msgs/msg/Status, field: failsafe, failed_if: {contains: [22, 24]}, optional: false}
+          - {topic: /ap/status, type: ardupilot_msgs/msg/Status, field: failsafe, failed_if: {contains: [22, 24]},
+             optional: false}
           - {log: HEARTBEAT, where: *vehicle, field: system_status, failed_if: [5, 6, 8]}
           # A .bin has its failsafes as the events below. Here it only shows that it is still being written.
           - {log: GPS, field: Status, failed_if: {below: 0}}
 
       # ---- The estimator. It can recover, so it does not latch.
-      - name: EKF failsafe
+      - name: estimator
         subject: position_estimate
         latch: false
         withhold_after: 0
         optional: true
         first_of:
           - {topic: /ap/status, type: ardupilot_msgs/msg/Status, field: failsafe, failed_if: {contains: 24}}
-          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 21}}, field: onboard_control_sensors_health,
-             failed_if: {not: {bit: 21}}, debounce: 1.5}
+          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 21}},
+             field: onboard_control_sensors_health, failed_if: {not: {bit: 21}}, debounce: 1.5}
           - &error {log: ERR, where: {Subsys: 17}, field: ECode, failed_if: {above: 0}, working_if: 0, event: true}
-      - {<<: *error, name: EKF variance, where: {Subsys: 16}, subject: position_estimate, latch: false, withhold_after: 0}
-      - {<<: *error, name: dead reckoning, where: {Subsys: 31}, subject: position_estimate, latch: false, withhold_after: 0}
-      # Bit 4 is a good absolute position. A log that has only events cannot vouch for the estimate.
+      - &variance
+        <<: *error
+        name: EKF variance
+        where: {Subsys: 16}
+        subject: position_estimate
+        latch: false
+        withhold_after: 0
+      - {<<: *variance, name: dead reckoning, where: {Subsys: 31}}
+      # Bit 4 is a good absolute position.
       - name: position estimate
         subject: position_estimate
+        log: EKF_STATUS_REPORT
+        field: flags
         failed_if: {not: {bit: 4}}
+        grace: 5
         debounce: 1.5
         latch: false
         optional: true
         vouches: false
-        first_of:
-          - {log: EKF_STATUS_REPORT, field: flags}
 
       # ---- GPS. A fix may come back. Over DDS an unhealthy receiver falls silent, and any other one stands in for it.
       - name: GPS
@@ -110,13 +123,13 @@ platforms:
         optional: true
         vouches: false
         first_of:
-          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 5}}, field: onboard_control_sensors_health,
-             failed_if: {not: {bit: 5}}, debounce: 1.5}
+          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 5}},
+             field: onboard_control_sensors_health, failed_if: {not: {bit: 5}}, debounce: 1.5}
           - {<<: *error, where: {Subsys: 11}}  # a glitch
 
       # ---- Sensors. A fault may be in one of several, so it must last, and does not latch.
       - &sensor
-        name: gyros
+        name: gyro
         subject: imu
         withhold_after: 1.5
         debounce: 3.5
@@ -127,7 +140,7 @@ platforms:
           - {log: IMU, each: I, field: GH, degraded_if: 0, rate: 0.04 /h}
           - {log: IMU, field: GH, degraded_if: 0, rate: 0.04 /h}
       - <<: *sensor
-        name: accelerometers
+        name: accelerometer
         first_of:
           - {log: SYS_STATUS, field: onboard_control_sensors_health, degraded_if: {not: {bit: 1}}, rate: 0.04 /h}
           - {log: IMU, each: I, field: AH, degraded_if: 0, rate: 0.04 /h}
@@ -136,8 +149,8 @@ platforms:
         name: compass
         subject: compass
         first_of:
-          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 2}}, field: onboard_control_sensors_health,
-             failed_if: {not: {bit: 2}}}
+          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 2}},
+             field: onboard_control_sensors_health, failed_if: {not: {bit: 2}}}
           - {<<: *error, where: {Subsys: 3}}
       - <<: *sensor
         name: barometer
@@ -151,8 +164,8 @@ platforms:
         subject: motors
         optional: true
         first_of:
-          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 30}}, field: onboard_control_sensors_health,
-             failed_if: {not: {bit: 30}}}
+          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 30}},
+             field: onboard_control_sensors_health, failed_if: {not: {bit: 30}}}
           - {<<: *error, where: {Subsys: 25}}
       - {<<: *error, name: crash check, where: {Subsys: 12}, subject: attitude_control}
       - {name: parachute released, log: EV, field: Id, failed_if: 51, event: true, subject: attitude_control}
@@ -160,7 +173,8 @@ platforms:
       # ---- The battery. A monitor that dies falls silent; in older releases it says `present: false`.
       - name: battery sensor
         first_of:
-          - {topic: /ap/battery, type: &battery sensor_msgs/msg/BatteryState, each: header.frame_id, field: present, failed_if: false}
+          - {topic: /ap/battery, type: &battery sensor_msgs/msg/BatteryState, each: header.frame_id, field: present,
+             failed_if: false}
           - {topic: /ap/battery/battery0, type: *battery, field: present, failed_if: false}
           - {log: SYS_STATUS, field: voltage_battery, failed_if: [0, 65535]}
           - {log: BAT, each: Inst, field: H, failed_if: 0}
@@ -175,8 +189,8 @@ platforms:
         vouches: false
         first_of:
           - {topic: /ap/status, type: ardupilot_msgs/msg/Status, field: failsafe, degraded_if: {contains: 22}}
-          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 25}}, field: onboard_control_sensors_health,
-             degraded_if: {not: {bit: 25}}}
+          - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 25}},
+             field: onboard_control_sensors_health, degraded_if: {not: {bit: 25}}}
           - {log: ERR, where: {Subsys: 6}, field: ECode, degraded_if: 1, working_if: 0, event: true}
       # The failsafe is off by default, so read the charge too. Where nothing counts it, it is NaN, -1 or 255.
       - name: charge
@@ -203,7 +217,8 @@ platforms:
             unmeasured_if: {below: 0, above: 100}
             degraded_if: {below: 10}
             failed_if: {below: 3}
-          - {log: SYS_STATUS, field: battery_remaining, unmeasured_if: {below: 0}, degraded_if: {below: 10}, failed_if: {below: 3}}
+          - {log: SYS_STATUS, field: battery_remaining, unmeasured_if: {below: 0}, degraded_if: {below: 10},
+             failed_if: {below: 3}}
           - {<<: *percent, log: BAT, each: Inst, field: RemPct}
           - {<<: *percent, log: BAT, each: Instance, field: RemPct}
 

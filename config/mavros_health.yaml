@@ -1,5 +1,5 @@
 # Rules for MAVROS with PX4 or ArduPilot behind it, to go with mavros_model.yaml. /diagnostics is enough, and the topics
-# under /mavros are used when they are there. Written from the three projects' source, never run against a live autopilot.
+# under /mavros are used when they are there. Written from their source, but never run against a live autopilot.
 #
 # The rates are illustrative. With that model, 0.04 /h allows a return but not the mission, and 0.1 /h only a landing.
 # `withhold_after` keeps CONTINUE back however little of the flight is left.
@@ -13,7 +13,7 @@ platforms:
 
     flight:
       # When the link drops MAVROS sends `armed: false`, which is no landing.
-      - name: armed
+      - name: arming state
         topic: /mavros/state
         type: mavros_msgs/msg/State
         where: {connected: true}
@@ -42,7 +42,7 @@ platforms:
         optional: true
       # Holding, guided flight and flying by hand count as the mission, so they call a return off.
       # CMODE(21) and CMODE(27) are ArduCopter's smart return and its return by a landing sequence.
-      - name: mode
+      - name: flight mode
         optional: true
         first_of:
           - {topic: /mavros/state, type: mavros_msgs/msg/State, where: {connected: true}, field: mode}
@@ -90,7 +90,8 @@ platforms:
           - {key: 3D gyro, working_if: [Ok, Fail]}
 
       # ---- The autopilot's own verdict
-      # It does not tell a failsafe's cause, so any failsafe withholds CONTINUE. ArduPilot's EKF failsafe shows only here.
+      # It does not tell a failsafe's cause, so any failsafe withholds CONTINUE.
+      # ArduPilot's EKF failsafe may show nowhere else.
       - &verdict
         name: failsafe
         optional: true
@@ -110,7 +111,6 @@ platforms:
       # ---- Sensors. ArduPilot says Fail if any one of several is unhealthy, so a fault must last, and does not latch.
       # PX4 1.12 may leave the first two keys out, and up to 1.15.3 lists the accelerometer only while it fails.
       - &sensor
-        name: gyro
         subject: gyro
         status: "mavros: System"
         failed_if: Fail
@@ -123,19 +123,18 @@ platforms:
           - {key: 3D gyro}
           - {key: Sensor health, working_if: {bit: 0}, failed_if: {not: {bit: 0}}}
       - <<: *sensor
-        name: accelerometer
         subject: accelerometer
         optional: true
         first_of:
-          - {key: 3D accelerometer, absent_clears: true}
+          - {key: 3D accelerometer, absent_clears: true, grace: 0}
           - {key: Sensor health, working_if: {bit: 1}, failed_if: {not: {bit: 1}}}
-      - {<<: *sensor, name: compass, subject: compass, optional: true, first_of: [{key: 3D magnetometer}]}
-      - {<<: *sensor, name: barometer, subject: barometer, optional: true, first_of: [{key: absolute pressure}]}
+      - {<<: *sensor, subject: compass, optional: true, first_of: [{key: 3D magnetometer}]}
+      - {<<: *sensor, subject: barometer, optional: true, first_of: [{key: absolute pressure}]}
 
       # ---- GPS. A fix may come back. WARN is "no fix" and ERROR "no satellites", but a 2D fix is OK.
       - &gps {status: "mavros: GPS", subject: gps, failed_if: [WARN, ERROR], latch: false, only_while: sensor status}
-      - {<<: *gps, name: GPS fix, key: Fix type, failed_if: {below: 3}, optional: true, vouches: false}
-      - {<<: *gps, name: GPS health, status: "mavros: System", key: GPS, failed_if: Fail, optional: true, vouches: false}
+      - &fix {<<: *gps, name: GPS fix, key: Fix type, failed_if: {below: 3}, optional: true, vouches: false}
+      - {<<: *fix, name: GPS health, status: "mavros: System", key: GPS, failed_if: Fail}
 
       # ---- The estimator. The model has no such part, so its fault counts against the sensor that it rests on.
       # PX4 lists these keys only while they fail.
@@ -147,6 +146,7 @@ platforms:
         degraded_if: Fail
         rate: 0.1 /h
         absent_clears: true
+        grace: 0
         withhold_after: 1.5
         latch: false
         optional: true
@@ -184,6 +184,8 @@ platforms:
           - {key: Voltage, failed_if: {below: 1}}
           - {failed_if: ERROR, working_if: [OK, WARN]}
       - {<<: *extra, name: battery connection, status: "mavros: Battery", key: Voltage, failed_if: [65.53, 65.54]}
+      # WARN is a voltage under MAVROS's min_voltage, which is 10 V whatever the pack. So it only shows as a warning.
+      - {name: battery voltage, status: "mavros: Battery", optional: true, vouches: false, only_while: battery sensor}
       # ArduPilot's battery failsafe, or PX4's low warning; or else a fault of the pack or its monitor.
       - name: battery failsafe
         status: "mavros: System"
@@ -197,11 +199,12 @@ platforms:
         only_while: sensor status
       # The level is only WARN even for an empty pack, so read the charge. It is -1 if nothing counts it.
       - &charge
-        name: battery low
         status: "mavros: Battery"
         key: Remaining
         subject: battery
-        unmeasured_if: {below: 0}
+        first_of:
+          - {unknown_if: {below: 0}}  # a count that was there and is lost goes stale
+          - {unmeasured_if: {below: 0}}
         degraded_if: {below: 20}
         rate: 0.04 /h
         withhold_after: 1.5

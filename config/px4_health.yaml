@@ -10,13 +10,14 @@ platforms:
     grace: 5  # the estimator's flags are set until it has converged
 
     flight:
-      - name: armed
+      - name: arming state
         topic: /fmu/out/vehicle_status
         type: px4_msgs/msg/VehicleStatus
         field: arming_state
         flying_if: 2
+        optional: true
       # Where this is not bridged, the flight lasts from arming to disarming.
-      - name: landed
+      - name: land detector
         topic: /fmu/out/vehicle_land_detected
         type: px4_msgs/msg/VehicleLandDetected
         field: landed
@@ -30,7 +31,7 @@ platforms:
         event: true
         phases: {takeoff: 3, land: 4}
       # Holding, offboard control and flying by hand count as the mission, so they call a return off.
-      - name: mode
+      - name: flight mode
         topic: /fmu/out/vehicle_status
         type: px4_msgs/msg/VehicleStatus
         field: nav_state
@@ -53,9 +54,8 @@ platforms:
         field: failsafe
         failed_if: true
         optional: true
-        vouches: false
-      - {<<: *status, name: blind descent, field: nav_state, failed_if: 12}
-      - {<<: *status, name: flight termination, field: nav_state, subject: attitude_control, failed_if: 13, grace: 0}
+      - &mode {<<: *status, name: blind descent, field: nav_state, failed_if: 12, vouches: false}
+      - {<<: *mode, name: flight termination, subject: attitude_control, failed_if: 13, grace: 0}
       - name: kill switch
         failed_if: true
         optional: true
@@ -136,7 +136,7 @@ platforms:
           - {field: fd_motor_failure}
           - {log: vehicle_status_flags, field: escs_failure}
           - {log: vehicle_status_flags, field: condition_escs_failure}
-      - {<<: *status, name: engine, field: engine_failure, subject: motors}
+      - {<<: *status, name: engine, field: engine_failure, subject: motors, vouches: false}
       - <<: *flag
         name: ESC arming
         first_of:
@@ -154,8 +154,9 @@ platforms:
           - {log: vehicle_status, field: failure_detector_status, failed_if: {bit: [0, 1, 2, 3]}}
 
       # ---- Reasons to turn back
+      # Only just enough charge is left to get home.
       - &turn_back
-        name: just enough charge to return
+        name: charge for the return
         topic: /fmu/out/failsafe_flags
         type: px4_msgs/msg/FailsafeFlags
         optional: true
@@ -166,7 +167,7 @@ platforms:
         rate: 0.04 /h
         withhold_after: 0
       # Fewer receivers than the vehicle should have, or two that disagree.
-      - {<<: *turn_back, name: receiver lost, field: gnss_lost, subject: global_position, latch: false}
+      - {<<: *turn_back, name: GNSS receivers, field: gnss_lost, subject: global_position, latch: false}
       - <<: *turn_back
         name: position accuracy
         subject: global_position
@@ -183,21 +184,17 @@ platforms:
           - {log: vehicle_status, field: failure_detector_status, degraded_if: {bit: 7}}  # its place in 1.13
 
       # ---- The battery. PX4 grades the worst pack by your BAT_*_THR: 1 low, 2 critical, 3 emergency, 4 failed.
-      - <<: *turn_back
-        name: battery low
-        degraded_if: 1
-        first_of:
-          - {field: battery_warning}
-          - {log: battery_status, where: {connected: true}, field: warning}
-      - <<: *turn_back
-        name: battery warning
-        degraded_if: 2
-        rate: 0.1 /h
-        failed_if: {above: 2}
-        swapped: true
-        first_of:
-          - {field: battery_warning}
-          - {log: battery_status, where: {connected: true}, field: warning}
+      - &low {<<: *turn_back, name: battery low, field: battery_warning, degraded_if: 1}
+      - {<<: *low, name: battery warning, degraded_if: 2, rate: 0.1 /h, failed_if: {above: 2}, swapped: true}
+      # The same of each pack, which is all that there is before 1.14. 6 is unhealthy.
+      - &pack
+        <<: *low
+        name: pack low
+        topic: /fmu/out/battery_status
+        type: px4_msgs/msg/BatteryStatus
+        where: {connected: true}
+        field: warning
+      - {<<: *pack, name: pack warning, degraded_if: 2, rate: 0.1 /h, failed_if: [3, 4, 6], swapped: true}
       # The charge sags under load, so only a pack that stays nearly empty counts. 1.14 does not bridge this topic.
       - name: charge
         topic: /fmu/out/battery_status
@@ -218,6 +215,7 @@ platforms:
         type: px4_msgs/msg/BatteryStatus
         field: connected
         failed_if: false
+        timeout: 3.5
         optional: true
         vouches: false
         first_of:

@@ -32,6 +32,10 @@ class FlightWatcher:
     def may_be_missing(self) -> bool:
         return all(rule.optional or rule.may_be_silent for rule in self.entries)
 
+    @property
+    def tells_if_airborne(self) -> bool:
+        return self.rule.flight is not None and self.rule.flight.tells_if_airborne
+
     def read(self, entry: int, value: object, now: float) -> None:
         rule = self.entries[entry]
         meaning = rule.flight or FlightMeaning()

@@ -41,7 +41,7 @@ class PlatformHealth:
         self._platform = platform
         self._hardware_ids = rules.hardware_ids if rules else (platform,)
         self._is_ours = _matcher(self._hardware_ids)
-        self._gates = {name for name, subject in model.subjects.items() if subject.is_gate}
+        self._unwatched = rules.unwatched if rules else ()
         self._by_default = {} if rules else _named_after(model, platform)
         self._told_at = -math.inf
         self._watchers: dict[str, Watcher] = {}
@@ -164,7 +164,10 @@ class PlatformHealth:
         if self._by_default and not self._watchers and not 0 <= now - self._told_at <= TIMEOUT:
             return [Complaint(Trouble.NO_DATA, self._platform)]
         found = []
+        replaced = self._replaced(now)
         for watcher in self._all():
+            if watcher in replaced:
+                continue
             if self._may_believe(watcher.rule, now):
                 found += watcher.complaints(now)
             elif watcher.rule.silence != "ignore" and not watcher.rule.event:
@@ -174,6 +177,14 @@ class PlatformHealth:
                     if gate.rule.subject:  # its own alarm may be no reason to withhold anything
                         found.append(Complaint(Trouble.GATING, gate.name))
         return list(dict.fromkeys(found))
+
+    def _replaced(self, now: float) -> list[FlightWatcher]:
+        """Optional entries that no longer tell whether the vehicle flies, while another still does."""
+        stale = [watcher for watcher in self._flight if watcher.matched and not watcher.is_fresh(now)]
+        streams = (watcher for watcher in self._flight if not watcher.rule.may_be_silent)
+        if not stale or all(watcher.says(now).airborne is None for watcher in streams):
+            return []
+        return [watcher for watcher in stale if watcher.rule.optional and watcher.tells_if_airborne]
 
     def _all(self) -> list[Watcher | FlightWatcher]:
         return [*self._watchers.values(), *self._flight]
@@ -192,14 +203,13 @@ class PlatformHealth:
         return self.heard.nearest(missed, self._hardware_ids[0]) if missed else ""
 
     def warnings(self, now: float) -> list[str]:
-        found = []
-        measured: dict[str, bool] = defaultdict(bool)
+        found = [f"{watcher.name} is stale" for watcher in self._replaced(now)]
+        measured = defaultdict(bool, dict.fromkeys(self._unwatched, False))
         for watcher in self._watchers.values():
             for source in watcher.sources:
                 if source.note and source.is_fresh(now):
                     found.append(f"{source.name} says {source.note}")
-            is_part = watcher.rule.subject and watcher.rule.subject not in self._gates
-            if is_part and (watcher.sources or watcher.may_be_missing):
+            if watcher.rule.subject and (watcher.sources or watcher.may_be_missing):
                 measured[watcher.rule.subject] |= watcher.measures()
         optional = [watcher for watcher in self._all() if watcher.may_be_missing]
         if unmatched := [watcher.name for watcher in optional if not watcher.matched and _is_missed(watcher)]:

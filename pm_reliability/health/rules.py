@@ -145,13 +145,16 @@ class Rule:
 class PlatformRules:
     hardware_ids: tuple[str, ...]  # a * in one stands for any text
     rules: tuple[Rule, ...]  # one that gates others comes before them
+    unwatched: tuple[str, ...] = ()  # subjects that have rules, though none that can be heard here
 
     def live(self) -> PlatformRules:
         """Without those that only read logs."""
         kept = [rule for rule in self.rules if rule.feed.is_live]
         names = {rule.name for rule in kept}
         ungated = (rule if rule.only_while in names else replace(rule, only_while="") for rule in kept)
-        return PlatformRules(self.hardware_ids, tuple(ungated))
+        watched = {"", *(rule.subject for rule in kept)}
+        unwatched = dict.fromkeys(rule.subject for rule in self.rules if rule.subject not in watched)
+        return PlatformRules(self.hardware_ids, tuple(ungated), tuple(unwatched))
 
 
 @dataclass(frozen=True)

@@ -205,6 +205,15 @@ def test_bin_the_flight_is_followed(bin_log):
     assert flight.advice(1, 16) == {CONTINUE}
 
 
+def test_bin_waiting_for_a_fix_before_the_first_event_is_on_the_ground(bin_log):
+    parameters = {"PARM": {"Name": "FORMAT_VERSION", "Value": 120.0}}
+    events = {0: parameters, 1: {}, 2: event(8), 14: event(ARMED), 15: event(AIRBORNE)}
+    flight = bin_log(events, {0: {"GPS": {"Status": 1}}, 10: {"GPS": {"Status": 3}}})
+    assert flight.values("recommended", 0, 16) == {None}
+    assert CONTINUE not in flight.advice(0, 9)
+    assert flight.advice(13, 16) == {CONTINUE}
+
+
 def test_bin_a_battery_failsafe_withholds_continue_to_the_end_of_its_landing(bin_log):
     assert bin_log({7: error(6, 1) | mode(LAND_MODE)}).advice(8, 16) == {UNKNOWN}
 

@@ -117,6 +117,7 @@ def test_a_healthy_flight_continues_and_names_what_is_not_measured(fly, usual, u
         (ARDUCOPTER, BATTERY, "Remaining", "15.0", RETURN),
         (ARDUCOPTER, BATTERY, "Remaining", "8.0", LAND),
         (ARDUCOPTER, BATTERY, "Remaining", "1.0", NO_SAFE_OPTION),
+        (ARDUCOPTER, BATTERY, "Remaining", "-1.0", UNKNOWN),
         (ARDUCOPTER, BATTERY, "Voltage", "0.00", UNKNOWN),
         (ARDUCOPTER, HEARTBEAT, "System status", "CRITICAL", UNKNOWN),
         (ARDUCOPTER, HEARTBEAT, "Frequency (Hz)", "0.600000", UNKNOWN),
@@ -131,9 +132,9 @@ def test_a_healthy_flight_continues_and_names_what_is_not_measured(fly, usual, u
     ],
 )
 def test_a_fault(fly, usual, status, key, value, advice):
-    flight = fly({11: {status: {key: value}}}, usual, seconds=23)
+    flight = fly({11: {status: {key: value}}}, usual, seconds=17)
     assert flight.advice(1, 10) == {CONTINUE}
-    assert flight.advice(22, 23) == {advice}
+    assert flight.advice(16, 17) == {advice}
 
 
 @pytest.mark.parametrize("key", ["3D gyro", "3D accelerometer", "3D magnetometer", "absolute pressure"])
@@ -158,7 +159,8 @@ def test_px4_shows_that_a_fault_is_over_by_leaving_its_key_out(fly, key):
 
 def test_what_mavros_makes_up_before_the_streams_begin_is_no_fault(fly):
     made_up = {
-        SYSTEM: dict.fromkeys(ARDUCOPTER[SYSTEM], GONE) | {"Sensor enabled": "0x00000000", "Sensor health": "0x00000000"},
+        SYSTEM: dict.fromkeys(ARDUCOPTER[SYSTEM], GONE)
+        | {"Sensor enabled": "0x00000000", "Sensor health": "0x00000000"},
         GPS: {"level": ERROR, "Fix type": "0"},
         BATTERY: {"level": ERROR, "Voltage": "-1.00", "Remaining": "0.0"},
     }
@@ -224,8 +226,24 @@ def test_the_topics_tell_more_of_the_flight(fly):
     assert flight.values("state", 1, 2) == {"ground"}
 
 
+def test_a_take_off_during_a_failsafe_is_seen(fly):
+    critical = {HEARTBEAT: {"System status": "CRITICAL"}, STATE: {"armed": True, "system_status": 5}}
+    flight = fly({0: STANDBY | {STATE: {"armed": False}}, 3: critical}, ARDUCOPTER | {STATE: TOPICS[STATE]}, seconds=6)
+    assert flight.course() == ["ground", "mission"]
+
+
+def test_a_landed_state_that_is_not_asked_for_again_after_a_reboot_is_done_without(fly):
+    changes = {0: STANDBY | {EXTENDED: {"landed_state": 1}}, 2: {EXTENDED: GONE}, 9: ACTIVE}
+    flight = fly(changes, ARDUCOPTER | TOPICS, seconds=12)
+    assert flight.values("state", 9, 12) == {"flying"}
+    assert flight.advice(1, 12) == {CONTINUE}
+    assert "landed state is stale" in flight.at(12)["warnings"]
+
+
 def test_a_second_flight_on_a_new_pack(fly):
-    flight = fly({11: {BATTERY: {"Remaining": "2.0"}}, 14: STANDBY, 16: {BATTERY: {"Remaining": "99.0"}}, 20: ACTIVE}, seconds=23)
+    flight = fly(
+        {11: {BATTERY: {"Remaining": "2.0"}}, 14: STANDBY, 16: {BATTERY: {"Remaining": "99.0"}}, 20: ACTIVE}, seconds=23
+    )
     assert flight.course() == ["mission", "ground", "mission"]
     assert flight.advice(13, 15) == {NO_SAFE_OPTION}
     assert flight.advice(19, 23) == {CONTINUE}

@@ -207,7 +207,11 @@ def test_waiting_for_a_fix_on_the_ground_is_no_go_and_leaves_no_mark(fly):
 
 @pytest.mark.parametrize(
     ("flag", "value", "second_flight"),
-    [("battery_warning", 1, {CONTINUE}), ("battery_warning", 3, {CONTINUE}), ("fd_motor_failure", True, {NO_SAFE_OPTION})],
+    [
+        ("battery_warning", 1, {CONTINUE}),
+        ("battery_warning", 3, {CONTINUE}),
+        ("fd_motor_failure", True, {NO_SAFE_OPTION}),
+    ],
 )
 def test_a_pack_is_swapped_between_flights_but_a_motor_is_not(fly, flag, value, second_flight):
     cleared = {FLAGS: {flag: type(value)()}}
@@ -238,3 +242,10 @@ def test_the_topics_that_each_release_bridges(run, tmp_path, release, suffixes, 
     assert flight.unmeasured(7) == unmeasured
     assert flight.advice(9, 10) == {RETURN}
     assert flight.course()[-2:] == ["mission", "return"]
+
+
+def test_the_flags_alone_are_enough_but_get_a_warning(run, tmp_path):
+    rows = each_second({FLAGS: RELEASES["1.14"][FLAGS]}, {}, 8)
+    flight = replay(run, "px4", write_ulog(tmp_path / "flight.ulg", rows))
+    assert flight.advice(0, 8) == {CONTINUE}
+    assert "matched nothing: failsafe" in flight.at(8)["warnings"][0]

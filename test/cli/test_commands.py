@@ -85,7 +85,7 @@ def test_orders_compares_every_scheme(run):
     assert rows["search"]["rows"] < rows["BOI"]["rows"] / 2
 
 
-@pytest.mark.parametrize("name", ["search_and_rescue", "mavros_model", "px4_model"])
+@pytest.mark.parametrize("name", ["search_and_rescue", "ardupilot_model", "mavros_model", "px4_model"])
 def test_the_shipped_models_and_rules_are_clean(run, name):
     health = CONFIG / f"{name.removesuffix('_model')}_health.yaml"
     status, output, errors = run("check", CONFIG / f"{name}.yaml", "--health", health)

@@ -114,7 +114,8 @@ def test_what_the_nodes_were_told_is_replayed_too(run, tmp_path):
 
 def write_ulog(path, flags, seconds):
     """A PX4 log of failsafe_flags at 2 Hz. `flags` gives each set field its (from, until)."""
-    names = [rule.split()[0].rstrip(",}") for rule in (CONFIG / "px4_health.yaml").read_text().split("field: ")[1:]]
+    estimates = ["attitude", "local_altitude", "local_position", "global_position"]
+    names = ["fd_critical_failure", *(f"{estimate}_invalid" for estimate in estimates)]
 
     def record(kind, payload):
         return struct.pack("<Hc", len(payload), kind) + payload
@@ -151,7 +152,7 @@ def test_px4_position_that_is_never_valid_is_never_continue(run, tmp_path):
 
 def test_a_log_that_lacks_the_topics_says_so(run, tmp_path, write):
     status, _, errors = px4(run, write_bag(tmp_path / "bag", "mcap", gps_fails_at_900))
-    assert status == 2 and "has no messages on /fmu/out/failsafe_flags; it has /diagnostics" in errors
+    assert status == 2 and "/fmu/out/failsafe_flags" in errors and "; it has /diagnostics" in errors
     status, _, errors = run("replay", SURVEY, write_ulog(tmp_path / "c.ulg", {}, 3))
     assert status == 2 and "has no messages on /diagnostics; it has failsafe_flags; say with --health" in errors
     rules = write("rules.yaml", "{format: 1, platforms: {uav1: {rules: [{status: gsp, subject: gps}]}}}")

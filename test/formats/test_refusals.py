@@ -108,7 +108,7 @@ def test_observation(run, write, said, words):
         ("[WARN, ERROR]", "[WARM]", "did you mean 'WARN'"),
         ("        rate: 0.1 /h\n", "", "degraded_if and rate go together"),
         ("name: autopilot link", "name: link", "unknown rule 'autopilot link'"),
-        ("grace: 0}", "only_while: autopilot link}", "wait for each other"),
+        ("name: autopilot link", "name: autopilot link\n        only_while: sensor status", "wait for each other"),
         ("subject: battery", "subject: flight", "is a gate"),
         ('status: "mavros: GPS"', "topic: /gps", "a rule needs a status, or else a topic, a type"),
     ],

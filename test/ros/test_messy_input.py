@@ -103,7 +103,7 @@ def test_the_shipped_mavros_rules(rig):
     rig.advisory(UNKNOWN, lambda one: "mavros: GPS reports a fault while it starts up" in one.reason)
     assert not after(4, gps=WARN).faults
     healthy = after(55)
-    assert healthy.advice == CONTINUE and "matched nothing: mavros: System [absolute pressure]" in healthy.warnings[0]
+    assert healthy.advice == CONTINUE and "matched nothing: mavros: System [absolute pressure]" in str(healthy.warnings)
     assert after(1, gps=WARN).advice == after(39).advice == CONTINUE  # shorter than the debounce
     assert after(2, gps=WARN).faults == ["uav1.gps failed at 99 s"]  # when it was first seen
     assert after(2).faults == []  # this rule does not latch
