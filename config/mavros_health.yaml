@@ -126,7 +126,7 @@ platforms:
         subject: accelerometer
         optional: true
         first_of:
-          - {key: 3D accelerometer, absent_clears: true, grace: 0}
+          - {key: 3D accelerometer, absent_clears: true, grace: 1.5}
           - {key: Sensor health, working_if: {bit: 1}, failed_if: {not: {bit: 1}}}
       - {<<: *sensor, subject: compass, optional: true, first_of: [{key: 3D magnetometer}]}
       - {<<: *sensor, subject: barometer, optional: true, first_of: [{key: absolute pressure}]}
@@ -146,7 +146,7 @@ platforms:
         degraded_if: Fail
         rate: 0.1 /h
         absent_clears: true
-        grace: 0
+        grace: 1.5  # its first message may come in flight
         withhold_after: 1.5
         latch: false
         optional: true
