@@ -32,6 +32,10 @@ class FlightWatcher:
     def may_be_missing(self) -> bool:
         return all(rule.optional or rule.may_be_silent for rule in self.entries)
 
+    @property
+    def tells_if_airborne(self) -> bool:
+        return self.rule.flight is not None and self.rule.flight.tells_if_airborne
+
     def read(self, entry: int, value: object, now: float) -> None:
         rule = self.entries[entry]
         meaning = rule.flight or FlightMeaning()
@@ -42,7 +46,8 @@ class FlightWatcher:
         self.matched, self._chosen, self._heard = True, entry, now
         airborne = meaning.is_airborne(value)
         if airborne is None:
-            airborne = self._says.airborne
+            # An event of another kind takes nothing back. A state that tells nothing must not veto the other entries.
+            airborne = self._says.airborne if rule.event else None
         elif airborne:
             self._lands_at = math.inf
         elif self._says.airborne:
