@@ -21,9 +21,9 @@ from pm_reliability.views.text import table
 HERE = Path(__file__).parent
 
 
-def nodes() -> Iterator[Row]:
+def on_ros(program: str) -> Iterator[Row]:
     done = subprocess.run(
-        [HERE.parent / "scripts" / "ros", "python", HERE / "nodes.py"], stdout=subprocess.PIPE, check=True
+        [HERE.parent / "scripts" / "ros", "python", HERE / program], stdout=subprocess.PIPE, check=True
     )
     yield from itertools.starmap(Row, json.loads(done.stdout))
 
@@ -47,7 +47,8 @@ def main() -> int:
         ]
         parts += [
             updates.three_shared(folder),
-            nodes(),
+            on_ros("nodes.py"),
+            on_ros("sizes.py"),
             files.reading(folder),
             *([files.aralia(args.aralia)] if args.aralia else []),
         ]

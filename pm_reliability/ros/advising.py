@@ -24,7 +24,7 @@ from ..model.errors import InputError, explained
 from ..views.live import LivePage
 from ..views.text import printable
 from . import conversions
-from .clock import FlightClock, uptime
+from .clock import FlightClock
 from .desk import Desk, Settings
 from .listener import Listener
 from .outlets import Outlets
@@ -43,7 +43,6 @@ class AdvisingNode(StoppableNode):
         self.clock = FlightClock(self)
         flight = self.text("flight", "", "a name for this flight; journals and nodes of any other are not believed")
         self.identity = Identity(self.clock.run, flight, self.clock.simulated)
-        self._born = uptime()
         self._listeners: list[Listener] = []
 
     def advise_on(self, knows: Participant, page: LivePage | None = None) -> None:
@@ -92,7 +91,8 @@ class AdvisingNode(StoppableNode):
         return callback
 
     def listen(self, topic: str, kind: Any, take: Take) -> None:
-        self._listeners.append(Listener(self, topic, kind, self._guarded(topic, take), self._born))
+        self._listeners.append(Listener(self, topic, kind, self._guarded(topic, take), self.clock.born))
+        self._listeners[-1].match_publishers()
 
     def _match_publishers(self) -> None:
         for listener in self._listeners:

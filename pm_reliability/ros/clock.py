@@ -34,7 +34,7 @@ def uptime() -> float:
     return time.clock_gettime(time.CLOCK_BOOTTIME) if hasattr(time, "CLOCK_BOOTTIME") else time.monotonic()
 
 
-def _boot() -> int:
+def boot() -> int:
     with suppress(OSError):
         return zlib.crc32(Path("/proc/sys/kernel/random/boot_id").read_bytes())
     return secrets.randbits(32)
@@ -46,11 +46,11 @@ class FlightClock:
     def __init__(self, node: Node) -> None:
         self.simulated = bool(node.get_parameter("use_sim_time").value)
         self.run = 1 + secrets.randbelow(2**32 - 1)
-        self._ros, self._boot = node.get_clock(), _boot()
+        self._ros, self._boot = node.get_clock(), boot()
         self._ros_less_uptime = self._own_less_uptime = min(self._compare() for _ in range(5))[1]
         self._number = 0
         self._last = 0.0
-        self._moved_at = self._heard_at = uptime()
+        self.born = self._moved_at = self._heard_at = uptime()
 
     def _compare(self) -> tuple[float, float]:
         """How long the reading took, and ROS time less uptime."""

@@ -19,7 +19,7 @@ from ..formats.logs.journal_keeper import Journal
 from .clock import FlightClock, uptime
 from .qos import BACKLOG
 
-_CATCH_UP = 0.7  # real seconds after a restart in which latched messages may still be on their way
+_CATCH_UP = 0.8  # real seconds after a restart in which latched messages may still be on their way
 
 
 class Settings(NamedTuple):
@@ -63,7 +63,7 @@ class Desk:
             comeback = self._journal.comeback
             self.clock.go_on_from(comeback.now, anchor)
             self.advisor.unacceptable = comeback.unacceptable
-            self._caught_up_at = uptime() + _CATCH_UP if comeback.resumed else 0.0
+            self._caught_up_at = self.clock.born + _CATCH_UP if comeback.resumed else 0.0
         if settings.start_now and not self.knows.is_flying():
             self.knows.start(self.clock.now())
         while self._early:

@@ -27,7 +27,8 @@ class VehicleNode(AdvisingNode):
         if platform not in model.platforms:
             raise InputError(unknown_name("platform", platform, model.platforms))
         self._vehicle = Vehicle(model, platform, self._rules(model, platform), self.identity)
-        self._topics: set[str] = set()
+        self._topics: set[str] = set()  # that it listens to
+        self._published: set[str] = set()
         self.advise_on(self._vehicle)
         self.listen_to_node(None, self._on_ground_station)
         for feed in self._vehicle.health.feeds:
@@ -57,12 +58,15 @@ class VehicleNode(AdvisingNode):
 
     def _look_for_topics(self) -> None:
         """For those with a version suffix, and to say what there is if the rules match nothing."""
-        published = [topic for topic, _ in self.get_topic_names_and_types() if self.count_publishers(topic)]
+        topics = (topic for topic, _ in self.get_topic_names_and_types() if "/reliability/" not in topic)
+        new = [topic for topic in topics if topic not in self._published and self.count_publishers(topic)]
         for feed in self._vehicle.health.feeds:
-            for topic in filter(feed.is_on, published):
+            for topic in filter(feed.is_on, new):
                 self._listen(topic, feed)
-        with self.desk.lock:
-            self._vehicle.health.heard.topics(topic for topic in published if "/reliability/" not in topic)
+        if new:
+            self._published.update(new)
+            with self.desk.lock:
+                self._vehicle.health.heard.topics(self._published)
 
     def _on_health(self, topic: str, content: Any, now: float, _: float | None) -> None:
         if self._vehicle.hear(Message(topic, content, self.clock.own(stamp_of(content))), now):

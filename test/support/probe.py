@@ -1,6 +1,6 @@
 """A rig as a process of its own, for another network namespace: probe.py DOMAIN FOLDER PLATFORM.
 
-Each line of input is the level of the `lead` platform's sensor. Each line of output is an advisory.
+Each line of input is a hardware id, a status and its level. Each line of output is an advisory.
 """
 
 import json
@@ -20,5 +20,6 @@ def show(one):
 rig = Rig(int(sys.argv[1]), Path(sys.argv[2]))
 rig.node.create_subscription(msg.Advisory, topic_name(sys.argv[3], "advisory"), show, LATEST)
 for line in sys.stdin:
-    rig.statuses = [status("sensor", int(line), "lead")]
+    hardware_id, name, level = line.split()
+    rig.statuses = [status(name, int(level), hardware_id)]
 rig.close()

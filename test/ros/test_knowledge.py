@@ -1,0 +1,59 @@
+"""States come through their message as they were, whatever the sender's wall clock says."""
+
+import pytest
+from rclpy.serialization import deserialize_message, serialize_message
+from support import CONFIG
+from support.flights import OK, diagnostics
+
+from pm_reliability import load_model, msg
+from pm_reliability.flight.advisor import no_advice
+from pm_reliability.flight.ground import Ground
+from pm_reliability.flight.participant import Identity
+from pm_reliability.flight.state import Postmark
+from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.model.observation import Kind, Observation
+from pm_reliability.ros.clock import to_stamp
+from pm_reliability.ros.knowledge import Codec
+
+MODEL = load_model(CONFIG / "search_and_rescue.yaml")
+ADVICE = no_advice(0.0, "it is a test")
+
+
+def through(state, wall_less_own):
+    codec = Codec(MODEL, lambda own: to_stamp(own + wall_less_own))
+    return codec, deserialize_message(serialize_message(codec.message(state)), msg.Knowledge)
+
+
+@pytest.mark.parametrize("wall_less_own", [0.0, 1.7e9, -90.5])
+def test_a_state_comes_through(wall_less_own):
+    vehicle, ground = Vehicle(MODEL, "uav2", None, Identity(7, "f")), Ground(MODEL, Identity(8))
+    vehicle.start(100.0)
+    for at, *said in [
+        (110.0, Kind.PHASE, "", 0.0, "search"),
+        (111.25, Kind.RATE, "gps_a", 2**-20),
+        (112.0, Kind.FAILED, "data_link"),
+        (113.0, Kind.PROBABILITY, "gimbal.stuck", 0.25),
+        (114.0, Kind.WITHDRAW, "frame"),
+        (115.0, Kind.SWITCH, "all_return"),
+    ]:
+        vehicle.tell(Observation(at, *said), at)
+    vehicle.hear(diagnostics({"imu_a": OK}, "uav2"), 116.5)
+    state = vehicle.state(Postmark(1, 7, 5, 117.0), ADVICE)
+    codec, message = through(state, wall_less_own)
+    unsent = {"own_start": False, "reported_at": None, "left": ()}
+    received = codec.vehicle_state(message, "uav2")
+    assert received._replace(view=set(received.view)) == state._replace(
+        cycle=state.cycle._replace(**unsent), view=set(state.view)
+    )
+    assert len(state.requests) == 2 and len(state.view) == 4
+
+    ground.receive(received, 117.0)
+    ground.receive(received._replace(postmark=Postmark(1, 7, 6, 117.5)), 117.5)
+    ground.tell(Observation(118.0, Kind.CAUSE, "squall", 1.0), 118.0)
+    ground.tell(Observation(118.0, Kind.WITHDRAW, "uav2.gimbal"), 118.0)
+    state = ground.state(Postmark(2, 8, 9, 119.0), ADVICE)
+    codec, message = through(state, wall_less_own)
+    received = codec.ground_state(message)
+    assert received._replace(relayed=()) == state._replace(relayed=())
+    assert [(cycle, set(view)) for cycle, view in received.relayed] == [(c, set(view)) for c, view in state.relayed]
+    assert state.relayed and state.requests and state.receipts and state.view
