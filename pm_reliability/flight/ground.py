@@ -191,7 +191,8 @@ class Ground(Participant):
         if owned:
             self._hand_over(owned, state, now)
         self._pass_start_on(before, state, now)
-        if was_silent and state.cycle.stage is Stage.READY:
+        has_restarted = before is not None and before.postmark.run != state.postmark.run
+        if (was_silent or has_restarted) and state.cycle.stage is Stage.READY:
             self._catch_up(before, state, now)
         if not self.fleet.links[platform].is_silent(now):
             for request in filter(self._inbox.is_new, state.requests):

@@ -237,7 +237,6 @@ TELEMETRY = {
 
 @pytest.fixture
 def tlog(run, tmp_path):
-    pytest.importorskip("pymavlink")
 
     def fly(changes):
         return replay(run, "ardupilot", write_tlog(tmp_path / "flight.tlog", each_second(TELEMETRY, changes, 16)))

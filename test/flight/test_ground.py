@@ -1,0 +1,209 @@
+"""The ground station and its vehicles, joined by a link that can be cut."""
+
+import json
+
+import pytest
+import yaml
+from support import CASES, SURVEY, model_of
+
+from pm_reliability import load_model
+from pm_reliability.analysis.engine import Engine
+from pm_reliability.flight.advisor import Advisor
+from pm_reliability.flight.ground import Ground
+from pm_reliability.flight.participant import Identity
+from pm_reliability.flight.state import Postmark
+from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.health.rules import PlatformRules
+from pm_reliability.model.observation import Kind, Observation
+
+HANDOVER = load_model(CASES / "handover.yaml")
+
+
+def pair():
+    data = yaml.safe_load(SURVEY.read_text())
+    data["platforms"]["uav2"] = {"vehicle": "scout"}
+    data["mission"]["plans"]["uav2"] = data["mission"]["plans"]["uav1"]
+    return model_of(json.dumps(data))
+
+
+class Fleet:
+    """None is the ground station. Each node's clock is far from the others'."""
+
+    def __init__(self, model=None, absent=()):
+        self.model, self.time, self.cut = model or load_model(SURVEY), 0.0, set()
+        self.nodes, self.advice, self._advisors, self._runs = {}, {}, {}, 0
+        for name in (None, *self.model.platforms):
+            if name not in absent:
+                self.launch(name)
+        self.wait(2)
+
+    def launch(self, name, model=None):
+        self._runs += 1
+        model, identity = model or self.model, Identity(self._runs)
+        self.nodes[name] = (
+            Vehicle(model, name, PlatformRules(("*",), ()), identity) if name else Ground(model, identity)
+        )
+        self._advisors[name] = Advisor(Engine(model, [name] if name else None))
+
+    def now(self, name):
+        return self.time + 1e5 * self.nodes[name].identity.run
+
+    def tell(self, name, kind, subject="", value=0.0, label=""):
+        return self.nodes[name].tell(Observation(self.now(name), Kind(kind), subject, value, label), self.now(name))
+
+    def start(self, name):
+        return self.nodes[name].start(self.now(name))
+
+    def wait(self, seconds, step=1.0):
+        for _ in range(round(seconds / step)):
+            self.time += step
+            for name, node in self.nodes.items():
+                self.advice[name] = self._advisors[name].advise(node.situation(self.now(name)))
+                postmark = Postmark(1, node.identity.run, round(self.time * 1e6), self.now(name))
+                state = node.state(postmark, self.advice[name])
+                for other in [None] if name else list(self.nodes)[1:]:
+                    if not self.cut & {name, other}:
+                        self.nodes[other].receive(state, self.now(other))
+
+    def said(self, name=None):
+        return self.advice[name].advisory
+
+    def flying(self):
+        return sorted(self.nodes[None].situation(self.now(None)).flying)
+
+
+def flying(model=None, absent=()):
+    fleet = Fleet(model, absent)
+    fleet.start(None)
+    fleet.wait(3)
+    return fleet
+
+
+def test_a_commit_is_pending_until_the_vehicle_shows_it():
+    fleet = flying()
+    fleet.cut = {"uav1"}
+    fleet.wait(7)
+    assert fleet.tell(None, "switch", "land_now").endswith("pending until it is acknowledged by uav1; uav1 is silent")
+    fleet.wait(3)
+    assert fleet.said().platforms["uav1"].phase == "outbound" and "still pending" in fleet.said().warnings[-1]
+    fleet.cut = set()
+    fleet.wait(2)
+    assert [fleet.said(name).platforms["uav1"].phase for name in fleet.nodes] == ["land", "land"]
+    assert not fleet.said().warnings
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "phase"),
+    [
+        (lambda fleet: fleet.wait(31), "outbound"),
+        (lambda fleet: fleet.tell("uav1", "switch", "return_home"), "transit"),
+        (lambda fleet: (fleet.tell("uav1", "finished"), fleet.start("uav1")), "outbound"),
+        (lambda fleet: fleet.tell("uav1", "finished"), None),
+    ],
+    ids=["too old", "another plan", "another flight", "landed"],
+)
+def test_a_request_that_was_overtaken_is_dropped_with_a_warning(meanwhile, phase):
+    fleet = flying()
+    fleet.cut = {"uav1"}
+    fleet.tell(None, "switch", "land_now"), fleet.wait(1)
+    meanwhile(fleet)
+    fleet.cut = set()
+    fleet.wait(3)
+    assert fleet.said("uav1").platforms["uav1"].phase == phase
+    assert "'switch to land_now for uav1' was dropped" in " ".join(fleet.said().warnings)
+
+
+def test_a_withdrawal_voids_only_what_the_operator_saw():
+    fleet = flying()
+    fleet.tell("uav1", "probability", "gps", 0.5), fleet.wait(2)
+    fleet.cut = {"uav1"}
+    fleet.tell("uav1", "failed", "gps"), fleet.wait(1), fleet.tell(None, "withdraw", "uav1.gps")
+    fleet.cut = set()
+    fleet.wait(3)
+    assert [fault.partition(" at")[0] for fault in fleet.said().faults] == ["uav1.gps failed"]
+
+
+def test_bad_news_on_the_ground_counts_at_once_and_becomes_the_vehicles():
+    fleet = flying()
+    fleet.cut = {"uav1"}
+    fleet.tell(None, "failed", "uav1.gps"), fleet.wait(1)
+    assert fleet.said().advice == "reconfigure"
+    fleet.wait(100, step=10)
+    fleet.cut = set()
+    fleet.wait(3)
+    assert fleet.said("uav1").advice == "reconfigure"
+    fleet.tell("uav1", "withdraw", "gps"), fleet.wait(2)
+    assert fleet.said().advice == "continue"
+
+
+def test_a_start_reaches_every_vehicle_and_a_later_one_of_its_own_wins():
+    fleet = Fleet(pair())
+    fleet.start("uav1"), fleet.wait(100, step=10)
+    assert fleet.said("uav2").at == pytest.approx(100, abs=0.1)
+    fleet.start("uav2"), fleet.wait(550, step=10)
+    assert [platform.phase for platform in fleet.said().platforms.values()] == ["search", "outbound"]
+    assert fleet.start("uav2") == "the mission had started already"
+
+
+@pytest.mark.parametrize("starter", [None, "uav1"])
+def test_a_second_mission_starts_them_all_but_a_relaunch_does_not(starter):
+    fleet = flying(pair())
+    fleet.tell("uav1", "finished"), fleet.wait(2), fleet.start(starter), fleet.wait(3)
+    assert fleet.flying() == (["uav1", "uav2"] if starter else ["uav2"])
+    fleet.tell("uav1", "finished"), fleet.tell("uav2", "finished"), fleet.wait(3)
+    assert fleet.flying() == []
+    fleet.start(starter), fleet.wait(4)
+    assert fleet.flying() == ["uav1", "uav2"] and fleet.said().at == pytest.approx(4, abs=0.1)
+
+
+def test_a_silent_platform_counts_only_while_it_has_something_to_fly():
+    fleet = flying(HANDOVER, absent=["reserve"])
+    assert fleet.said().advice == "continue"
+    fleet.tell("lead", "failed", "sensor"), fleet.wait(2)
+    assert fleet.said().recommended == "hand_over" and "Caution: reserve is silent" in fleet.said().reason
+    fleet.tell(None, "switch", "hand_over"), fleet.wait(100, step=4)
+    assert fleet.said().advice == "unknown" and fleet.flying() == ["lead", "reserve"]
+    fleet.launch("reserve"), fleet.wait(5)  # it is switched on only now
+    assert (fleet.said().advice, fleet.said("reserve").platforms["reserve"].phase) == ("continue", "watch")
+
+
+def test_a_landed_vehicle_may_be_switched_off_while_others_fly():
+    fleet = flying(pair())
+    fleet.tell("uav1", "finished"), fleet.wait(2)
+    fleet.cut = {"uav1"}
+    fleet.wait(10)
+    assert fleet.said().advice == "continue"
+    fleet.tell("uav2", "finished"), fleet.wait(2)
+    assert fleet.said().advice == "unknown"
+
+
+def test_what_a_vehicle_is_told_of_others_reaches_them():
+    fleet = flying(HANDOVER)
+    fleet.tell("lead", "switch", "hand_over"), fleet.tell("lead", "failed", "link"), fleet.wait(4)
+    assert fleet.said("reserve").platforms["reserve"].phase == "watch" and fleet.said("reserve").faults
+    fleet.tell("reserve", "withdraw", "link"), fleet.wait(5)
+    assert [fleet.said(name).faults for name in fleet.nodes] == [[], [], []]
+
+
+def test_nothing_is_sent_back_to_where_it_came_from():
+    fleet = flying(HANDOVER)
+    fleet.tell("lead", "failed", "link"), fleet.wait(4)
+    fleet.cut = {"lead"}
+    fleet.tell("lead", "withdraw", "link"), fleet.wait(1)
+    assert not fleet.said("lead").faults and fleet.said("reserve").faults
+
+
+def test_the_ground_station_does_not_overrule_a_vehicle_or_trust_another_model():
+    fleet = flying()
+    fleet.launch("uav1", model_of(SURVEY.read_text().replace("threshold: 1e-3", "threshold: 2e-3")))
+    fleet.wait(4)
+    assert fleet.said("uav1").advice == "continue" and "uav1 has a different model" in fleet.said().reason
+
+
+def test_a_failure_that_a_vehicle_forgets_in_flight_is_not_forgotten_on_the_ground():
+    fleet = flying()
+    fleet.tell("uav1", "failed", "gps"), fleet.wait(2), fleet.launch("uav1"), fleet.wait(4)
+    assert "no longer knows that uav1.gps failed" in fleet.said().reason
+    assert fleet.said("uav1").at == pytest.approx(9, abs=0.1)
+    fleet.tell(None, "withdraw", "uav1.gps"), fleet.wait(1)
+    assert fleet.said().advice == "continue"
