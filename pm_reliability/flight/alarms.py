@@ -25,7 +25,7 @@ class StandingAlarm(NamedTuple):
     lasting: bool = False  # and does so into the next flight
     cleared: bool = False
     flown: bool = False  # it has stood in or after a flight
-    event: bool = False  # its source may never speak of it again
+    event: bool = False  # its source will never clear it, so a landing does
 
 
 class Key(NamedTuple):
@@ -93,7 +93,7 @@ class AlarmBook:
             since = finding.at
         said = Observation(since, kind, rule.subject, value, label, source)
         latched = rule.latch and latching.applies(finding.is_lasting)
-        self._raise(StandingAlarm(0, said, latched, finding.is_lasting, event=rule.event), latching)
+        self._raise(StandingAlarm(0, said, latched, finding.is_lasting, event=rule.ends_with_flight), latching)
         if finding.settled:  # the source has gone over from its other alarms to this one
             for key in self._keys(rule.subject, source):
                 if key != key_of(said) and not (self.alarms[key].latched and rule.latch):

@@ -165,7 +165,7 @@ class LifeCycle(NamedTuple):
         phases = cycle.plan(model).phases
         if phase is not None and phases_called(phases, phase):
             return cycle.in_phase(model, at, phase)
-        if alternative is not None and cycle.phase is None and phases:
+        if alternative is not None and phases:
             return cycle.in_phase(model, at, label_of(cycle.plan(model), 0))
         if alternative is None and phase is not None:
             return cycle._resumed(model, at, phase)

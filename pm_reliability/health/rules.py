@@ -122,6 +122,11 @@ class Rule:
     def may_be_silent(self) -> bool:
         return self.event or self.silence == "ignore"
 
+    @property
+    def ends_with_flight(self) -> bool:
+        """An event that nothing can resolve."""
+        return self.event and self.working is None
+
     def read(self, value: object) -> Alarm | Reading:
         if self.unknown.holds(value):
             return Reading.UNREADABLE

@@ -16,7 +16,7 @@ def risk(at, *observations, model=MODEL):
     return pytest.approx(Analyzer(model).analyze(at, observations, summary=True).unreliability, rel=1e-9)
 
 
-@pytest.mark.parametrize("order", itertools.permutations([("a", 1e-4), ("b", 1e-9), ("c", 1e-6)]))
+@pytest.mark.parametrize("order", list(itertools.permutations([("a", 1e-4), ("b", 1e-9), ("c", 1e-6)])))
 def test_the_highest_rate_counts_in_any_order(order):
     flown = Flown()
     for source, rate in order:
