@@ -54,7 +54,7 @@ def risk_history(figures: Figures, progress: Progress = quietly) -> list[Point]:
     points = []
     for time in progress(sorted(times), "risk over time"):
         try:
-            then = assess(flight.engine, time, observations)
+            then = assess(flight.engine, time, observations, figures.staggering)
         except Contradiction:  # until a later observation explained it
             continue
         if time <= flight.at or not then.flight.lost:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from ..model.mission import Plan
 from ..model.observation import Observation
@@ -17,12 +18,26 @@ from .questions import Question, ahead, question
 from .survival import reconcile
 
 
+class Staggering(NamedTuple):
+    """How platforms that do not all fly at once differ from the mission as it was planned."""
+
+    delays: Mapping[str, float] = {}  # of the platforms that started after time 0
+    head_start: float = 0.0  # that the mission, and so each cause's window, has over time 0
+    landed: frozenset[str] = frozenset()  # these sit out an alternative that names others too
+
+    def switching(self, plans: Mapping[str, Plan]) -> Mapping[str, Plan]:
+        return {platform: plan for platform, plan in plans.items() if platform not in self.landed} or plans
+
+
+AS_PLANNED = Staggering()
+
+
 @dataclass(frozen=True)
 class Figures:
     flight: Flight
     questions: Mapping[str, Question]
     joint: Joint
-    delays: Mapping[str, float]
+    staggering: Staggering
 
     @property
     def unreliability(self) -> float:
@@ -49,7 +64,7 @@ class Figures:
         """The same history, with a switch to `plans` now."""
         flight = replace(self.flight, timeline=switched(self.flight.timeline, plans, self.flight.at))
         questions = {**self.questions, **{platform: _whole_plan(flight, platform) for platform in plans}}
-        return Figures(flight, questions, flight.ask(questions), self.delays)
+        return Figures(flight, questions, flight.ask(questions), self.staggering)
 
     @cached_property
     def alternatives(self) -> dict[str, Figures]:
@@ -61,30 +76,30 @@ class Figures:
             return leg is not None and leg.phase.name == phase
 
         return {
-            name: self.after_switch(alternative.plans)
+            name: self.after_switch(self.staggering.switching(alternative.plans))
             for name, alternative in flight.engine.alternatives.items()
             if not alternative.when or any(flying(*phase) for phase in alternative.when)
         }
 
 
 def assess(
-    engine: Engine, at: float, observations: Iterable[Observation] = (), delays: Mapping[str, float] | None = None
+    engine: Engine, at: float, observations: Iterable[Observation] = (), staggering: Staggering = AS_PLANNED
 ) -> Figures:
     """The figures of the plan in force at `at`."""
-    evidence, delays = Evidence(engine.model, observations, at), delays or {}
+    evidence = Evidence(engine.model, observations, at)
 
     def figures(flight: Flight) -> Figures:
         questions = {platform: _whole_plan(flight, platform) for platform in engine.scope}
-        return Figures(flight, questions, flight.ask(questions), delays)
+        return Figures(flight, questions, flight.ask(questions), staggering)
 
-    legs = timeline(engine.model, evidence.progress, at, delays)
+    legs = timeline(engine.model, evidence.progress, at, staggering.delays)
     also: dict[str, frozenset[float]] = {}
     for alternative in engine.alternatives.values():
         for platform, plan in alternative.plans.items():
             if not engine.lifetimes(platform).hazards.task_rates:  # with those, each plan has hazards of its own
                 known = also.get(platform) or frozenset(leg.end for leg in legs[platform])
                 also[platform] = known.union(boundaries_from(at, plan))
-    survived = figures(Flight(engine, evidence, at, legs, {}, also))
+    survived = figures(Flight(engine, evidence, at, legs, {}, also, staggering.head_start))
     return survived if survived.joint.total > 0 else figures(reconcile(survived.flight))
 
 

@@ -32,6 +32,7 @@ class Flight:
     timeline: Timeline
     cut_short: Survived  # the flown legs that cannot have been survived in full
     also: Mapping[str, frozenset[float]]  # by platform: the times that its plan and its alternatives ask about
+    head_start: float = 0.0  # how long the mission had run at time 0
 
     @cached_property
     def scenarios(self) -> Scenarios:
@@ -76,7 +77,8 @@ class Flight:
     def _windows(self, name: str) -> tuple[Window, ...]:
         cause = self.engine.model.causes[name]
         if cause.phase is None:
-            return (cause.window,)
+            start, end = cause.window
+            return ((max(start - self.head_start, 0.0), max(end - self.head_start, 0.0)),)
         return tuple((leg.start, leg.end) for leg in self.timeline[cause.phase[0]] if leg.phase.name == cause.phase[1])
 
     def ask(self, questions: Mapping[str, Question], supposing: Sequence[Supposing] = ()) -> Joint:

@@ -33,6 +33,6 @@ def with_failure(figures: Figures, subject: Subject) -> Figures | None:
     flight = figures.flight
     observations = [*flight.evidence.observations, Observation(flight.at, Kind.FAILED, str(subject))]
     try:
-        return assess(flight.engine, flight.at, observations, figures.delays)
+        return assess(flight.engine, flight.at, observations, figures.staggering)
     except Contradiction:
         return None

@@ -71,12 +71,14 @@ def _with_start(told: list[Entry], replay: Replay, log: Recording, model: Model,
     def is_start(entry: Entry) -> bool:
         return isinstance(entry.content, Told) and entry.content.observation is None
 
+    has_autopilot = any(vehicle.health.tells_if_airborne(log.topics) for vehicle in replay.vehicles.values())
+    if option and has_autopilot:
+        warn(["--start has no effect while the autopilot says that it is on the ground, or once it has taken off"])
     if option:
         at = log.begins + quantities.time_argument("--start", option, model.seconds) * model.seconds
         told = [entry for entry in told if not (is_start(entry) and entry.time < at)]
         starts = [Entry(at, "", Told(name, at)) for name in replay.vehicles]
         return sorted([*starts, *told], key=lambda entry: entry.time)
-    has_autopilot = any(vehicle.health.tells_if_airborne(log.topics) for vehicle in replay.vehicles.values())
     if has_autopilot or any(map(is_start, told)):
         return told
     return [Entry(log.begins, "", Told(None, log.begins)), *told]

@@ -22,6 +22,7 @@ uint32 alarms_raised         # counts them, so that a withdrawal can say which i
 uint32 flight_number
 uint32 switches              # counts the changes of plan in this flight
 uint8 autopilot              # what the rules say: 0 nothing, 1 on the ground, 2 flying
+bool running                 # from the ground station: some vehicle is under way
 uint8 advice                 # as in Advisory
 
 Streams streams

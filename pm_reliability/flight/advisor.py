@@ -58,7 +58,9 @@ class Advisor:
         warnings: list[str] = []
         while True:
             try:
-                return Assessment(assess(self.engine, situation.at, observations, situation.delays), doubts, warnings)
+                return Assessment(
+                    assess(self.engine, situation.at, observations, situation.staggering), doubts, warnings
+                )
             except Contradiction as error:
                 if not error.observations:
                     raise
@@ -97,6 +99,10 @@ class Advisor:
             doubts += self._doubts_of_next_flight(situation)
         counting = [doubt.text for doubt in doubts if self._counts(doubt, result)]
         idle = [doubt.text for doubt in doubts if doubt.weight is Weight.IDLE and doubt.text not in counting]
+        warnings += [
+            f"{name} has landed, and takes no part in {result.recommended}"
+            for name in self._left_out(result, situation)
+        ]
         result = replace(result, warnings=[*result.warnings, *warnings, *idle, *situation.warnings])
         return with_doubts(Advice(result), counting)
 
@@ -151,6 +157,12 @@ class Advisor:
             return []
         figures, doubts, _ = self.assess(Situation(situation.now, 0.0, observations=situation.next_flight))
         return doubts if acceptable(figures) else [Reason.NEXT_FLIGHT.doubt(figures.unreliability)]
+
+    def _left_out(self, result: Advisory, situation: Situation) -> list[str]:
+        if result.recommended is None:
+            return []
+        plans = self.engine.model.alternatives[result.recommended].plans
+        return [platform for platform in plans if platform not in situation.staggering.switching(plans)]
 
     def _counts(self, doubt: Doubt, result: Advisory) -> bool:
         if doubt.weight is Weight.DISSENT:

@@ -10,6 +10,7 @@ from ..health.findings import Finding
 from ..health.rules import TIMEOUT
 from ..model.mission import Model
 from ..model.observation import SUSPICIONS, Kind, Observation
+from .good_news import is_good_news
 from .gravest import View, gravest
 from .life_cycle import Stage
 from .rates import Step, Steps, with_step
@@ -66,7 +67,7 @@ class AlarmBook:
         self.rates: dict[str, Steps] = {}  # by subject: the highest of its sources', over time
         self.working: dict[str, float] = {}  # by subject: the last report that was believed
         self.withdrawn: dict[str, float] = {}  # by subject: when an operator last withdrew its alarms
-        self.ended: dict[str, float] = {}  # by subject: when a failure that did not latch was last taken back
+        self.ended: dict[str, float] = {}  # by subject: when its alarms were last handed over, or taken back unlatched
         self._told_at: dict[Key, float] = {}
         self._repeats_until: dict[Key, float] = {}
 
@@ -124,7 +125,7 @@ class AlarmBook:
 
     def _dealt_with(self, said: Observation) -> float:
         times = [at for subject, at in self.withdrawn.items() if is_within(said.subject, subject)]
-        if said.kind is Kind.FAILED and said.subject in self.ended:
+        if said.subject in self.ended:
             times.append(self.ended[said.subject])
         return max(times, default=-math.inf)
 
@@ -239,9 +240,10 @@ class AlarmBook:
         self.revision += 1
         return len(voided) == len(covered)
 
-    def hand_over(self, subject: str) -> None:
+    def hand_over(self, subject: str, now: float) -> None:
         """Another node owns these alarms now."""
         self._end_all(lambda alarm: alarm.said.subject == subject)
+        self.ended[subject] = now
 
     def take_off(self) -> None:
         self._end_all(lambda alarm: alarm.cleared and not alarm.latched and alarm.said.kind is not Kind.RATE)
@@ -255,7 +257,7 @@ class AlarmBook:
             if not alarm.lasting:
                 self.alarms[key] = alarm._replace(latched=False)
         self._end_all(lambda alarm: not alarm.latched and (alarm.cleared or alarm.event))
-        self._end_all(lambda alarm: alarm.said.kind is Kind.CAUSE and not alarm.said.value)
+        self._end_all(lambda alarm: is_good_news(self._model, alarm.said))
         self.revision += 1
 
     def unlatch(self, since: float) -> None:

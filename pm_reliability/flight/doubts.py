@@ -69,7 +69,7 @@ class Reason(Enum):
     NO_CLOCK = "no /clock has been heard"
     CLOCK_STILL = "the clock stands still"
     CLOCK_BACK = "some records are later than the clock, which has jumped back"
-    CATCHING_UP = "the node has just restarted, and may not have heard all that it missed"
+    CATCHING_UP = "the node has just started, and may not have heard all that it missed"
     STILL_WORKING = "the analysis is still working"
     OUT_OF_DATE = "the analysis took so long that its figures are out of date"
     STOPPED = "its node has stopped"

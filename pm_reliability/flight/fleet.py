@@ -10,6 +10,7 @@ from . import doubts
 from .alarms import is_within
 from .checks import fits, known_part
 from .doubts import Doubt, Reason
+from .gravest import View
 from .life_cycle import LifeCycle, Stage
 from .link import Link
 from .memory import Memory
@@ -26,7 +27,8 @@ class Fleet:
         self.links = {platform: Link(link_timeout, identity.simulated) for platform in model.platforms}
         self.owned = {platform: LifeCycle(platform) for platform in model.platforms}  # until their nodes are heard
         self.flown: dict[str, LifeCycle] = {}  # landed in this mission, and restarted since
-        self._forgotten: dict[str, tuple[str, ...]] = {}  # the failures that a vehicle lost with its memory
+        self.called_up: set[str] = set()  # asked to fly, and not heard to have done so or to have refused
+        self._forgotten: dict[str, View] = {}  # the failures that a vehicle lost with its memory
         self._strangers: dict[str, VehicleState] = {}  # on another flight, by its name
         self._remembered: dict[str, VehicleState] = {}  # as at its last change
         self._gists: dict[str, list[object]] = {}
@@ -66,17 +68,16 @@ class Fleet:
             self.flown.pop(platform, None)
         elif self.cycles()[platform].stage is Stage.LANDED and before.cycle.stage is Stage.LANDED:
             self.flown[platform] = before.cycle
-        if cycle.stage is Stage.LANDED:
-            self._forgotten.pop(platform, None)
-        elif before.memory != state.memory and before.cycle.is_under_way(self._model):
-            failed = [said.subject for said in before.view if said.kind is Kind.FAILED]
-            self._forgotten[platform] = tuple(dict.fromkeys([*self._forgotten.get(platform, ()), *failed]))
+        if before.memory != state.memory and before.cycle.is_under_way(self._model):
+            failures = [said for said in before.view if said.kind is Kind.FAILED]
+            self._forgotten[platform] = (*self._forgotten.get(platform, ()), *failures)
 
     def _recall(self, platform: str, subject: str) -> None:
-        if platform in self._forgotten:
-            self._forgotten[platform] = tuple(
-                name for name in self._forgotten[platform] if not is_within(name, subject)
-            )
+        if forgotten := self._forgotten.get(platform):
+            self._forgotten[platform] = tuple(said for said in forgotten if not is_within(said.subject, subject))
+
+    def forgotten(self) -> View:
+        return tuple(said for failures in self._forgotten.values() for said in failures)
 
     def _keep(self, state: VehicleState) -> None:
         platform = state.cycle.platform
@@ -104,11 +105,14 @@ class Fleet:
                 self._keep(state._replace(view=without(state.view, said)))
         self.revision += 1
 
+    def last_flight(self, platform: str) -> LifeCycle:
+        return self.flown.get(platform) or self.owned.get(platform) or self.states[platform].cycle
+
     def cycles(self, now: float | None = None) -> dict[str, LifeCycle]:
         """The flight of each platform that the mission's advice is about."""
-        known = {**self.owned, **{platform: state.cycle for platform, state in self.states.items()}, **self.flown}
-        absent = [platform for platform in self.states if now is not None and self.links[platform].is_silent(now)]
-        return outlook(self._model, {platform: known[platform] for platform in self._model.platforms}, absent)
+        silent = [platform for platform in self.states if now is not None and self.links[platform].is_silent(now)]
+        absent = [platform for platform in silent if platform not in self.called_up]
+        return outlook(self._model, {name: self.last_flight(name) for name in self._model.platforms}, absent)
 
     def start_of_others(self, platform: str) -> float | None:
         """Of the mission that other vehicles are flying."""
@@ -123,6 +127,7 @@ class Fleet:
         is_between_flights = all(is_idle(self._model, cycle) for cycle in cycles.values())
         for platform, cycle in cycles.items():
             idle = is_idle(self._model, cycle) and not (is_between_flights and platform in self._model.plans)
+            idle = idle and platform not in self.called_up
             if stranger := self._strangers.get(platform):
                 own = [Reason.OTHER_FLIGHT.doubt(platform)]
                 idle = idle and stranger.cycle.stage is not Stage.FLYING
@@ -132,12 +137,13 @@ class Fleet:
                 if state and state.model_hash != self._model.digest:  # there it may have a plan
                     idle = idle and state.cycle.stage is not Stage.FLYING
             if forgotten := self._forgotten.get(platform):
-                own.append(Reason.FORGOTTEN.doubt(platform, ", ".join(forgotten)))
+                own.append(Reason.FORGOTTEN.doubt(platform, ", ".join(said.subject for said in forgotten)))
             found += doubts.about(platform, own, idle)
         return found
 
     def concerns(self) -> Iterable[object]:
-        return [*(cycle.gist for cycle in self.owned.values()), *(gist for own in self._gists.values() for gist in own)]
+        heard = [gist for own in self._gists.values() for gist in own]
+        return [*(cycle.gist for cycle in self.owned.values()), *heard, *self.called_up]
 
     def link_ages(self, now: float) -> dict[str, float]:
         ages = {platform: link.age(now) for platform, link in self.links.items()}
@@ -146,10 +152,12 @@ class Fleet:
     def remember(self, memory: Memory) -> None:
         memory.cycles, memory.vehicles = dict(self.owned), dict(self._remembered)
         memory.flown, memory.forgotten = dict(self.flown), dict(self._forgotten)
+        memory.called_up = dict.fromkeys(sorted(self.called_up), True)
 
     def restore(self, memory: Memory) -> None:
         self.owned.update({platform: cycle for platform, cycle in memory.cycles.items() if platform in self.owned})
         self.flown, self._forgotten = dict(memory.flown), dict(memory.forgotten)
+        self.called_up = set(memory.called_up)
         for platform, state in memory.vehicles.items():
             self.links[platform] = Link(self._timeout, self._identity.simulated, state.postmark)
             self._keep(state)

@@ -62,11 +62,9 @@ def _earliest(reports: Iterable[Observation]) -> list[Observation]:
 
 
 def _suspicions(reports: list[Observation], degrading: bool) -> list[Observation]:
-    """The highest of each subject. The engine lets a later one replace an earlier, so no milder one may follow it."""
-    kept: list[Observation] = []
-    for report in sorted(reports, key=lambda report: (-report.value, report.kind is Kind.FROZEN, -report.at)):
-        if all(report.subject != graver.subject and report.at < graver.at for graver in kept):
-            kept.append(report)
+    """The highest of each subject."""
+    ranked = sorted(reports, key=lambda report: (report.value, report.kind is not Kind.FROZEN, report.at))
+    kept = list({report.subject: report for report in ranked}.values())
     if degrading:  # "frozen" would stop the rate
         return [report._replace(kind=Kind.PROBABILITY) for report in kept]
     return kept

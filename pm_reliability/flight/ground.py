@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -22,7 +23,7 @@ from .memory import Memory
 from .participant import Identity, Participant
 from .relay import Relay
 from .requests import REQUEST_LIFE, Request
-from .situation import Situation, mission_start, situation_of
+from .situation import Situation, is_grounded, mission_start, sits_out, situation_of
 from .state import GroundState, Postmark, VehicleState, alarms_in, covers
 
 _SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
@@ -58,6 +59,10 @@ class Ground(Participant):
             request = request._replace(memory=state.memory, alarms_raised=state.alarms_raised)
         self._outbox.add(request)
         self._changes += 1
+        if request.kind in (None, Kind.SWITCH, Kind.PHASE) and self._expected(request.platform).is_under_way(
+            self.model
+        ):
+            self.fleet.called_up.add(request.platform)  # it may hear us, even if we never hear that it did
 
     def _answer(self, words: str, platforms: Iterable[str], now: float) -> str:
         platforms = list(platforms)
@@ -72,9 +77,10 @@ class Ground(Participant):
     # Starts.
 
     def start(self, now: float) -> str:
-        heard = [self._expected(platform) for platform in self.fleet.states]
-        some_landed = any(cycle.stage is Stage.LANDED for cycle in heard)
-        deciding = heard if some_landed else [*heard, *self.fleet.owned.values()]
+        deciding = [self._expected(platform) for platform in self.model.platforms]
+        if any(cycle.stage is Stage.LANDED for cycle in deciding):  # one that is silent may never report its end
+            heard = [cycle for cycle in deciding if not self.fleet.links[cycle.platform].is_silent(now)]
+            deciding = heard or deciding
         is_running = any(cycle.is_under_way(self.model) for cycle in deciding)
         reached = [name for name in self.model.platforms if self._offer_start(name, now, now, not is_running)]
         if reached:
@@ -114,7 +120,7 @@ class Ground(Participant):
     # What its operator tells it.
 
     def _told_progress(self, said: Observation, now: float, delayed: bool) -> str:
-        platforms = self._platforms_of(said)
+        platforms = self._taking_part(said)
         refusals = []
         for platform in platforms:
             if delayed and not self._expected(platform).is_news(said):
@@ -126,6 +132,13 @@ class Ground(Participant):
         if len(refusals) == len(platforms):
             raise InputError(refusals[0])
         return "; ".join([self._answer(said.words, platforms, now), *refusals])
+
+    def _taking_part(self, said: Observation) -> list[str]:
+        named = self._platforms_of(said)
+        is_starting = {request.platform for request in self._outbox.requests if request.told is None}
+        return [
+            name for name in named if name in is_starting or not sits_out(self.model, self.fleet.last_flight(name))
+        ] or named
 
     def _progress(self, platform: str, said: Observation, made: float) -> None:
         cycle = self._expected(platform)
@@ -143,8 +156,10 @@ class Ground(Participant):
     def _told_report(self, said: Observation, now: float, delayed: bool) -> None:
         """It is believed at once. One about a vehicle's own part stands here until the vehicle has taken it over."""
         revision, is_common = self.book.revision, self._relay.is_common(said)
-        # A vehicle may be flying without our knowing.
-        self.book.tell(said, Latching(Stage.READY if is_common and not self._running else Stage.FLYING), now, delayed)
+        latching = Latching(Stage.FLYING)  # a vehicle may be flying without our knowing
+        if is_common and not self._running:
+            latching = Latching(Stage.READY, grounded=is_grounded(self.model, self.fleet.cycles(now).values()))
+        self.book.tell(said, latching, now, delayed)
         if is_common:
             return
         platform = self.model.subjects[said.subject].platform
@@ -204,15 +219,18 @@ class Ground(Participant):
         for request in dropped:
             self._dropped(request, f"it no longer fits the state of {platform}", now)
         for subject in _alarmed(done) - _alarmed([*self._outbox.requests, *dropped]):
-            self.book.hand_over(subject)
+            self.book.hand_over(subject, now)
         self._changes += len(done)
+        is_asked = any(request.platform == platform and not request.is_report for request in self._outbox.requests)
+        if not is_asked and not self.fleet.links[platform].is_silent(now):
+            self.fleet.called_up.discard(platform)
 
     def _hand_over(self, owned: LifeCycle, state: VehicleState, now: float) -> None:
         """A node has turned up for a platform that had none. One that has not flown takes all that we were told."""
         platform = owned.platform
         takes_all = state.cycle.stage is Stage.READY and owned.stage is not Stage.LANDED
         if owned.start is not None and owned.stage is Stage.FLYING:
-            self._offer_start(platform, owned.start, now, self.fleet.start_of_others(platform) is None)
+            self._offer_start(platform, owned.start, now, is_new_mission=False)
         for event in owned.progress:
             try:
                 if not takes_all and now - event.at > REQUEST_LIFE:
@@ -229,7 +247,8 @@ class Ground(Participant):
             is_same = (before.memory, before.cycle.number) == (state.memory, cycle.number)
             if is_same or not cycle.is_under_way(self.model):
                 return
-        is_new_mission = cycle.is_under_way(self.model) and self.fleet.start_of_others(cycle.platform) is None
+        is_alone = self.fleet.start_of_others(cycle.platform) is None
+        is_new_mission = before is not None and cycle.is_under_way(self.model) and is_alone
         for platform, owned in self.fleet.owned.items():  # it follows the first vehicle to start
             if owned.start is not None and cycle.start < owned.start - _SAME_START and not owned.progress:
                 self.fleet.owned[platform] = owned._replace(start=cycle.start)
@@ -258,7 +277,7 @@ class Ground(Participant):
                 if request.memory != self.identity.run or self._relay.has_news_of(said.subject, request.alarms_raised):
                     raise InputError("an alarm has been raised since")
                 self._told_withdrawal(said._replace(at=now), now, but_for=origin)
-            elif said.kind in PROGRESS and request.platform in self._platforms_of(said):
+            elif said.kind in PROGRESS and request.platform in self._taking_part(said):
                 cycle = self._expected(request.platform)
                 switches = [event for event in cycle.progress if event.kind is Kind.SWITCH]
                 if switches and switches[-1].at > request.made and cycle.after(self.model, said) != cycle:
@@ -278,7 +297,14 @@ class Ground(Participant):
             self.book.take_off()
         elif self._running and not running:
             self.book.land()
+            self._call_off_switches(now)
         self._running = running
+
+    def _call_off_switches(self, now: float) -> None:
+        """The mission is over, also for a vehicle that was switched while it waited, and never took off."""
+        for platform, state in self.fleet.states.items():
+            if platform in self.model.plans and state.cycle.switch_lapses(self.model) < math.inf:
+                self._progress(platform, Observation(now, Kind.FINISHED, platform), now)
 
     def _is_running(self) -> bool:
         cycles = [state.cycle for state in self.fleet.states.values()] or self.fleet.owned.values()
@@ -310,12 +336,12 @@ class Ground(Participant):
 
     def gist(self, advice: Advice, concerns: frozenset[object]) -> object:
         runs = tuple(state.postmark.run for state in self.fleet.states.values())
-        views = [self.book.view(), *(state.view for state in self.fleet.states.values())]
+        views = [self.book.view(), self.fleet.forgotten(), *(state.view for state in self.fleet.states.values())]
         return super().gist(advice, concerns), runs, self._relay.gist(views)
 
     def _count_alarms(self) -> None:
         views: dict[str | None, View] = {platform: state.view for platform, state in self.fleet.states.items()}
-        self._relay.count({**views, None: self.book.view()})
+        self._relay.count({**views, None: (*self.book.view(), *self.fleet.forgotten())})
 
     def state(self, postmark: Postmark, advice: Advice) -> GroundState:
         self._count_alarms()
@@ -333,11 +359,13 @@ class Ground(Participant):
             self.model.digest,
             self.identity.flight_name,
             mission_start(self.model, cycles.values()),
-            tuple(filter(self._relay.is_common, own)),
+            tuple(filter(self._relay.is_common, (*own, *self.fleet.forgotten()))),
             self._relay.passed_on(cycles, views),
             self._relay.raised,
             tuple(self._outbox.requests),
             self._inbox.receipts_for(asked),
+            self._memory,
+            self._running,
         )
 
     def memory(self) -> Memory:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..model.mission import Model
-from ..model.observation import Observation
+from ..model.observation import Kind, Observation
 from .checks import fits, known_part
+from .good_news import is_good_news
 from .gravest import View
 from .life_cycle import LifeCycle
 from .link import LINK_TIMEOUT, Link
@@ -22,6 +23,7 @@ class Grounds:
         self.states: dict[int, GroundState] = {}  # by run, on our clock
         self._links: dict[int, Link] = {}
         self._other_flight = False
+        self._orphans: list[Observation] = []
 
     def receive(self, state: GroundState, now: float) -> GroundState | None:
         """The state on our clock, unless it is old or not for us. It replaces that station's last."""
@@ -36,8 +38,31 @@ class Grounds:
             is_replaced = self.is_live(run, now) and self._links[other].age(now) > LINK_TIMEOUT
             if other != run and (is_replaced or len(self._links) > _KEPT):
                 del self._links[other]
-                self.states.pop(other, None)
+                replaced = self.states.pop(other, None)
+                if replaced and replaced.memory != state.memory:
+                    known = {said.subject for view in _views(state) for said in view if said.kind is Kind.FAILED}
+                    failures = (said for said in replaced.view if said.kind is Kind.FAILED)
+                    self._orphans += [said for said in failures if said.subject not in known]
         return self.states[run]
+
+    def take_orphans(self) -> list[Observation]:
+        """The failures that a station was told, and that the one in its place knows nothing of."""
+        orphans, self._orphans = self._orphans, []
+        return orphans
+
+    def end_flight(self) -> None:
+        """Their good news, and their mission, were of that flight. A station that lives says what still holds."""
+
+        def bad_news(view: View) -> View:
+            return tuple(said for said in view if not is_good_news(self._model, said))
+
+        for run, state in self.states.items():
+            relayed = tuple(Relayed(LifeCycle(cycle.platform), bad_news(view)) for cycle, view in state.relayed)
+            self.states[run] = state._replace(view=bad_news(state.view), relayed=relayed, is_running=False)
+
+    def mission_start(self) -> float | None:
+        """Of the mission that the fleet is flying."""
+        return min((state.start for state in self.states.values() if state.is_running and state.start), default=None)
 
     def _for_us(self, state: GroundState) -> GroundState:
         """What makes sense in our model, and did not come from us."""
@@ -89,6 +114,7 @@ class Grounds:
                 state.postmark._replace(number=0, sent=0.0),
                 state.model_hash,
                 state.flight_name,
+                memory=state.memory,
                 view=alarms_in(state.view),
                 relayed=tuple(Relayed(cycle, alarms_in(view)) for cycle, view in state.relayed),
             )

@@ -21,6 +21,7 @@ from ..model.timeline import Track, plan_called, track_of
 
 _SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
 _PLANS_LEFT = 3
+_SWITCH_LASTS = 300.0  # seconds, at least
 _SAME_MOMENT = 0.01  # seconds
 
 
@@ -118,7 +119,8 @@ class LifeCycle(NamedTuple):
         if event.kind is Kind.SWITCH:
             return self.switched(model, event.at, event.subject or None)
         if self.airborne is False:
-            return self
+            calls_off = event.kind is Kind.FINISHED and self.switch_lapses(model) < math.inf
+            return self.next_flight() if calls_off else self
         if self.stage is Stage.READY:
             raise InputError("the mission has not started")
         if event.kind is Kind.PHASE:
@@ -211,7 +213,14 @@ class LifeCycle(NamedTuple):
             return math.inf
         switch = self._last(Kind.SWITCH)
         begins = max(switch.at, self.start) if switch else self.start
-        return begins + (plan.start + sum(phase.duration for phase in plan.phases)) * model.seconds
+        return begins + _duration(plan) * model.seconds
+
+    def switch_lapses(self, model: Model) -> float:
+        """A switch on the ground is for a take-off soon, not for another day's mission. Infinity if there is none."""
+        switch, plan = self._last(Kind.SWITCH), self.plan(model)
+        if switch is None or self.stage is not Stage.READY or self.airborne is not False:
+            return math.inf
+        return switch.at + max(_duration(plan) * model.seconds, _SWITCH_LASTS)
 
     def last_phase_ends(self, model: Model) -> float:
         """Infinity unless it has reported its last phase."""
@@ -241,6 +250,10 @@ class LifeCycle(NamedTuple):
     def gist(self) -> tuple[object, ...]:
         """Changes with everything but the time that a phase has left."""
         return self.platform, self.stage, self.number, self.start, self.switches, self.phase, self.airborne
+
+
+def _duration(plan: Plan) -> float:
+    return plan.start + sum(phase.duration for phase in plan.phases)
 
 
 def label_of(plan: Plan, place: int) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from ..model.mission import Model
 from .alarms import AlarmBook, StandingAlarm, key_of
 from .checks import fits, known_part, makes_sense
+from .gravest import View
 from .life_cycle import LifeCycle, Stage
 from .rates import Steps
 from .requests import Receipt, Request
@@ -32,7 +33,8 @@ class Memory:
     # Of the ground station.
     vehicles: dict[str, VehicleState] = field(default_factory=dict)
     flown: dict[str, LifeCycle] = field(default_factory=dict)
-    forgotten: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    forgotten: dict[str, View] = field(default_factory=dict)
+    called_up: dict[str, bool] = field(default_factory=dict)
 
 
 def memory_of(book: AlarmBook) -> Memory:
@@ -72,7 +74,7 @@ def for_next_flight(memory: Memory, model: Model, same_model: bool) -> Memory:
     book.land()
     carried = memory_of(book)
     cycles = {name: LifeCycle(name, number=cycle.number + 1) for name, cycle in memory.cycles.items()}
-    alarms = {name: request for name, request in memory.requests.items() if request.is_alarm and same_model}
+    alarms = {name: request for name, request in memory.requests.items() if request.is_report and same_model}
     return replace(carried, counters=memory.counters | carried.counters, cycles=cycles, requests=alarms)
 
 
@@ -88,6 +90,7 @@ def sound_part(memory: Memory, model: Model) -> Memory:
         cycles={name: cycle for name, cycle in memory.cycles.items() if fits(model, cycle)},
         flown={name: cycle for name, cycle in memory.flown.items() if fits(model, cycle)},
         alarms={name: alarm for name, alarm in memory.alarms.items() if known_part(model, (alarm.said,))},
+        forgotten={name: known_part(model, view) for name, view in memory.forgotten.items()},
         working={name: at for name, at in memory.working.items() if name in model.subjects},
         requests={
             name: request

@@ -39,6 +39,7 @@ class Participant(ABC):
         """`platform` is None for the ground station."""
         self.model, self.identity, self.platform = model, identity, platform
         self.book = AlarmBook(model)
+        self._memory = identity.run
         self._outbox = Outbox(identity.run)
         self._inbox = Inbox(runs_kept=8 + 2 * len(model.platforms))
         self._notices: dict[str, _Notice] = {}
@@ -166,12 +167,14 @@ class Participant(ABC):
 
     def memory(self) -> Memory:
         memory = memory_of(self.book)
+        memory.counters["memory"] = self._memory
         memory.requests = {f"{request.run}.{request.serial}": request for request in self._outbox.requests}
         memory.receipts = {str(run): receipt for run, receipt in self._inbox.receipts.items()}
         return memory
 
     def restore(self, memory: Memory) -> None:
         restore_book(self.book, memory)
+        self._memory = memory.counters.get("memory", self._memory)
         self._outbox.requests = sorted(memory.requests.values(), key=lambda request: (request.made, request.serial))
         self._inbox.receipts = {receipt.run: receipt for receipt in memory.receipts.values()}
         self._changes += 1

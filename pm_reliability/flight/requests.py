@@ -37,8 +37,11 @@ class Request(NamedTuple):
 
     @property
     def is_alarm(self) -> bool:
-        """Bad news is never too old, and nothing overtakes it."""
         return self.kind in _REPORTS
+
+    @property
+    def is_report(self) -> bool:
+        return self.is_alarm or self.kind is Kind.WORKING
 
     @property
     def words(self) -> str:
@@ -49,7 +52,8 @@ class Request(NamedTuple):
         return self.told.words
 
     def is_too_old(self, now: float) -> bool:
-        return not self.is_alarm and abs(now - self.made) > REQUEST_LIFE
+        """Never bad news; nor the word that takes it back, or the alarm would arrive without it."""
+        return not self.is_report and abs(now - self.made) > REQUEST_LIFE
 
     def shifted(self, seconds: float) -> Request:
         told = self.told and self.told._replace(at=round(self.told.at + seconds, 6))

@@ -6,8 +6,9 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from ..analysis.figures import Staggering
 from ..model.mission import Model
-from ..model.observation import Kind, Observation
+from ..model.observation import SUSPICIONS, Kind, Observation
 from .doubts import Doubt
 from .gravest import View, gravest
 from .life_cycle import LifeCycle, Stage
@@ -25,7 +26,9 @@ class Situation:
     started: bool = False
     observations: tuple[Observation, ...] = ()
     delays: Mapping[str, float] = field(default_factory=dict)  # of the platforms that started after the mission
+    head_start: float = 0.0  # on a vehicle: how long the mission had run when it started
     flying: frozenset[str] = frozenset()
+    landed: frozenset[str] = frozenset()  # those that sit out an alternative that names others too
     grounded: bool = False  # the rules say that nothing is in the air, so the question is whether to launch
     taken: frozenset[str] = frozenset()  # the alternatives in force
     plans: int = 0  # changes with the plans in force
@@ -34,6 +37,16 @@ class Situation:
     warnings: tuple[str, ...] = ()
     pending: tuple[str, ...] = ()
     link_ages: Mapping[str, float] = field(default_factory=dict)  # seconds
+
+    @property
+    def staggering(self) -> Staggering:
+        return Staggering(self.delays, self.head_start, self.landed)
+
+    @property
+    def rests_on_figures_alone(self) -> bool:
+        """Whether the advice, doubts apart, is what `analyze` would give."""
+        is_suspecting = any(said.kind in SUSPICIONS for said in self.observations)
+        return not (is_suspecting or self.grounded or self.next_flight is not None)
 
     def doubting(self, *doubts: Doubt) -> Situation:
         return replace(self, doubts=(*self.doubts, *doubts))
@@ -85,6 +98,11 @@ def is_idle(model: Model, cycle: LifeCycle) -> bool:
     return cycle.stage is Stage.LANDED or not (cycle.plan(model).phases or cycle.airborne)
 
 
+def sits_out(model: Model, cycle: LifeCycle) -> bool:
+    """A switch of the fleet does not send up a platform that has flown its part. A reserve can be called again."""
+    return cycle.stage is Stage.LANDED and cycle.platform in model.plans
+
+
 def situation_of(
     model: Model, cycles: Mapping[str, LifeCycle], views: Iterable[View], now: float, others: Iterable[LifeCycle] = ()
 ) -> Situation:
@@ -117,6 +135,7 @@ def situation_of(
         observations=tuple(sorted(observations, key=lambda observation: observation.at)),
         delays={platform: mission_time(time) for platform, time in begins.items() if mission_time(time)},
         flying=frozenset(platform for platform, cycle in cycles.items() if _is_flying(model, cycle, now)),
+        landed=frozenset(platform for platform, cycle in cycles.items() if sits_out(model, cycle)),
         grounded=is_grounded(model, cycles.values()),
         taken=_taken(model, cycles),
         plans=sum(cycle.number + cycle.switches for cycle in cycles.values()),

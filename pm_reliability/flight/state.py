@@ -60,6 +60,8 @@ class GroundState(NamedTuple):
     alarms_raised: int = 0
     requests: tuple[Request, ...] = ()
     receipts: tuple[Receipt, ...] = ()
+    memory: int = 0
+    is_running: bool = False  # some vehicle is under way
 
     def shifted(self, seconds: float) -> GroundState:
         return self._replace(

@@ -18,15 +18,17 @@ from .advisor import Advice
 from .alarms import Latching, key_of
 from .checks import checked
 from .doubts import Doubt, Reason
+from .granting import granted_progress, granted_start
 from .grounds import Grounds
 from .life_cycle import LifeCycle, Stage
 from .memory import Memory
+from .modes import Modes
 from .participant import Identity, Participant
 from .requests import Request
 from .situation import Situation, outlook, situation_of
 from .state import GroundState, Postmark, VehicleState, gist_of
 
-_MODE_FOLLOWS = 10.0  # seconds within which the autopilot is expected to take up an alternative that was committed
+_SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
 _WITHDRAWALS_SHOWN = 10.0  # seconds
 _DOUBTS_SENT = 3
 _DOUBT_LENGTH = 160
@@ -38,9 +40,10 @@ class Vehicle(Participant):
         self.cycle = LifeCycle(platform)
         self.health = PlatformHealth(model, platform, rules)
         self._grounds = Grounds(model, platform, identity)
-        self._memory = identity.run
         self._autopilot = AutopilotSays()  # what was last acted on
-        self._not_grounded_since = math.inf
+        self._modes = Modes(model, self.health.flight_meanings)
+        self._grounded_since = math.inf
+        self._unsure_since = math.inf  # whether it is on the ground
         self._strange_phases: list[str] = []  # reported since the last report that fitted the plan in force
         self._raised_by_request: set[int] = set()
 
@@ -56,6 +59,9 @@ class Vehicle(Participant):
     def tick(self, now: float) -> None:
         super().tick(now)
         self._file(self.health.tick(now), now)
+        if now > self.cycle.switch_lapses(self.model):
+            self.notice(f"the switch to {self.cycle.alternative} has lapsed, as the vehicle did not take off", now)
+            self.move_on(self.cycle.next_flight())
 
     def _clock_jumped_back(self, now: float) -> None:
         super()._clock_jumped_back(now)
@@ -63,6 +69,13 @@ class Vehicle(Participant):
 
     def _latching(self) -> Latching:
         return Latching(self.cycle.stage, grounded=self._autopilot.airborne is False)
+
+    def _latching_of(self, said: Observation) -> Latching:
+        """A failure from the air latches, though the news of it comes only on the ground."""
+        left_the_air = self.cycle.landed_at or self._grounded_since
+        if said.kind is Kind.FAILED and said.at < left_the_air < math.inf:
+            return Latching(Stage.FLYING)
+        return self._latching()
 
     def _file(self, findings: list[Finding], now: float) -> None:
         landed_at = self.cycle.landed_at
@@ -76,19 +89,18 @@ class Vehicle(Participant):
     def _follow(self, says: AutopilotSays, now: float) -> None:
         before, self._autopilot = self._autopilot, says
         if says.airborne is None:
-            self._not_grounded_since = min(self._not_grounded_since, now)
+            self._unsure_since = min(self._unsure_since, now)
         if says == before:
             return
         if says.airborne is False and before.airborne is not False:
             grounded = self.cycle.on_the_ground(now)
             if self.cycle.stage is not Stage.FLYING or grounded.stage is Stage.READY:
-                self.book.unlatch(since=self._not_grounded_since)
-            self._not_grounded_since = math.inf
+                self.book.unlatch(since=self._unsure_since)
+            self._unsure_since, self._grounded_since = math.inf, now
             self.move_on(grounded)
         elif says.airborne and not self.cycle.airborne:
             self.move_on(self.cycle.took_off(self.model, now))
-        if self.cycle.stage is Stage.FLYING:
-            self.move_on(self.cycle.following(self.model, now, says.alternative, says.phase), reported_at=now)
+        self.move_on(self._modes.followed(self.cycle, says, now), reported_at=now)
 
     def move_on(self, cycle: LifeCycle, reported_at: float | None = None) -> None:
         """The one place where the life cycle changes, and the alarms with it."""
@@ -104,6 +116,7 @@ class Vehicle(Participant):
         elif cycle.stage is Stage.LANDED and before.stage is Stage.FLYING:
             self.book.land()
             self.health.end_flight()
+            self._grounds.end_flight()
 
     # What its mission manager, its operator and its diagnosis nodes tell it.
 
@@ -121,20 +134,20 @@ class Vehicle(Participant):
 
     def _told_report(self, said: Observation, now: float, delayed: bool) -> None:
         self.health.told(now)
-        self.book.tell(said, self._latching(), now, delayed)
+        self.book.tell(said, self._latching_of(said), now, delayed)
 
     def _told_progress(self, said: Observation, now: float, delayed: bool) -> str:
         if delayed and not self.cycle.is_news(said):
             if self.cycle.start is None or said.at < self.cycle.start:
                 self.notice(f"'{said.words}' was published before this flight, and is passed over", now)
             return said.words
-        platforms = self._platforms_of(said)
+        platforms, before = self._platforms_of(said), self.cycle
         if self.cycle.platform in platforms:
             self._report(said)
         others = [platform for platform in platforms if platform != self.cycle.platform]
         for platform in others:
             self._ask(Request(platform, said.at if delayed else now, said))
-        if said.kind is Kind.PHASE and not others and self.cycle.airborne is False:
+        if said.kind is not Kind.SWITCH and not others and self.cycle == before and before.airborne is False:
             return f"{said.words}: passed over, as the autopilot says that it is on the ground"
         return self._answer(said, asked=bool(others), now=now)
 
@@ -173,6 +186,8 @@ class Vehicle(Participant):
         state = self._grounds.receive(sent, now)
         if state is None:
             return
+        for said in self._grounds.take_orphans():
+            self.book.tell(said._replace(source="a ground station"), Latching(Stage.FLYING), now)
         done, dropped = self._outbox.settle(state.receipts)
         for request in dropped:
             self._dropped(request, "the ground station could not pass it on", now)
@@ -189,18 +204,7 @@ class Vehicle(Participant):
 
     def _carry_out(self, request: Request, now: float) -> bool:
         try:
-            if request.is_too_old(now):
-                raise InputError("it is too old")
-            if request.told is None:
-                self._requested_start(request)
-                return True
-            said = checked(self.model, request.told, now)
-            if said.kind in PROGRESS:
-                self._requested_progress(request, said, now)
-            elif said.kind is Kind.WITHDRAW:
-                self._requested_withdrawal(request, said._replace(at=now))
-            else:
-                self._requested_report(request, said, now)
+            self._grant(request, now)
         except InputError as error:
             self._dropped(request, str(error), now)
             if request.is_alarm:
@@ -208,42 +212,27 @@ class Vehicle(Participant):
             return False
         return True
 
-    def _requested_start(self, request: Request) -> None:
-        cycle = self.cycle
-        if request.memory == self._memory and cycle.number == request.flight_number and cycle.stage is not Stage.READY:
+    def _grant(self, request: Request, now: float) -> None:
+        if request.is_too_old(now):
+            raise InputError("it is too old")
+        if not request.is_report and request.memory != self._memory:
+            raise InputError("it was made for another flight")
+        if request.told is None:
+            self.move_on(granted_start(self.model, self.cycle, request))
             return
-        started = cycle.started(self.model, request.start, own=False)
-        if request.memory != self._memory or started.number != request.flight_number:
-            raise InputError("it was made for another flight")
-        self.move_on(started)
-
-    def _requested_progress(self, request: Request, said: Observation, now: float) -> None:
-        cycle = self.cycle
-        if (request.memory, request.flight_number) != (self._memory, cycle.number):
-            raise InputError("it was made for another flight")
-        if said.kind is Kind.SWITCH:
-            said = said._replace(at=now)  # until it heard, the vehicle flew on
-            if said.subject == cycle.alternative:
-                return
-        if request.switches != cycle.switches:
-            raise InputError("the plan has changed since")
-        after = cycle.after(self.model, said)
-        has_reported = cycle.reported_at is not None and cycle.reported_at > request.made
-        if after != cycle and has_reported and (said.kind is not Kind.SWITCH or cycle.stage is Stage.LANDED):
-            raise InputError("the vehicle has reported its progress since")
-        self.move_on(after)
-
-    def _requested_withdrawal(self, request: Request, said: Observation) -> None:
-        if request.memory != self._memory:
-            raise InputError("it was made for another flight")
-        if not self.book.withdraw(said, request.alarms_raised, self._raised_by_request):
+        said = checked(self.model, request.told, now)
+        if said.kind in PROGRESS:
+            self.move_on(granted_progress(self.model, self.cycle, request, said, now))
+        elif said.kind is not Kind.WITHDRAW:
+            self._requested_report(request, said, now)
+        elif not self.book.withdraw(said._replace(at=now), request.alarms_raised, self._raised_by_request):
             raise InputError("an alarm has been raised since")
 
     def _requested_report(self, request: Request, said: Observation, now: float) -> None:
         """The ground station's operator has seen this alarm, unless it joins one of ours that is news there."""
         before = self.book.alarms.get(key_of(said))
         is_seen = before is None or before.number <= request.alarms_raised or before.number in self._raised_by_request
-        self.book.tell(said, self._latching(), now)
+        self.book.tell(said, self._latching_of(said), now, delayed=said.kind is Kind.WORKING)
         self._raised_by_request &= {alarm.number for alarm in self.book.alarms.values()}
         after = self.book.alarms.get(key_of(said))
         if after and is_seen:
@@ -266,15 +255,25 @@ class Vehicle(Participant):
         if self.cycle.stage is not Stage.FLYING:
             return []
         named = self._strange_phases[1:]  # one alone may have crossed the commit
-        meanings = self.health.flight_meanings
-        would_show = self.cycle.alternative in {name for meaning in meanings for name, _ in meaning.alternatives}
-        says = self._autopilot
-        if would_show and says.phase and not says.alternative and now > self.cycle.progress[-1].at + _MODE_FOLLOWS:
-            named.append(says.phase)
-        return [phase for phase in named if not phases_called(self.cycle.plan(self.model).phases, phase)]
+        named = [phase for phase in named if not phases_called(self.cycle.plan(self.model).phases, phase)]
+        by_mode = self._modes.phase_outside_the_plan(self.cycle, now)
+        return [*named, by_mode] if by_mode else named
 
     def warnings(self, now: float) -> list[str]:
-        return [*self._warnings(now), *self._grounds.warnings(), *self.health.warnings(now)]
+        warnings = [*self._warnings(now), *self._grounds.warnings(), *self.health.warnings(now)]
+        if self.cycle.switch_lapses(self.model) < math.inf:
+            warnings.append(
+                f"the plan for the next flight is {self.cycle.alternative}; report 'finished' to call it off"
+            )
+        return warnings
+
+    def _head_start(self, cycle: LifeCycle, now: float) -> float:
+        """The windows of the causes count from the fleet's start, which may be before its own."""
+        mission_start = self._grounds.mission_start()
+        if mission_start is None:
+            return 0.0
+        late = (now if cycle.start is None else cycle.start) - mission_start
+        return late / self.model.seconds if late > _SAME_START else 0.0
 
     def situation(self, now: float) -> Situation:
         self.tick(now)
@@ -282,6 +281,7 @@ class Vehicle(Participant):
         views = [self.book.view(), *self._grounds.views()]
         return replace(
             situation_of(self.model, cycles, views, now, others=self._grounds.cycles()),
+            head_start=self._head_start(cycles[self.cycle.platform], now),
             doubts=tuple(self.doubts(now)),
             warnings=tuple(self.warnings(now)),
             pending=tuple(request.words for request in self._pending()),
@@ -324,7 +324,6 @@ class Vehicle(Participant):
 
     def memory(self) -> Memory:
         memory = super().memory()
-        memory.counters["memory"] = self._memory
         memory.cycles = {self.cycle.platform: self.cycle}
         memory.statuses = dict.fromkeys(self.health.default_statuses, True)
         memory.grounds = {str(run): state for run, state in self._grounds.with_alarms().items()}
@@ -332,7 +331,6 @@ class Vehicle(Participant):
 
     def restore(self, memory: Memory) -> None:
         super().restore(memory)
-        self._memory = memory.counters.get("memory", self._memory)
         cycle = memory.cycles.get(self.cycle.platform, self.cycle)
         # Only the autopilot can say again that it is on the ground; and only with its rules can it land.
         can_land = any(meaning.tells_if_airborne for meaning in self.health.flight_meanings)

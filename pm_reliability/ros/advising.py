@@ -75,7 +75,7 @@ class AdvisingNode(StoppableNode):
         """A timer in real time, which goes on when simulated time does not."""
         self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def _guarded(self, topic: str, take: Take) -> Callable[[Any, float | None], None]:
+    def guarded(self, topic: str, take: Take) -> Callable[[Any, float | None], None]:
         """No message can stop the node. One that cannot be used may have been a fault, so it raises a doubt."""
 
         def callback(message: Any, age: float | None) -> None:
@@ -91,7 +91,7 @@ class AdvisingNode(StoppableNode):
         return callback
 
     def listen(self, topic: str, kind: Any, take: Take) -> None:
-        self._listeners.append(Listener(self, topic, kind, self._guarded(topic, take), self.clock.born))
+        self._listeners.append(Listener(self, topic, kind, self.guarded(topic, take), self.clock.born))
         self._listeners[-1].match_publishers()
 
     def _match_publishers(self) -> None:
@@ -104,7 +104,7 @@ class AdvisingNode(StoppableNode):
                 receive(message, now)
 
         topic = topic_name(platform, "knowledge")
-        callback = self._guarded(topic, take)
+        callback = self.guarded(topic, take)
         self.create_subscription(msg.Knowledge, topic, lambda message: callback(message, None), STATES)
 
     def _on_observation(self, message: Any, now: float, age: float | None) -> None:

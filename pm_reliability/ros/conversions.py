@@ -12,7 +12,6 @@ from pm_reliability import msg
 
 from ..advice.advisory import Advisory, PlatformRisk
 from ..advice.next_failure import NextFailure
-from ..advice.policy import CONTINUE, UNKNOWN
 from ..flight.situation import Situation
 from ..model.errors import InputError
 from ..model.mission import Model
@@ -80,12 +79,12 @@ def advisory_message(
     )
 
 
-def next_failure_message(one: NextFailure, in_doubt: bool) -> Any:
+def next_failure_message(one: NextFailure) -> Any:
     return msg.NextFailure(
         component=one.component,
         unreliability=one.unreliability,
         lost=one.lost,
-        advice=advice_code(UNKNOWN if in_doubt and one.advice == CONTINUE else one.advice),
+        advice=advice_code(one.advice),
         recommended=one.recommended or "",
         fallback_unreliability=1.0 if one.fallback_unreliability is None else one.fallback_unreliability,
     )

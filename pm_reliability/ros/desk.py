@@ -39,7 +39,8 @@ class Desk:
         self._settings = settings
         self._journal: Journal | None = None
         self._begun = False
-        self._caught_up_at = 0.0
+        self.missed_since = clock.born  # on the uptime: what was published from then on is news
+        self.behind_until = 0.0  # on the uptime
         self._early: deque[Callable[[float], object]] = deque(maxlen=BACKLOG)
 
     @property
@@ -63,7 +64,9 @@ class Desk:
             comeback = self._journal.comeback
             self.clock.go_on_from(comeback.now, anchor)
             self.advisor.unacceptable = comeback.unacceptable
-            self._caught_up_at = self.clock.born + _CATCH_UP if comeback.resumed else 0.0
+            if comeback.resumed:
+                self.missed_since = min(anchor.uptime - comeback.downtime, self.clock.born)
+                self.behind_until = self.clock.born + _CATCH_UP
         if settings.start_now and not self.knows.is_flying():
             self.knows.start(self.clock.now())
         while self._early:
@@ -82,7 +85,7 @@ class Desk:
                 self.news.set()
 
     def _own_doubts(self) -> list[Doubt]:
-        catching_up = [Reason.CATCHING_UP.doubt()] if uptime() < self._caught_up_at else []
+        catching_up = [Reason.CATCHING_UP.doubt()] if uptime() < self.behind_until else []
         return [*self.clock.doubts(), *catching_up]
 
     def look(self) -> frozenset[object]:

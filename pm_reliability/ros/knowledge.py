@@ -52,6 +52,7 @@ class Codec:
             number=postmark.number,
             elapsed=postmark.sent,
             simulated=postmark.simulated,
+            memory=state.memory,
             alarms_raised=state.alarms_raised,
             requests=[self._request_out(request, postmark.sent) for request in state.requests],
             receipts=[msg.Receipt(run=run, serial=serial, dropped=dropped) for run, serial, dropped in state.receipts],
@@ -59,6 +60,7 @@ class Codec:
         message.header.stamp = self._stamp(postmark.sent)
         if isinstance(state, GroundState):
             self._fill(message, "", state.start, state.view, postmark.sent)
+            message.running = state.is_running
             for cycle, view in state.relayed:
                 relayed = msg.Relayed(origin=cycle.platform)
                 self._fill(relayed, cycle.platform, cycle.start, (*cycle.progress, *view), postmark.sent)
@@ -68,7 +70,7 @@ class Codec:
         self._fill(
             message, cycle.platform, cycle.start, (*cycle.progress, *state.withdrawals, *state.view), postmark.sent
         )
-        message.memory, message.flight_number, message.switches = state.memory, cycle.number, cycle.switches
+        message.flight_number, message.switches = cycle.number, cycle.switches
         message.autopilot = _AIRBORNE.index(cycle.airborne)
         message.advice, message.doubts = advice_code(state.advice), list(state.doubts)
         return message
@@ -161,6 +163,8 @@ class Codec:
             message.alarms_raised,
             _requests_in(message.requests, times),
             _receipts_in(message.receipts),
+            message.memory,
+            message.running,
         )
 
     def _read(self, message: Any, platform: str, times: _Times) -> tuple[list[Observation], bool]:

@@ -14,10 +14,10 @@ from std_srvs.srv import Trigger
 from pm_reliability import srv
 
 from ..advice.advisory import platform_risks
-from ..advice.next_failure import next_failures
 from ..advice.policy import acceptable
 from ..flight.doubts import Reason, Weight
 from ..flight.situation import Situation
+from ..flight.what_if import what_if
 from ..formats.model.plans import plans_from
 from ..formats.topic_names import topic_name
 from ..model.errors import InputError, explained, unknown_name
@@ -130,13 +130,9 @@ class Services:
         return "; ".join(doubts)
 
     def _what_if(self, request: Any, response: Any) -> str:
-        advisor, situation = self._desk.advisor, self._situation()
-        figures, contradictions, _ = advisor.assess(situation)
-        doubts = [doubt.text for doubt in (*contradictions, *situation.doubts) if doubt.weight is not Weight.IDLE]
-        if suspected := advisor.suspected(situation, figures):
-            figures = suspected.figures
-        failures = next_failures(figures, [request.platform] if request.platform else (), taken=situation.taken)
-        response.failures = [conversions.next_failure_message(failure, bool(doubts)) for failure in failures]
+        platforms = [request.platform] if request.platform else []
+        failures, doubts = what_if(self._desk.advisor, self._situation(), platforms)
+        response.failures = [conversions.next_failure_message(failure) for failure in failures]
         return "; ".join(doubts)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -9,13 +10,17 @@ from typing import Any
 from ..flight.vehicle import Vehicle
 from ..formats.model.model_file import load_model
 from ..formats.rules_file import load_rules
+from ..health.history import History
 from ..health.messages import Message, stamp_of
 from ..health.rules import Feed, PlatformRules
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model
 from ..views.text import printable
 from .advising import AdvisingNode
+from .clock import uptime
 from .running import run
+
+_HISTORY_PAUSE = 0.2  # seconds
 
 
 class VehicleNode(AdvisingNode):
@@ -27,13 +32,15 @@ class VehicleNode(AdvisingNode):
         if platform not in model.platforms:
             raise InputError(unknown_name("platform", platform, model.platforms))
         self._vehicle = Vehicle(model, platform, self._rules(model, platform), self.identity)
-        self._topics: set[str] = set()  # that it listens to
+        self._histories: dict[str, History] = {}  # of each topic that it listens to
+        self._history_ends = math.inf
         self._published: set[str] = set()
         self.advise_on(self._vehicle)
         self.listen_to_node(None, self._on_ground_station)
         for feed in self._vehicle.health.feeds:
             self._listen(feed.topic, feed)
         self.every(0.5, self._look_for_topics)
+        self.every(_HISTORY_PAUSE, self._hear_histories)
 
     def _rules(self, model: Model, platform: str) -> PlatformRules | None:
         path = self.text("health", "", "the health-rules file; empty to use the statuses named after components")
@@ -45,9 +52,9 @@ class VehicleNode(AdvisingNode):
         return rules.platforms[platform].live() if platform in rules.platforms else None
 
     def _listen(self, topic: str, feed: Feed) -> None:
-        if topic in self._topics:
+        if topic in self._histories:
             return
-        self._topics.add(topic)
+        self._histories[topic] = History(self._vehicle.health.feeds)
         package, _, name = feed.message_type.split("/")
         try:
             kind = getattr(import_module(f"{package}.msg"), name)
@@ -68,9 +75,28 @@ class VehicleNode(AdvisingNode):
             with self.desk.lock:
                 self._vehicle.health.heard.topics(self._published)
 
-    def _on_health(self, topic: str, content: Any, now: float, _: float | None) -> None:
-        if self._vehicle.hear(Message(topic, content, self.clock.own(stamp_of(content))), now):
+    def _on_health(self, topic: str, content: Any, now: float, age: float | None) -> None:
+        message = Message(topic, content, self.clock.own(stamp_of(content)))
+        history = self._histories[topic]
+        if age is not None and uptime() - age < self.desk.missed_since:
+            history.add(message)
+            self._history_ends = uptime() + _HISTORY_PAUSE
+            self.desk.behind_until = max(self.desk.behind_until, self._history_ends + 2 * _HISTORY_PAUSE)
+            return
+        for heard in (*history.take_out(), message):
+            self._hear(heard, now)
+
+    def _hear(self, message: Message, now: float) -> None:
+        if self._vehicle.hear(message, now):
             self.clock.heard()
+
+    def _hear_histories(self) -> None:
+        """Once no more of them is coming."""
+        if uptime() >= self._history_ends:
+            self._history_ends = math.inf
+            for topic, history in self._histories.items():
+                for message in history.take_out():
+                    self.guarded(topic, lambda word, now, _: self._hear(word, now))(message, None)
 
     def _on_ground_station(self, message: Any, now: float) -> None:
         self._vehicle.receive(self.outlets.codec.ground_state(message), now)

@@ -164,7 +164,10 @@ class ScriptedNode(StoppableNode):
             self._call("commit", srv.Commit.Request(alternative=advisory.recommended))
             self._acted = now + 2
             for platform, plan in self.model.alternatives[advisory.recommended].plans.items():
-                self.progress[platform] = Progress(plan, mission)
+                own = self.progress.get(platform)
+                has_landed = own is not None and own.index >= len(own.plan.phases) and platform in self.model.plans
+                if not has_landed:
+                    self.progress[platform] = Progress(plan, mission)
 
     def _move_on(self, platform: str, now: float, mission: float) -> None:
         own = self.progress[platform]

@@ -9,7 +9,10 @@ from support import CASES, model_of, single
 from support.flights import ERROR, MODEL, OK, WARN, Flown
 
 from pm_reliability import Analyzer, load_model
+from pm_reliability.analysis.engine import Engine
+from pm_reliability.flight.advisor import Advisor
 from pm_reliability.flight.rates import with_step
+from pm_reliability.flight.what_if import what_if
 
 
 def risk(at, *observations, model=MODEL):
@@ -134,3 +137,38 @@ def test_a_fault_that_nothing_explains_is_never_continue():
     assert flown.advisory(0).advice == "unknown"
     flown.vehicle.start(5)
     assert flown.advisory(6).advice == "reconfigure"
+
+
+@pytest.mark.parametrize("order", [("noisy", "jammed"), ("jammed", "noisy")])
+def test_a_likelier_suspicion_of_a_harmless_mode_does_not_hide_one_of_a_fatal_mode(order):
+    servo = {"servo": {"modes": {"noisy": {"rate": 1e-6}, "jammed": {"rate": 1e-6}}}}
+    flown = Flown(model=model_of(single(servo, {"t": "servo.jammed"}, [("t", 1)], threshold=0.01)))
+    for now, mode in enumerate(order, 1):
+        flown.tell(now, "probability", f"servo.{mode}", {"noisy": 0.4, "jammed": 0.3}[mode], source=mode)
+    assert (flown.advisory(5).advice, flown.advisory(5).unreliability) == ("no_safe_option", pytest.approx(0.3))
+
+
+@pytest.mark.parametrize(
+    ("subject", "rate", "stands"), [("gps", 1e-9, False), ("gps", 1e-6, True), ("battery", 1e-12, False)]
+)
+def test_a_rate_that_is_better_than_the_law_ends_with_its_flight(subject, rate, stands):
+    flown = Flown()
+    flown.tell(1, "rate", subject, rate), flown.tell(2, "finished"), flown.vehicle.start(3)
+    assert bool(flown.advisory(3).faults) == stands
+
+
+@pytest.mark.parametrize("situation", ["suspicion", "finished", "plain"])
+def test_what_if_says_what_the_failure_would_bring(situation):
+    def prepared():
+        flown = Flown()
+        if situation != "plain":
+            flown.tell(100, *{"suspicion": ("probability", "vio", 0.3), "finished": ("finished",)}[situation])
+        return flown
+
+    failures, _ = what_if(Advisor(Engine(MODEL)), prepared().vehicle.situation(700), [])
+    for failure in failures:
+        flown = prepared()
+        flown.tell(700, "failed", failure.component)
+        advisory = flown.advisory(700)
+        assert (failure.advice, failure.recommended) == (advisory.advice, advisory.recommended)
+    assert len({failure.advice for failure in failures}) > 1 or situation == "finished"

@@ -1,6 +1,7 @@
 """The ground station and its vehicles, joined by a link that can be cut."""
 
 import json
+import math
 
 import pytest
 import yaml
@@ -19,10 +20,17 @@ from pm_reliability.model.observation import Kind, Observation
 HANDOVER = load_model(CASES / "handover.yaml")
 
 
-def pair():
+def pair_data():
     data = yaml.safe_load(SURVEY.read_text())
     data["platforms"]["uav2"] = {"vehicle": "scout"}
     data["mission"]["plans"]["uav2"] = data["mission"]["plans"]["uav1"]
+    return data
+
+
+def pair(together=False):
+    data = pair_data()
+    for alternative in data["mission"]["alternatives"] if together else ():
+        alternative["plans"]["uav2"] = alternative["plans"]["uav1"]
     return model_of(json.dumps(data))
 
 
@@ -205,5 +213,90 @@ def test_a_failure_that_a_vehicle_forgets_in_flight_is_not_forgotten_on_the_grou
     fleet.tell("uav1", "failed", "gps"), fleet.wait(2), fleet.launch("uav1"), fleet.wait(4)
     assert "no longer knows that uav1.gps failed" in fleet.said().reason
     assert fleet.said("uav1").at == pytest.approx(9, abs=0.1)
+    fleet.tell("uav1", "finished"), fleet.wait(2), fleet.start("uav1"), fleet.wait(2)
+    assert fleet.said().advice == "unknown"
     fleet.tell(None, "withdraw", "uav1.gps"), fleet.wait(1)
     assert fleet.said().advice == "continue"
+
+
+@pytest.mark.parametrize("call", ["a second mission", "a hand-over"])
+def test_a_silent_vehicle_that_was_asked_to_fly_is_no_longer_excused(call):
+    if call == "a hand-over":
+        fleet = flying(HANDOVER)
+        fleet.cut = {"reserve"}
+        fleet.tell(None, "switch", "hand_over")
+    else:
+        fleet = flying(pair())
+        fleet.tell("uav1", "finished"), fleet.tell("uav2", "finished"), fleet.wait(2)
+        fleet.cut = {"uav2"}
+        fleet.start(None)
+    for _ in range(5):
+        fleet.wait(10)
+        assert fleet.said().advice == "unknown" and "is silent" in fleet.said().reason
+
+
+def test_a_vehicle_that_never_reported_its_end_does_not_keep_the_others_from_starting():
+    fleet = flying(pair())
+    fleet.cut = {"uav2"}
+    fleet.tell("uav1", "finished"), fleet.wait(10), fleet.start(None), fleet.wait(3)
+    assert fleet.said("uav1").platforms["uav1"].phase == "outbound" and fleet.said().advice == "unknown"
+
+
+def test_a_landed_vehicle_sits_out_a_switch_of_the_fleet():
+    fleet = flying(pair(together=True))
+    fleet.tell("uav1", "finished"), fleet.wait(1)
+    fleet.tell("uav1", "failed", "battery"), fleet.tell("uav2", "failed", "camera"), fleet.wait(2)
+    assert fleet.said().recommended == "return_home" and "uav1 has landed" in " ".join(fleet.said().warnings)
+    fleet.tell(None, "switch", "return_home"), fleet.wait(3)
+    assert (fleet.said().advice, fleet.flying()) == ("continue", ["uav2"])
+
+
+@pytest.mark.parametrize("forgetful", [None, "reserve"])
+def test_a_shared_failure_outlasts_the_node_that_was_told_of_it(forgetful):
+    fleet = flying(HANDOVER)
+    fleet.tell(None, "switch", "hand_over"), fleet.wait(2)
+    fleet.tell(forgetful, "failed", "link"), fleet.wait(3), fleet.launch(forgetful)
+    for _ in range(12):
+        fleet.wait(1)
+        assert "link failed" in " ".join(fleet.said("lead").faults)
+    fleet.tell(None, "withdraw", "link"), fleet.wait(4)
+    assert [fleet.said(name).faults for name in fleet.nodes] == [[], [], []]
+
+
+def test_a_suspicion_that_was_cleared_in_a_long_dropout_arrives_cleared():
+    fleet = flying()
+    fleet.cut = {"uav1"}
+    fleet.tell(None, "probability", "uav1.camera", 0.5), fleet.wait(1), fleet.tell(None, "working", "uav1.camera")
+    fleet.wait(60, step=10)
+    fleet.cut = set()
+    fleet.wait(3)
+    assert [fleet.said(name).advice for name in fleet.nodes] == ["continue", "continue"]
+
+
+def stormy():
+    data = pair_data()
+    data["mission"]["causes"] = {"storm": {"probability": 0.5, "during": [3100, 4000], "rates": {"uav2.battery": 1e-4}}}
+    return model_of(json.dumps(data))
+
+
+def test_a_vehicle_that_launches_late_meets_a_cause_when_the_fleet_does():
+    fleet = flying(stormy())
+    assert fleet.said("uav2").advice == "continue"
+    fleet.wait(1000, step=250), fleet.start("uav2"), fleet.wait(3)
+    assert fleet.said("uav2").at == pytest.approx(3, abs=0.1)
+    assert fleet.said("uav2").unreliability == pytest.approx(0.5 * (1 - math.exp(-900e-4)), rel=0.02)
+
+
+def test_an_all_clear_from_a_ground_station_ends_with_the_flight():
+    fleet = flying(stormy())
+    fleet.tell(None, "cause", "storm", 0.0), fleet.wait(2)
+    assert fleet.said("uav2").causes == {"storm": 0}
+    fleet.cut = {None}
+    fleet.tell("uav2", "finished"), fleet.start("uav2"), fleet.wait(1)
+    assert fleet.said("uav2").causes == {"storm": pytest.approx(0.5)}
+
+
+def test_a_new_ground_station_that_starts_at_once_does_not_relaunch_a_landed_vehicle():
+    fleet = flying(pair())
+    fleet.tell("uav1", "finished"), fleet.wait(2), fleet.launch(None), fleet.start(None), fleet.wait(5)
+    assert fleet.flying() == ["uav2"]

@@ -132,3 +132,22 @@ def test_its_progress_does_not_grow_with_the_flight():
         advisory = autopilot(flown, second, mode="auto" if second % 2 else "rtl")
         assert (advisory.advice, phase(advisory)) == ("continue", "search" if second % 2 else "transit")
     assert len(flown.vehicle.cycle.progress) <= 12
+
+
+def test_the_mode_that_ended_the_last_flight_is_not_the_plan_of_the_next():
+    flown = Flown(flight=AUTOPILOT)
+    steps = [(True, "rtl"), (False, "rtl"), (True, "rtl"), (True, "by hand"), (True, "rtl")]
+    phases = [phase(autopilot(flown, now, armed, mode)) for now, (armed, mode) in enumerate(steps)]
+    assert phases == ["transit", None, "outbound", "outbound", "transit"]
+
+
+@pytest.mark.parametrize("ending", ["take-off", "finished", "time"])
+def test_a_switch_on_the_ground_is_for_a_take_off_soon(ending):
+    flown = Flown(flight=AUTOPILOT)
+    autopilot(flown, 0, armed=False), flown.tell(1, "switch", "return_home")
+    assert "the plan for the next flight is return_home" in autopilot(flown, 2, armed=False).warnings[0]
+    if ending == "finished":
+        flown.tell(3, "finished")
+    now = 700 if ending == "time" else 4
+    autopilot(flown, now, armed=False)
+    assert phase(autopilot(flown, now + 1, mode="by hand")) == ("transit" if ending == "take-off" else "outbound")

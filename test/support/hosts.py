@@ -22,13 +22,13 @@ class Host:
     def run(self, line):
         subprocess.run([*self._enter, *line.split()], check=True)
 
-    def start(self, words, **options):
+    def start(self, words, discovery="SUBNET", **options):
         environment = {
             **os.environ,
             "PYTHONPATH": f"{os.environ['PYTHONPATH']}:{ROOT / 'test'}",
             "ROS_DOMAIN_ID": str(self._domain),
             "ROS_LOG_DIR": str(self._folder),
-            "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",  # the only subnet here is the link between the two
+            "ROS_AUTOMATIC_DISCOVERY_RANGE": discovery,  # the only subnet here is the link between the two
             "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",  # shared memory would go round the cut
         }
         process = self._stack.enter_context(subprocess.Popen([*self._enter, *words], env=environment, **options))
@@ -39,7 +39,7 @@ class Host:
         self._output = self._folder / "advisories"
         with self._output.open("w") as output:
             words = [sys.executable, "-m", "support.probe", str(self._domain), str(self._folder), platform]
-            self._probe = self.start(words, stdin=subprocess.PIPE, stdout=output, bufsize=0)
+            self._probe = self.start(words, "LOCALHOST", stdin=subprocess.PIPE, stdout=output, bufsize=0)
 
     def sensor(self, level, name="sensor", hardware_id="lead"):
         self._probe.stdin.write(f"{hardware_id} {name} {level}\n".encode())

@@ -27,6 +27,7 @@ class Comeback(NamedTuple):
     resumed: bool = False
     unacceptable: frozenset[str] = frozenset()
     warnings: tuple[str, ...] = ()
+    downtime: float = 0.0  # of a node that resumes
 
 
 def come_back(node: Participant, own: Header, found: Found, clock: Anchor, resume_within: float) -> Comeback:
@@ -53,7 +54,8 @@ def come_back(node: Participant, own: Header, found: Found, clock: Anchor, resum
         node.restore(memory)
         resumed = f"resumed from the journal {found.name}, after {downtime:.0f} s"
         upgraded = None if header.format == FORMAT else f"of format {header.format}"
-        return Comeback(now, upgraded, True, frozenset(tables.unacceptable), (*map(str, damage[-3:]), resumed))
+        notes = (*map(str, damage[-3:]), resumed)
+        return Comeback(now, upgraded, True, frozenset(tables.unacceptable), notes, downtime)
     node.restore(for_next_flight(memory, node.model, same_model))
     failed = sorted({key.subject for key in node.book.alarms if key.kind is Kind.FAILED})
     warnings = [f"the failure of {', '.join(failed)} stands from an earlier flight; withdraw it once it is mended"]
