@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from ..model.mission import Model
 from . import messages
@@ -14,23 +14,15 @@ from .autopilot import FlightWatcher, together
 from .findings import AutopilotSays, Complaint, Finding, Trouble
 from .messages import Message, Status
 from .nearest import Heard
-from .rules import DIAGNOSTICS, TIMEOUT, Alarm, Feed, FlightMeaning, PlatformRules, Reading, Rule
+from .rules import DIAGNOSTICS, TIMEOUT, Feed, FlightMeaning, PlatformRules, Reading, Rule
+from .values import reading_of, values_for
 from .watcher import Watcher
-
-_STALE = object()  # in place of a value: the aggregator says that a status is stale, and keeps its old values
-_ABSENT = object()  # in place of a value: the status came without the key
 
 
 class _Entry(NamedTuple):
     watcher: Watcher | FlightWatcher
     place: int  # in its `first_of`
     rule: Rule
-
-
-class _Value(NamedTuple):
-    value: object
-    instance: Hashable = None
-    words: str = ""  # a status's own
 
 
 class PlatformHealth:
@@ -112,15 +104,15 @@ class PlatformHealth:
             self._entries_on[message.topic] = [e for e in self._entries if e.rule.feed.is_on(message.topic)]
         findings = []
         for watcher, place, rule in self._entries_on[message.topic]:
-            for value in _values(rule, message, statuses):
+            for value in values_for(rule, message, statuses):
                 if not self._may_believe(rule, now):
                     continue
                 self.readings += 1
                 if isinstance(watcher, FlightWatcher):
-                    if value.value is not _STALE:
+                    if not value.is_stale:
                         watcher.read(place, value.value, now)
                     continue
-                reading = _reading(rule, value.value)
+                reading = reading_of(rule, value)
                 findings += watcher.read(place, value.instance, reading, message.stamp, now, flying)
                 is_odd = reading is Reading.ALIVE and rule.feed.status
                 watcher.note(value.instance, f"{value.value} {value.words}".strip() if is_odd else "")
@@ -241,41 +233,3 @@ def _matcher(patterns: Iterable[str]) -> Callable[[str], object]:
     """Tests a text against patterns in which * stands for anything."""
     expressions = (re.escape(pattern).replace(r"\*", ".*") for pattern in patterns)
     return re.compile("|".join(expressions), re.DOTALL).fullmatch
-
-
-def _reading(rule: Rule, value: object) -> Alarm | Reading:
-    if value is _STALE:
-        return Reading.STALE
-    if value is _ABSENT:
-        return Reading.ABSENT
-    return rule.read(value)
-
-
-def _values(rule: Rule, message: Message, statuses: dict[str, list[Status]]) -> list[_Value]:
-    """What a message has for one rule."""
-    feed = rule.feed
-    if not feed.status:
-        return _field_values(feed, message.content, message.instance)
-    found = []
-    for name in dict.fromkeys((feed.status, feed.status.replace("/", " ").strip())):
-        for status in statuses.get(name, ()):
-            if status.level == "STALE":
-                found.append(_Value(_STALE))
-            elif not feed.key:
-                found.append(_Value(status.level, words=status.message[:100]))
-            elif feed.key in status.values:
-                found.append(_Value(status.values[feed.key]))
-            elif rule.absent_clears:
-                found.append(_Value(_ABSENT))
-    return found
-
-
-def _field_values(feed: Feed, content: Any, logged_instance: int) -> list[_Value]:
-    if feed.instance not in (None, logged_instance):
-        return []
-    try:
-        value = messages.value_for(feed, content)
-        instance = str(messages.field(content, feed.each)) if feed.each else logged_instance or None
-    except LookupError:
-        return []
-    return [_Value(value, instance)]
