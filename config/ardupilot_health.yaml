@@ -125,7 +125,7 @@ platforms:
         first_of:
           - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 5}},
              field: onboard_control_sensors_health, failed_if: {not: {bit: 5}}, debounce: 1.5}
-          - {<<: *error, where: {Subsys: 11}}  # a glitch
+          - {<<: *error, where: {Subsys: 11}, debounce: 1.5}  # a glitch
 
       # ---- Sensors. A fault may be in one of several, so it must last, and does not latch.
       - &sensor
@@ -180,7 +180,8 @@ platforms:
           - {log: BAT, each: Inst, field: H, failed_if: 0}
           - {log: BAT, field: Volt, failed_if: {below: 1}}
           - {log: CURR, field: Volt, failed_if: {below: 1}}
-      # ArduPilot never takes this failsafe back.
+      # Landing and disarming do not end this failsafe. Only a reboot or a reset of the charge does, and neither is
+      # written as an ERR, so in a .bin it stands to the end.
       - name: battery failsafe
         subject: battery
         rate: 0.04 /h
@@ -222,7 +223,7 @@ platforms:
           - {<<: *percent, log: BAT, each: Inst, field: RemPct}
           - {<<: *percent, log: BAT, each: Instance, field: RemPct}
 
-      # ---- Events of no part in the model. Each withholds CONTINUE until it is resolved, or the vehicle lands.
+      # ---- Events of no part in the model. Each withholds CONTINUE until it is resolved.
       - {<<: *error, name: vibration failsafe, where: {Subsys: 29}, latch: false}
       - {<<: *error, name: main loop stalled, where: {Subsys: 19}, latch: false}
       - {<<: *error, name: internal error, where: {Subsys: 30}}

@@ -49,17 +49,18 @@ def _replaced_by(entry: dict[str, Node], common: dict[str, Node]) -> tuple[str, 
 
 
 def with_settings(node: Node, rule: Rule) -> Rule:
-    """Bare times here are seconds, whatever the model's unit."""
+    """Bare times here are seconds, whatever the model's unit. An event does not take its platform's debounce."""
+    is_event = node["event"].flag(rule.event)
     return replace(
         rule,
         feed=replace(rule.feed, any_version=node["any_version"].flag(rule.feed.any_version)),
         timeout=node["timeout"].positive(node["timeout"].time(rule.timeout, unit=1)),
         grace=node["grace"].time(rule.grace, unit=1),
-        debounce=node["debounce"].time(rule.debounce, unit=1),
+        debounce=node["debounce"].time(0.0 if is_event else rule.debounce, unit=1),
         latch=node["latch"].flag(rule.latch),
         silence=node["silence"].choice("meaning of silence", ("unknown", "failed", "ignore"), rule.silence),
         optional=node["optional"].flag(rule.optional),
-        event=node["event"].flag(rule.event),
+        event=is_event,
     )
 
 

@@ -44,7 +44,11 @@ class Source:
 
     @property
     def _debounce(self) -> float:
-        return 0.0 if self.rule.event else self.rule.debounce
+        return 0.0 if self.rule.ends_with_flight else self.rule.debounce
+
+    def _is_settled(self, at: float) -> bool:
+        """Whether its latest reading has lasted. An event is not repeated, so that counts as it is."""
+        return self.rule.event or at >= self._reading_since + self._debounce
 
     def read(self, reading: Alarm | Reading, stamp: float | None, now: float, flying: bool) -> list[Finding]:
         if reading is Reading.UNREADABLE or (reading is Reading.ALIVE and self.rule.event):
@@ -89,7 +93,7 @@ class Source:
             self._confirmed.add(alarm)
         findings = self._confirm(now)
         if alarm in self._confirmed:
-            settled = at >= self._reading_since + self._debounce
+            settled = self._is_settled(at)
             findings.append(Finding(self.identity, self.rule, at, alarm, onset.at, settled))
             if settled:
                 self._waiting, self._confirmed = {alarm: onset}, {alarm}
@@ -102,7 +106,7 @@ class Source:
         self._confirmed.clear()
         if reading is not Reading.WORKING:
             return []
-        return [Finding(self.identity, self.rule, at, settled=at >= self._reading_since + self._debounce)]
+        return [Finding(self.identity, self.rule, at, settled=self._is_settled(at))]
 
     def _weigh(self, now: float) -> None:
         """Add the time since the last reading to the faults' side or to the other."""
@@ -123,7 +127,8 @@ class Source:
         for alarm, onset in self._waiting.items():
             if alarm not in self._confirmed and now >= max(onset.arrived + self._debounce, self._grace_ends):
                 self._confirmed.add(alarm)
-                findings.append(Finding(self.identity, self.rule, self._latest, alarm, onset.at))
+                settled = self.rule.event and alarm == self.alarm
+                findings.append(Finding(self.identity, self.rule, self._latest, alarm, onset.at, settled))
         return findings
 
     def tick(self, now: float) -> list[Finding]:
@@ -144,8 +149,8 @@ class Source:
             self._fresh_until = deadline
 
     def end_flight(self) -> None:
-        """An event that nothing resolved does not outlast its flight."""
-        if self.rule.event:
+        """An event that nothing can resolve does not outlast its flight."""
+        if self.rule.ends_with_flight:
             self.reading = Reading.ALIVE if self.reading else None
 
     def is_fresh(self, now: float) -> bool:
