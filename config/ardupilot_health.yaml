@@ -18,14 +18,17 @@ platforms:
           # A .tlog also holds the heartbeats of ground stations, antenna trackers and gimbals.
           - {log: HEARTBEAT, where: &vehicle {autopilot: 3, type: {not: [5, 6, 26]}}, field: base_mode,
              flying_if: {bit: 7}}
+          - {log: STAT, field: Armed, flying_if: 1}
+          # 10 is armed, 11 disarmed, 18 landed and 28 airborne.
+          - {log: EV, where: {Id: [10, 11, 28]}, field: Id, ground_if: 11, event: true}
       - name: flight state
+        debounce: 3  # a bounce is no landing
         optional: true
         first_of:
           - {topic: /ap/status, type: ardupilot_msgs/msg/Status, field: flying, flying_if: true}
           # 3 is standby and 4 active. 5, a failsafe, is also sent on the ground.
           - {log: HEARTBEAT, where: *vehicle, field: system_status, flying_if: 4, ground_if: [1, 2, 3]}
           - {log: STAT, field: isFlying, flying_if: 1}
-          # 10 is armed, 11 disarmed, 18 landed and 28 airborne.
           - {log: EV, where: {Id: [10, 11, 18, 28]}, field: Id, flying_if: 28, event: true}
           # A .bin begins on the ground, with its parameters.
           - {log: PARM, where: {Name: [FORMAT_VERSION, SYSID_SW_MREV]}, field: Value, ground_if: {above: 0},
@@ -37,6 +40,7 @@ platforms:
         unknown_if: 0
         ground_if: 1
         phases: {takeoff: 3, land: 4}
+        debounce: 3
         optional: true
       # Holding, guided flight and flying by hand count as the mission, so they call a return off.
       # ArduPlane numbers its modes otherwise. For its .bin, which is not told apart, add `<<: *plane` to MODE.

@@ -29,16 +29,16 @@ platforms:
         unknown_if: 0
         ground_if: 1
         phases: {takeoff: 3, land: 4}
-        debounce: 0
+        debounce: 3  # a bounce is no landing
         optional: true
       # CRITICAL says neither: ArduPilot also sends it on the ground.
       - name: system status
         status: "mavros: Heartbeat"
         key: System status
         flying_if: ACTIVE
-        ground_if: [BOOT, CALIBRATING, STANDBY]
+        ground_if: [UNINIT, BOOT, CALIBRATING, STANDBY]
         only_while: autopilot link
-        debounce: 0
+        debounce: 3
         optional: true
       # Holding, guided flight and flying by hand count as the mission, so they call a return off.
       # CMODE(21) and CMODE(27) are ArduCopter's smart return and its return by a landing sequence.

@@ -16,12 +16,13 @@ platforms:
         field: arming_state
         flying_if: 2
         optional: true
-      # Where this is not bridged, the flight lasts from arming to disarming.
+      # Where this is not bridged, the flight lasts from arming to disarming. A bounce is no landing.
       - name: land detector
         topic: /fmu/out/vehicle_land_detected
         type: px4_msgs/msg/VehicleLandDetected
         field: landed
         ground_if: true
+        debounce: 3
         optional: true
       # A mission and a return keep their mode while they take off and land. Only the setpoint tells.
       - name: setpoint

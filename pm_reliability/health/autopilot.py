@@ -22,7 +22,8 @@ class FlightWatcher:
         self._chosen: int | None = None
         self._heard = -math.inf
         self._says = AutopilotSays()
-        self._lands_at = math.inf  # when a report of being on the ground will have lasted its debounce
+        self._was_flying = False  # by the last of its values that told
+        self._lands_at = -math.inf  # when a report of being on the ground will have lasted its debounce
 
     @property
     def rule(self) -> Rule:
@@ -49,20 +50,28 @@ class FlightWatcher:
             # An event of another kind takes nothing back. A state that tells nothing must not veto the other entries.
             airborne = self._says.airborne if rule.event else None
         elif airborne:
-            self._lands_at = math.inf
-        elif self._says.airborne:
-            self._lands_at = now + (0.0 if rule.event else rule.debounce)
-        elif self._says.airborne is None:
-            self._lands_at = now
+            self._was_flying = True
+        elif self._was_flying:
+            self._was_flying, self._lands_at = False, now + rule.debounce
         self._says = AutopilotSays(airborne, _named(meaning.alternatives, value), _named(meaning.phases, value))
 
     def is_fresh(self, now: float) -> bool:
         return self.matched and (self.rule.may_be_silent or now - self._heard <= self.rule.timeout)
 
+    def is_touching_down(self, now: float) -> bool:
+        """It reports being on the ground, but has not done so for its debounce."""
+        return self.is_fresh(now) and self._says.airborne is False and now < self._lands_at
+
+    def on_the_ground(self) -> None:
+        """The vehicle is known to be there, so a report of that has nothing to wait for."""
+        self._lands_at = -math.inf
+        if not self._says.airborne:
+            self._was_flying = False
+
     def says(self, now: float) -> AutopilotSays:
         if not self.is_fresh(now):
             return AutopilotSays()
-        if self._says.airborne is False and now < self._lands_at:
+        if self.is_touching_down(now):
             return self._says._replace(airborne=True)
         return self._says
 

@@ -38,6 +38,7 @@ class PlatformHealth:
         self._told_at = -math.inf
         self._watchers: dict[str, Watcher] = {}
         self._flight: list[FlightWatcher] = []
+        self._said = AutopilotSays()
         self._entries: list[_Entry] = []
         self._entries_on: dict[str, list[_Entry]] = {}
         by_name = defaultdict(list)
@@ -90,6 +91,7 @@ class PlatformHealth:
 
     def restart(self) -> None:
         self._told_at = -math.inf
+        self._said = AutopilotSays()
         for entry in self._entries:
             entry.watcher.restart()
 
@@ -150,7 +152,14 @@ class PlatformHealth:
         return [finding for finding in findings if finding.rule.subject]
 
     def autopilot_says(self, now: float) -> AutopilotSays:
-        return together([watcher.says(now) for watcher in self._flight])
+        says = together([watcher.says(now) for watcher in self._flight])
+        if says.airborne is False:
+            for watcher in self._flight:
+                watcher.on_the_ground()
+        elif self._said.airborne and any(watcher.is_touching_down(now) for watcher in self._flight):
+            return self._said  # the autopilot no longer names the landing, but is not back in its mission
+        self._said = says
+        return says
 
     def complaints(self, now: float) -> list[Complaint]:
         if self._by_default and not self._watchers and not 0 <= now - self._told_at <= TIMEOUT:
