@@ -24,14 +24,8 @@ platforms:
         ground_if: true
         debounce: 3
         optional: true
-      # A mission and a return keep their mode while they take off and land. Only the setpoint tells.
-      - name: setpoint
-        topic: /fmu/out/position_setpoint_triplet
-        type: px4_msgs/msg/PositionSetpointTriplet
-        field: current.type
-        event: true
-        phases: {takeoff: 3, land: 4}
       # Holding, offboard control and flying by hand count as the mission, so they call a return off.
+      # These modes come before the setpoint, which is sent only when it changes, and may be left from a landing.
       - name: flight mode
         topic: /fmu/out/vehicle_status
         type: px4_msgs/msg/VehicleStatus
@@ -39,11 +33,31 @@ platforms:
         optional: true
         phases:
           takeoff: [17, 22]
-          mission: [0, 1, 2, 3, 4, 6, 10, 14, 15, 19, 21]
+          mission: [0, 1, 2, 4, 6, 10, 14, 15, 19, 21]
         alternatives:
           return_to_launch: 5
           land_now: [18, 20]
           descend_blind: 12
+      # A mission and a return keep their mode while they take off and land. Only the setpoint tells, while it is valid.
+      - name: void setpoint
+        topic: /fmu/out/position_setpoint_triplet
+        type: px4_msgs/msg/PositionSetpointTriplet
+        where: {current.type: [3, 4]}
+        field: current.valid
+        event: true
+        phases: {mission: false}
+      - name: setpoint
+        topic: /fmu/out/position_setpoint_triplet
+        type: px4_msgs/msg/PositionSetpointTriplet
+        field: current.type
+        event: true
+        phases: {takeoff: 3, land: 4}
+      - name: mission mode
+        topic: /fmu/out/vehicle_status
+        type: px4_msgs/msg/VehicleStatus
+        field: nav_state
+        optional: true
+        phases: {mission: 3}
 
     rules:
       # ---- The autopilot's own verdict
