@@ -8,7 +8,7 @@ platforms:
   uav1:
     # uas:///uas<system id>. MAVROS 1 gives its fcu_url instead.
     hardware_id: ["uas:///uas1", "/dev/*", "serial*://*", "udp*://*", "tcp*://*"]
-    grace: 10
+    grace: 10  # not for a rule that latches, which would forget a fault just after lift-off
     debounce: 1.5
 
     flight:
@@ -194,10 +194,12 @@ platforms:
         degraded_if: Fail
         rate: 0.04 /h
         withhold_after: 0
+        grace: 0
         optional: true
         vouches: false
         only_while: sensor status
       # The level is only WARN even for an empty pack, so read the charge. It is -1 if nothing counts it.
+      # It sags under load, so each step must last by itself, and only the first latches.
       - &charge
         status: "mavros: Battery"
         key: Remaining
@@ -208,8 +210,11 @@ platforms:
         degraded_if: {below: 20}
         rate: 0.04 /h
         withhold_after: 1.5
+        debounce: 4.5
+        grace: 0
         only_while: battery sensor
-      - {<<: *charge, name: charge, failed_if: {below: 3}, degraded_if: {below: 10}, rate: 0.1 /h, swapped: true}
+      - {<<: *charge, name: charge, degraded_if: {below: 10}, rate: 0.1 /h, latch: false}
+      - {<<: *charge, name: charge gone, failed_if: {below: 3}, degraded_if: {below: 3}, latch: false}
       # That status is of the first pack alone. The topic has them all.
       - &packs
         name: pack low
@@ -222,10 +227,13 @@ platforms:
         degraded_if: {below: 0.2}
         rate: 0.04 /h
         withhold_after: 1.5
+        debounce: 4.5
+        grace: 0
         timeout: 7  # PX4 sends it every 2 s
         optional: true
         vouches: false
-      - {<<: *packs, name: pack, failed_if: {below: 0.03}, degraded_if: {below: 0.1}, rate: 0.1 /h, swapped: true}
+      - {<<: *packs, name: pack, degraded_if: {below: 0.1}, rate: 0.1 /h, latch: false}
+      - {<<: *packs, name: pack empty, failed_if: {below: 0.03}, degraded_if: {below: 0.03}, latch: false}
 
 # Not read, and why. Any of these that sets off a failsafe still withholds CONTINUE, by the rule "failsafe".
 #

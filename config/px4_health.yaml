@@ -7,7 +7,6 @@ format: 1
 platforms:
   uav1:
     any_version: true
-    grace: 5  # the estimator's flags are set until it has converged
 
     flight:
       - name: arming state
@@ -70,7 +69,7 @@ platforms:
         failed_if: true
         optional: true
       - &mode {<<: *status, name: blind descent, field: nav_state, failed_if: 12, vouches: false}
-      - {<<: *mode, name: flight termination, subject: attitude_control, failed_if: 13, grace: 0}
+      - {<<: *mode, name: flight termination, subject: attitude_control, failed_if: 13}
       - name: kill switch
         failed_if: true
         optional: true
@@ -86,6 +85,7 @@ platforms:
         subject: attitude_estimate
         topic: /fmu/out/failsafe_flags
         type: px4_msgs/msg/FailsafeFlags
+        grace: 5  # the estimator's flags are set until it has converged
         debounce: 0.5
         latch: false
         first_of:
@@ -182,11 +182,12 @@ platforms:
         rate: 0.04 /h
         withhold_after: 0
       # Fewer receivers than the vehicle should have, or two that disagree.
-      - {<<: *turn_back, name: GNSS receivers, field: gnss_lost, subject: global_position, latch: false}
+      - {<<: *turn_back, name: GNSS receivers, field: gnss_lost, subject: global_position, latch: false, grace: 5}
       - <<: *turn_back
         name: position accuracy
         subject: global_position
         latch: false
+        grace: 5
         first_of:
           - {field: position_accuracy_low}
           - {field: local_position_accuracy_low}
@@ -220,6 +221,7 @@ platforms:
         unmeasured_if: {below: 0}
         degraded_if: {below: 0.05}
         rate: 0.1 /h
+        grace: 5
         debounce: 3
         withhold_after: 3
         latch: false
