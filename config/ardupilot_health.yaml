@@ -198,30 +198,41 @@ platforms:
              field: onboard_control_sensors_health, degraded_if: {not: {bit: 25}}}
           - {log: ERR, where: {Subsys: 6}, field: ECode, degraded_if: 1, working_if: 0, event: true}
       # The failsafe is off by default, so read the charge too. Where nothing counts it, it is NaN, -1 or 255.
-      - name: charge
+      - &charge
+        name: low charge
         subject: battery
-        rate: 0.1 /h
+        rate: 0.04 /h
         debounce: 1.5
         withhold_after: 1.5
-        swapped: true
         optional: true
+        vouches: false
         first_of:
-          - &share
+          - &low_share
             topic: /ap/battery
             type: *battery
             where: {present: true, percentage: {not: {below: 0}}}
             each: header.frame_id
             field: percentage
-            degraded_if: {below: 0.1}
-            failed_if: {below: 0.03}
-          - {<<: *share, topic: /ap/battery/battery0}
-          - &percent
+            degraded_if: {below: 0.2}
+          - {<<: *low_share, topic: /ap/battery/battery0}
+          - &low_percent
             log: BATTERY_STATUS
             each: id
             field: battery_remaining
             unmeasured_if: {below: 0, above: 100}
-            degraded_if: {below: 10}
-            failed_if: {below: 3}
+            degraded_if: {below: 20}
+          - {log: SYS_STATUS, field: battery_remaining, unmeasured_if: {below: 0}, degraded_if: {below: 20}}
+          - {<<: *low_percent, log: BAT, each: Inst, field: RemPct}
+          - {<<: *low_percent, log: BAT, each: Instance, field: RemPct}
+      - <<: *charge
+        name: charge
+        rate: 0.1 /h
+        swapped: true
+        vouches: true
+        first_of:
+          - &share {<<: *low_share, degraded_if: {below: 0.1}, failed_if: {below: 0.03}}
+          - {<<: *share, topic: /ap/battery/battery0}
+          - &percent {<<: *low_percent, degraded_if: {below: 10}, failed_if: {below: 3}}
           - {log: SYS_STATUS, field: battery_remaining, unmeasured_if: {below: 0}, degraded_if: {below: 10},
              failed_if: {below: 3}}
           - {<<: *percent, log: BAT, each: Inst, field: RemPct}
