@@ -12,15 +12,20 @@ platforms:
     debounce: 1.5
 
     flight:
-      # When the link drops MAVROS sends `armed: false`, which is no landing.
       - name: arming state
-        topic: /mavros/state
-        type: mavros_msgs/msg/State
-        where: {connected: true}
-        field: armed
-        flying_if: true
         debounce: 0
         optional: true
+        first_of:
+          # When the link drops MAVROS sends `armed: false`, which is no landing.
+          - {topic: /mavros/state, type: mavros_msgs/msg/State, where: {connected: true}, field: armed, flying_if: true}
+          # UNINIT is a disarmed PX4 that fails its pre-flight checks.
+          - {<<: &heartbeat {status: "mavros: Heartbeat", only_while: autopilot link, silence: ignore},
+             key: System status, unknown_if: CRITICAL, flying_if: ACTIVE, ground_if: UNINIT}
+          # An ArduCopter that has only ever been CRITICAL is parked if it is in one of these modes, which a failsafe
+          # in the air would leave. Any other mode matches here, and so keeps the last entry from counting.
+          - {<<: *heartbeat, key: Mode, unknown_if: [STABILIZE, ALT_HOLD, LOITER, POSHOLD, GUIDED],
+             phases: {takeoff: AUTO.TAKEOFF}}
+          - {<<: *heartbeat, key: System status, ground_if: CRITICAL}
       # ArduPilot sends this only if it is asked for EXTENDED_SYS_STATE.
       - name: landed state
         topic: /mavros/extended_state
@@ -100,9 +105,11 @@ platforms:
         first_of:
           - {topic: /mavros/state, type: mavros_msgs/msg/State, field: system_status, failed_if: [5, 6]}
           - {status: "mavros: Heartbeat", key: System status, failed_if: [CRITICAL, EMERGENCY]}
+      # PX4 says the same of its kill switch, so this ends on the ground once it is released.
       - <<: *verdict
         name: flight termination
         subject: motors
+        swapped: true
         debounce: 0
         first_of:
           - {topic: /mavros/state, type: mavros_msgs/msg/State, field: system_status, failed_if: 8}
@@ -113,23 +120,36 @@ platforms:
       - &sensor
         subject: gyro
         status: "mavros: System"
-        failed_if: Fail
-        working_if: Ok
         withhold_after: 1.5
         debounce: 3.5
         latch: false
         only_while: sensor status
         first_of:
-          - {key: 3D gyro}
+          - &one_of_several {key: 3D gyro, degraded_if: Fail, working_if: Ok, rate: 0.04 /h}
           - {key: Sensor health, working_if: {bit: 0}, failed_if: {not: {bit: 0}}}
       - <<: *sensor
         subject: accelerometer
         optional: true
         first_of:
-          - {key: 3D accelerometer, absent_clears: true, grace: 1.5}
+          - {<<: *one_of_several, key: 3D accelerometer, absent_clears: true, grace: 1.5}
           - {key: Sensor health, working_if: {bit: 1}, failed_if: {not: {bit: 1}}}
-      - {<<: *sensor, subject: compass, optional: true, first_of: [{key: 3D magnetometer}]}
-      - {<<: *sensor, subject: barometer, optional: true, first_of: [{key: absolute pressure}]}
+      # On PX4 it may be the only one. Only ArduPilot has the first key, and with it these two rules say nothing.
+      - &only
+        <<: *sensor
+        name: only gyro
+        silence: ignore
+        vouches: false
+        first_of:
+          - &ardupilot {key: "propulsion (actuator, esc, motor or propellor)", unmeasured_if: [Ok, Fail]}
+          - &fails {key: 3D gyro, failed_if: Fail, working_if: Ok}
+      - <<: *only
+        name: only accelerometer
+        subject: accelerometer
+        first_of:
+          - *ardupilot
+          - {<<: *fails, key: 3D accelerometer, absent_clears: true, grace: 1.5}
+      - {<<: *sensor, subject: compass, optional: true, first_of: [{<<: *fails, key: 3D magnetometer}]}
+      - {<<: *sensor, subject: barometer, optional: true, first_of: [{<<: *fails, key: absolute pressure}]}
 
       # ---- GPS. A fix may come back. WARN is "no fix" and ERROR "no satellites", but a 2D fix is OK.
       - &gps {status: "mavros: GPS", subject: gps, failed_if: [WARN, ERROR], latch: false, only_while: sensor status}
