@@ -212,6 +212,8 @@ class PlatformHealth:
                     found.append(f"{source.name} says {source.note}")
             if watcher.rule.subject and (watcher.sources or watcher.may_be_missing):
                 measured[watcher.rule.subject] |= watcher.measures()
+        if forgotten := [name for watcher in self._watchers.values() for name in watcher.forgotten.values()]:
+            found.append(f"no longer expected, after falling silent on the ground: {', '.join(forgotten)}")
         optional = [watcher for watcher in self._all() if watcher.may_be_missing]
         if unmatched := [watcher.name for watcher in optional if not watcher.matched and _is_missed(watcher)]:
             found.append(f"these rules have matched nothing: {', '.join(unmatched)}")

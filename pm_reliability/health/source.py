@@ -24,7 +24,9 @@ class Source:
         self.rule, self.identity, self.name = rule, identity, name
         self.note = ""  # the source's own words, while it is neither working nor in alarm
         self.reading: Alarm | Reading | None = None  # the latest
+        self.missed_in_flight = False  # since its latest reading
         self._reading_since = math.inf
+        self._fresh_since = math.inf
         self._stamps = Stamps(rule.timeout)
         self._latest = -math.inf  # when the latest reading was made
         self._fresh_until = -math.inf
@@ -72,6 +74,9 @@ class Source:
             self._grace_ends = now + self.rule.grace
             self._waiting.clear()
             self._confirmed.clear()
+        if not self.is_fresh(now):
+            self._fresh_since = now
+        self.missed_in_flight = False
         self._weigh(now)
         if reading != self.reading:
             self._reading_since = at
@@ -155,6 +160,10 @@ class Source:
 
     def is_fresh(self, now: float) -> bool:
         return self.reading is not None and now <= self._fresh_until
+
+    def is_steady(self, now: float) -> bool:
+        """Fresh for so long that any other source which came back with it would have been heard."""
+        return self.is_fresh(now) and now >= self._fresh_since + self.rule.timeout
 
     def withholds(self, now: float) -> bool:
         """Whether its fault forbids CONTINUE, whatever the risk that is left."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 from .findings import Complaint, Finding, Trouble
 from .rules import Alarm, Reading, Rule
@@ -22,6 +23,7 @@ class Watcher:
         self._chosen: int | None = None
         self._sources: dict[Hashable, Source] = {}
         self._unheard = self._new_source(self.entries[0], None)
+        self.forgotten: dict[Hashable, str] = {}  # the names of the instances that are no longer expected
 
     @property
     def rule(self) -> Rule:
@@ -57,7 +59,28 @@ class Watcher:
         source = self._sources[instance]
         # A source that gives way takes its word back, unless its successor has its name, and so can.
         gone = [Finding(old.identity, old.rule, now, settled=True) for old in dropped if old.name != source.name]
-        return [*gone, *source.read(reading, stamp, now, flying)]
+        findings = source.read(reading, stamp, now, flying)
+        self.forgotten.pop(instance, None)
+        if len(self._sources) > 1 and source.is_steady(now):
+            gone += self._forget_removed(now, flying)
+        return [*gone, *findings]
+
+    def _forget_removed(self, now: float, flying: bool) -> list[Finding]:
+        """An instance that falls silent on the ground, while another goes on, has been taken off the vehicle."""
+        if self.rule.event or self.rule.silence == "failed":
+            return []
+        findings = []
+        for instance, source in list(self._sources.items()):
+            if source.is_fresh(now) or source.reading is None:
+                continue
+            if flying:
+                source.missed_in_flight = True
+            elif not source.missed_in_flight:
+                del self._sources[instance]
+                if len(self.forgotten) < _INSTANCES:
+                    self.forgotten[instance] = source.name
+                findings.append(Finding(source.identity, replace(source.rule, vouches=False), now, settled=True))
+        return findings
 
     def note(self, instance: Hashable, text: str) -> None:
         if instance in self._sources:
