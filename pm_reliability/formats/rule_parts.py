@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import replace
+from difflib import get_close_matches
 
 from ..health.conditions import Condition
 from ..health.rules import BATTERY_TYPE, DIAGNOSTIC_TYPE, DIAGNOSTICS, LEVELS, Feed, Rule
@@ -146,6 +147,10 @@ def _values(node: Node) -> tuple[str, ...]:
 def _levels(node: Node) -> Condition:
     names = _values(node)
     for item, name in zip(node.one_or_more(), names, strict=True):
-        if name and name.upper() not in _LEVELS:
+        if not name or name.upper() in _LEVELS:
+            continue
+        if get_close_matches(name.upper(), LEVELS):
             item.refuse(unknown_name("level", name, LEVELS[:3]) + "; to test a value, give its key")
+        else:
+            item.refuse(f"to test for {name!r}, give the key or field to read; a level is OK, WARN or ERROR")
     return Condition(tuple(_LEVELS.get(name.upper(), "") for name in names))

@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from ..health.conditions import NEVER, Condition
-from ..health.rules import DIAGNOSTIC_TYPE, DIAGNOSTICS, Alarm, FlightMeaning, PlatformRules, Rule, Rules
+from ..health.rules import BATTERY_TYPE, DIAGNOSTIC_TYPE, DIAGNOSTICS, Alarm, Feed, FlightMeaning, PlatformRules, Rule, Rules
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model
 from ..model.observation import Kind, Observation, plans_of, validated
@@ -127,18 +127,18 @@ class _PlatformReader:
             rule,
             name=node["name"].text(f"{called} [{feed.key}]" if feed.key else called),
             feed=feed,
-            unknown=_optional(node["unknown_if"], not feed.key) or NEVER,
+            unknown=_optional(node["unknown_if"], _reads_level(node, feed)) or NEVER,
             only_while=node["only_while"].text(),
         )
 
     def _rule(self, node: Node) -> Rule:
         node.fields(optional=_RULE_KEYS)
         rule = self._common(node)
-        by_level = not rule.feed.key
+        by_level = _reads_level(node, rule.feed)
         alarms = _alarms(node, by_level)
         if by_level and not node["failed_if"] and not any(condition.holds("ERROR") for condition, _ in alarms):
             alarms += rule.alarms
-        if not alarms and not any(node[key] for key in (*_ALARMS, "working_if", "unmeasured_if")):
+        if rule.feed.key and not alarms and not any(node[key] for key in (*_ALARMS, "working_if", "unmeasured_if")):
             node.refuse("a rule on a key or a field needs a condition, such as failed_if")
         if isinstance(node.value, dict) and not node["subject"] and not node["name"]:
             node.refuse("a rule needs a subject, or a name if it only watches a source or gates other rules")
@@ -177,7 +177,7 @@ class _PlatformReader:
     def _flight_entry(self, node: Node) -> Rule:
         node.fields(optional=_FLIGHT_KEYS)
         rule = self._common(node)
-        by_level = not rule.feed.key
+        by_level = _reads_level(node, rule.feed)
         if isinstance(node.value, dict) and not any(node[key] for key in _MEANINGS):
             node.refuse(f"an entry under flight needs one of the keys {', '.join(_MEANINGS)}")
         if node["silence"] and rule.silence == "failed":
@@ -191,6 +191,11 @@ class _PlatformReader:
             _named(node["alternatives"], f"alternative of {self._platform}", alternatives, by_level),
         )
         return replace(rule, flight=meaning)
+
+
+def _reads_level(node: Node, feed: Feed) -> bool:
+    """Not if its source was refused, as its conditions would then be blamed too."""
+    return not feed.key and (bool(node["status"]) or feed.message_type == BATTERY_TYPE)
 
 
 def _optional(node: Node, by_level: bool) -> Condition | None:

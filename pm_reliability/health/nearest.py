@@ -20,9 +20,19 @@ class Heard:
         self._hardware_ids: set[str] = set()
         self._asked: object = None
         self._answer = ""
+        self._namespaced: list[str] | None = None
 
     def topics(self, names: Iterable[str]) -> None:
         self._topics = set(names)
+        self._namespaced = None
+
+    def namespaced(self, feeds: Sequence[Feed]) -> list[str]:
+        """The topics that would stand in for absent ones, but for a namespace. `feeds` are the same each time."""
+        if self._namespaced is None:
+            absent = [feed for feed in feeds if feed.is_live and not any(map(feed.is_on, self._topics))]
+            unread = (topic for topic in sorted(self._topics) if not any(feed.is_on(topic) for feed in feeds))
+            self._namespaced = [topic for topic in unread if any(_ends_as(topic, feed) for feed in absent)][:_LISTED]
+        return self._namespaced
 
     def statuses(self, statuses: Iterable[Status]) -> None:
         for status in statuses:
@@ -47,6 +57,10 @@ class Heard:
         }
         parts = [f"{what} {', '.join(map(repr, names))}" for what, names in lists.items() if names]
         return f"the nearest that were heard are the {'; the '.join(parts)}" if parts else ""
+
+
+def _ends_as(topic: str, feed: Feed) -> bool:
+    return any(feed.is_on(topic[place:]) for place, letter in enumerate(topic) if letter == "/")
 
 
 def _keep(names: set[str], name: str) -> None:

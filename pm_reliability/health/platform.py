@@ -219,6 +219,8 @@ class PlatformHealth:
             found.append(f"these rules have matched nothing: {', '.join(unmatched)}")
         if unmeasured := [subject for subject, is_measured in measured.items() if not is_measured]:
             found.append(f"not measured: {', '.join(unmeasured)}")
+        if namespaced := self.heard.namespaced(self.feeds):
+            found.append(f"not read, as the rules name them without their namespace: {', '.join(namespaced)}")
         if nearest := self.nearest():
             found.append(f"some rules match nothing; {nearest}")
         return found
