@@ -142,8 +142,8 @@ def read_ulog(data: Bytes, wanted: Wanted, damage: Damage) -> Recording:
 
     present = {number: framing.streams[number] for number in index.streams_present()}
     stored = [number for number, stream in present.items() if stream.topic == _STORED_TOPIC]
-    timeline = ulog_timeline(index, header_time, stored, damage)
     chosen = [number for number, stream in present.items() if wanted(stream.topic)]
+    timeline = ulog_timeline(index, header_time, stored, chosen, damage)
 
     def messages() -> Iterator[Recorded]:
         for sample in index.in_order(timeline, chosen):

@@ -16,8 +16,13 @@ _LONGEST_WAIT = 3600.0  # from the header's time to the first sample
 _STEADY_SAMPLES, _STEADY_SECONDS = 5, 10.0  # a topic that is sent this often has no old sample to begin with
 
 
-def ulog_timeline(index: SampleIndex, header_time: float, stored: list[int], damage: Damage) -> Timeline:
-    """The `stored` streams may have stamps from an earlier boot. These are skipped, but are no damage."""
+def ulog_timeline(
+    index: SampleIndex, header_time: float, stored: list[int], read: list[int], damage: Damage
+) -> Timeline:
+    """The `stored` streams may have stamps from an earlier boot, and PX4 leaves some samples with a stamp of 0.
+
+    Both are skipped, but are no damage, unless a stream that is `read` loses a sample to a stamp of 0.
+    """
     stamps, streams = index.stamps, index.streams
     if not len(stamps):
         return Timeline(header_time, header_time, stamps)
@@ -37,7 +42,8 @@ def ulog_timeline(index: SampleIndex, header_time: float, stored: list[int], dam
             is_old[0] = False
         is_kept[places[is_old]] = True
 
-    damage.skipped(WILD, int((~is_kept & ~np.isin(streams, stored)).sum()))
+    is_harmless = np.isin(streams, stored) | ((stamps == 0) & ~np.isin(streams, read))
+    damage.skipped(WILD, int((~is_kept & ~is_harmless).sum()))
     times = np.where(is_kept, np.maximum(stamps, begins), np.nan)
     return Timeline(begins, float(times[is_kept].max(initial=begins)), times)
 
