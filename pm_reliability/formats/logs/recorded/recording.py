@@ -46,6 +46,10 @@ class Damage:
     def report(self, what: str) -> None:
         self._word(what, what)
 
+    def warn(self, what: str) -> None:
+        """Of something that is no damage."""
+        self.warnings.append(str(Problem(what, str(self.path))))
+
     def skipped(self, what: str, count: int = 1) -> None:
         if count:
             self._totals[what] += count

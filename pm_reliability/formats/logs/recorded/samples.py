@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .clock_steps import joined
 from .recording import Damage
 from .stamps import believable
 
@@ -26,6 +27,12 @@ class Timeline(NamedTuple):
     begins: float
     ends: float
     times: np.ndarray  # of each sample; NaN if it is skipped
+
+
+def _words_for(steps: list[float]) -> str:
+    first = f"{'forwards' if steps[0] > 0 else 'back'} by {abs(steps[0]):.0f} s"
+    more = f", and {len(steps) - 1} more times" if len(steps) > 1 else ""
+    return f"its clock was set {first}{more}; the parts are joined as if no time had passed between them"
 
 
 class SampleIndex:
@@ -60,10 +67,13 @@ class SampleIndex:
         return np.unique(self.streams).tolist()
 
     def timeline(self, damage: Damage) -> Timeline:
-        """Wild stamps are skipped. A sample without a stamp takes the time of the one before it."""
+        """Steps of the clock are taken out, and wild stamps skipped. A sample without one takes the time before it."""
         times = self.stamps.copy()
         unstamped = np.isnan(times)
         stamped = np.flatnonzero(~unstamped)
+        times[stamped], steps = joined(times[stamped], self.streams[stamped])
+        if steps:
+            damage.warn(_words_for(steps))
         is_kept = believable(times[stamped], self.streams[stamped])
         kept, wild = stamped[is_kept], stamped[~is_kept]
         damage.skipped(WILD, len(wild))
