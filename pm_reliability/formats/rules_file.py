@@ -8,7 +8,17 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from ..health.conditions import NEVER, Condition
-from ..health.rules import BATTERY_TYPE, DIAGNOSTIC_TYPE, DIAGNOSTICS, Alarm, Feed, FlightMeaning, PlatformRules, Rule, Rules
+from ..health.rules import (
+    BATTERY_TYPE,
+    DIAGNOSTIC_TYPE,
+    DIAGNOSTICS,
+    Alarm,
+    Feed,
+    FlightMeaning,
+    PlatformRules,
+    Rule,
+    Rules,
+)
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model
 from ..model.observation import Kind, Observation, plans_of, validated

@@ -54,6 +54,7 @@ def test_dds_a_healthy_flight_continues_and_names_what_is_not_measured(dds):
         (STATUS, GONE, UNKNOWN),
         (NAVSAT, {"status": {"status": -1}}, LAND),
         (NAVSAT, GONE, UNKNOWN),
+        (PACK, {"percentage": 0.15}, RETURN),
         (PACK, {"percentage": 0.08}, LAND),
         (PACK, {"percentage": 0.01}, NO_SAFE_OPTION),
         (PACK, {"present": False}, UNKNOWN),
@@ -171,7 +172,8 @@ def bin_log(run, tmp_path):
 def test_bin_an_event_is_sent_once_and_stands(bin_log, sent, advice):
     flight = bin_log({7: sent})
     assert flight.advice(1, 6) == {CONTINUE}
-    assert flight.advice(9, 16) == {advice}
+    assert advice == CONTINUE or CONTINUE not in flight.advice(9, 16)
+    assert flight.advice(11, 16) == {advice}
 
 
 @pytest.mark.parametrize("subsystem", [3, 11, 16, 17, 18, 29])
@@ -187,6 +189,7 @@ def test_bin_an_error_is_resolved_by_its_own_subsystem_alone(bin_log, subsystem)
         ("GPS", {"Status": 2}, LAND),
         ("GPS", GONE, UNKNOWN),
         ("GPS second", {"I": 1, "Status": 1, "U": 0}, CONTINUE),
+        ("BAT", {"RemPct": 15}, RETURN),
         ("BAT", {"RemPct": 8}, LAND),
         ("BAT", {"RemPct": 255}, CONTINUE),
         ("BAT", {"H": 0}, UNKNOWN),
@@ -216,6 +219,26 @@ def test_bin_waiting_for_a_fix_before_the_first_event_is_on_the_ground(bin_log):
 
 def test_bin_a_battery_failsafe_withholds_continue_to_the_end_of_its_landing(bin_log):
     assert bin_log({7: error(6, 1) | mode(LAND_MODE)}).advice(8, 16) == {UNKNOWN}
+
+
+@pytest.mark.parametrize("subsystem", [3, 11, 18])
+def test_bin_a_brief_error_of_a_sensor_is_passed_over(bin_log, subsystem):
+    assert bin_log({7: error(subsystem, 2), 8: error(subsystem, 0)}).advice(1, 16) == {CONTINUE}
+
+
+@pytest.mark.parametrize("subsystem", [3, 6, 17, 30])
+def test_bin_an_error_that_is_not_resolved_outlasts_a_landing(bin_log, subsystem):
+    flight = bin_log(
+        {3: error(subsystem, 1), 8: event(LANDED), 9: event(DISARMED), 11: event(ARMED), 12: event(AIRBORNE)}
+    )
+    assert flight.course() == ["ground", "mission", "ground", "mission"]
+    assert CONTINUE not in flight.advice(5, 16)
+
+
+def test_bin_a_bounce_is_no_landing_but_a_disarm_counts_at_once(bin_log):
+    flight = bin_log({5: event(LANDED), 6: event(AIRBORNE), 12: event(DISARMED)})
+    assert flight.values("state", 1, 11) == {"flying"}
+    assert flight.values("state", 12, 16) == {"ground"}
 
 
 # A ground station's .tlog
@@ -256,6 +279,7 @@ def tlog(run, tmp_path):
         ("SYS_STATUS", HEALTH, ALL_WELL - 0x200000, LAND),  # the estimator
         ("SYS_STATUS", HEALTH, ALL_WELL - 0x2000000, RETURN),  # the battery
         ("SYS_STATUS", HEALTH, ALL_WELL - 0x40000000, NO_SAFE_OPTION),  # thrust
+        ("SYS_STATUS", "battery_remaining", 15, RETURN),
         ("SYS_STATUS", "battery_remaining", 8, LAND),
         ("SYS_STATUS", "voltage_battery", 0, UNKNOWN),
         ("GPS_RAW_INT", "fix_type", 2, LAND),
@@ -272,7 +296,14 @@ def test_tlog_a_fault(tlog, name, field, value, advice):
 def test_tlog_the_flight_is_followed_through_a_lost_link(tlog):
     silence = {name: GONE for name in TELEMETRY if isinstance(name, str)}
     back = TELEMETRY | {"HEARTBEAT": {"custom_mode": RTL}}
-    flight = tlog({3: silence, 11: back, 14: {"HEARTBEAT": {"system_status": 3}}})
+    flight = tlog({3: silence, 11: back, 12: {"HEARTBEAT": {"system_status": 3}}})
     assert flight.course() == ["mission", "return", "ground"]
     assert flight.advice(8, 10) == {UNKNOWN}
     assert flight.advice(12, 16) == {CONTINUE}
+
+
+def test_tlog_a_bounce_is_no_landing(tlog):
+    def state(system_status, landed_state):
+        return {"HEARTBEAT": {"system_status": system_status}, "EXTENDED_SYS_STATE": {"landed_state": landed_state}}
+
+    assert tlog({0: state(4, 2), 8: state(3, 1), 9: state(4, 2)}).values("state", 1, 16) == {"flying"}

@@ -100,8 +100,8 @@ def test_a_healthy_flight_continues_and_names_what_is_not_measured(fly, usual, u
 @pytest.mark.parametrize(
     ("usual", "status", "key", "value", "advice"),
     [
-        (ARDUCOPTER, SYSTEM, "3D gyro", "Fail", NO_SAFE_OPTION),
-        (ARDUCOPTER, SYSTEM, "3D accelerometer", "Fail", NO_SAFE_OPTION),
+        (ARDUCOPTER, SYSTEM, "3D gyro", "Fail", RETURN),
+        (ARDUCOPTER, SYSTEM, "3D accelerometer", "Fail", RETURN),
         (ARDUCOPTER, SYSTEM, "3D magnetometer", "Fail", LAND),
         (ARDUCOPTER, SYSTEM, "absolute pressure", "Fail", UNKNOWN),
         (ARDUCOPTER, SYSTEM, "GPS", "Fail", LAND),
@@ -123,6 +123,7 @@ def test_a_healthy_flight_continues_and_names_what_is_not_measured(fly, usual, u
         (ARDUCOPTER, HEARTBEAT, "Frequency (Hz)", "0.600000", UNKNOWN),
         (ARDUCOPTER, LINK, "level", ERROR, UNKNOWN),
         (ARDUCOPTER | TOPICS, STATE, "system_status", 5, UNKNOWN),
+        (PX4, SYSTEM, "3D gyro", "Fail", NO_SAFE_OPTION),
         (PX4, SYSTEM, "3D accelerometer", "Fail", NO_SAFE_OPTION),
         (PX4, SYSTEM, POSITION, "Fail", LAND),
         (PX4, SYSTEM, OUTPUTS, "Fail", NO_SAFE_OPTION),
@@ -179,7 +180,8 @@ def test_the_worse_of_two_packs_counts(fly):
     changes = {0: {SECOND_PACK: {"location": "id1", "percentage": 0.8}}, 12: {SECOND_PACK: {"percentage": 0.08}}}
     flight = fly(changes, ARDUCOPTER | TOPICS)
     assert flight.advice(1, 11) == {CONTINUE}
-    assert flight.advice(14, 20) == {LAND}
+    assert CONTINUE not in flight.advice(14, 20)
+    assert flight.advice(17, 20) == {LAND}
 
 
 @pytest.mark.parametrize("key", ["Battery", AHRS])
@@ -213,7 +215,7 @@ def test_a_lost_link_is_no_landing(fly):
 )
 def test_the_flight_is_followed_on_diagnostics_alone(fly, modes, course):
     first, *later = modes.split()
-    changes = {0: STANDBY, 2: mode(first), 3: ACTIVE, 18: STANDBY}
+    changes = {0: STANDBY, 2: mode(first), 3: ACTIVE, 16: STANDBY}
     flight = fly(changes | {6 + 3 * step: mode(name) for step, name in enumerate(later)})
     assert flight.course() == ["ground", *course.split(), "ground"]
     assert flight.advice(1, 20) == {CONTINUE}
@@ -242,11 +244,11 @@ def test_a_landed_state_that_is_not_asked_for_again_after_a_reboot_is_done_witho
 
 def test_a_second_flight_on_a_new_pack(fly):
     flight = fly(
-        {11: {BATTERY: {"Remaining": "2.0"}}, 14: STANDBY, 16: {BATTERY: {"Remaining": "99.0"}}, 20: ACTIVE}, seconds=23
+        {5: {BATTERY: {"Remaining": "2.0"}}, 11: STANDBY, 15: {BATTERY: {"Remaining": "99.0"}}, 21: ACTIVE}, seconds=23
     )
     assert flight.course() == ["mission", "ground", "mission"]
-    assert flight.advice(13, 15) == {NO_SAFE_OPTION}
-    assert flight.advice(19, 23) == {CONTINUE}
+    assert flight.advice(10, 15) == {NO_SAFE_OPTION}
+    assert flight.advice(20, 23) == {CONTINUE}
 
 
 @pytest.mark.parametrize("url", ["/dev/ttyACM0:57600", "udp://:14540@localhost:14557"])
@@ -260,3 +262,82 @@ def test_mavros_1(fly, url):
 
 def test_another_vehicle_is_not_listened_to(fly):
     assert fly({}, hardware_id="uas:///uas12").advice(0, 20) == {UNKNOWN}
+
+
+def status(name):
+    return {HEARTBEAT: {"System status": name}}
+
+
+def test_a_return_begun_during_a_landing_is_flown_from_its_start(fly):
+    landing = {STATE: {"mode": "LAND"}, EXTENDED: {"landed_state": 4}}
+    flight = fly({4: landing, 8: {STATE: {"mode": "RTL"}}, 9: {EXTENDED: {"landed_state": 2}}}, ARDUCOPTER | TOPICS)
+    assert flight.course()[-3:] == ["mission", "land", "return"]
+
+
+@pytest.mark.parametrize(
+    ("usual", "landed", "flying"),
+    [
+        (PX4, STANDBY, ACTIVE),
+        (PX4 | TOPICS, {EXTENDED: {"landed_state": 1}}, {EXTENDED: {"landed_state": 2}}),
+    ],
+)
+def test_a_moment_of_landed_ends_neither_the_flight_nor_its_alarms(fly, usual, landed, flying):
+    flight = fly({2: keys("Battery", "Fail"), 6: keys("Battery", "Ok"), 12: landed, 13: flying}, usual)
+    assert flight.values("state", 1, 20) == {"flying"}
+    assert flight.advice(4, 20) == {RETURN}
+
+
+@pytest.mark.parametrize(
+    ("usual", "parked"),
+    [(PX4, {"System status": "UNINIT"}), (ARDUCOPTER, {"System status": "CRITICAL", "Mode": "STABILIZE"})],
+)
+def test_a_vehicle_that_is_not_ready_is_parked_on_diagnostics_alone(fly, usual, parked):
+    flight = fly(
+        {0: {HEARTBEAT: parked, GPS: {"Fix type": "0"}}, 13: STANDBY | {GPS: {"Fix type": "3"}}, 17: ACTIVE}, usual
+    )
+    assert flight.course() == ["ground", "mission"]
+    assert flight.values("recommended", 0, 20) == {None}
+    assert CONTINUE not in flight.advice(0, 12)
+    assert flight.advice(17, 20) == {CONTINUE}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{0: {HEARTBEAT: {"System status": "CRITICAL", "Mode": "RTL"}}}, {0: mode("LOITER"), 3: status("CRITICAL")}],
+    ids=["from the start", "later"],
+)
+def test_a_failsafe_in_the_air_is_not_taken_for_parked(fly, changes):
+    assert fly(changes).values("state", 0, 20) == {"flying"}
+
+
+def test_a_px4_that_lands_unfit_to_fly_again_has_landed(fly):
+    assert fly({8: status("UNINIT")}, PX4).values("state", 8, 20) == {"ground"}
+
+
+def test_the_kill_switch_does_not_condemn_the_next_flight(fly):
+    flight = fly({4: status("FLIGHT_TERMINATION"), 8: STANDBY, 15: ACTIVE}, PX4)
+    assert flight.advice(4, 10) == {NO_SAFE_OPTION}
+    assert flight.advice(12, 20) == {CONTINUE}
+
+
+def test_a_charge_that_sags_is_no_fault(fly):
+    def charge(share):
+        return {BATTERY: {"Remaining": str(100 * share)}, PACK: {"percentage": share}}
+
+    flight = fly({11: charge(0.0), 14: charge(0.34)}, PX4 | TOPICS)
+    assert flight.advice(1, 20) == {CONTINUE, UNKNOWN}
+    assert flight.advice(15, 20) == {CONTINUE}
+
+
+def test_a_low_pack_that_sags_has_not_failed(fly):
+    charges = {second: {BATTERY: {"Remaining": left}} for second, left in {0: "8.0", 11: "0.0", 13: "8.0"}.items()}
+    assert fly(charges, PX4).advice(5, 20) == {LAND}
+
+
+def test_a_second_flight_with_one_pack_of_two(fly):
+    empty = {SECOND_PACK: {"location": "id1", "percentage": 0.01}}
+    changes = {0: empty, 7: {STATE: {"armed": False}}, 9: {SECOND_PACK: GONE}, 18: {STATE: {"armed": True}}}
+    flight = fly(changes, ARDUCOPTER | TOPICS)
+    assert flight.advice(5, 14) == {NO_SAFE_OPTION}
+    assert flight.advice(17, 20) == {CONTINUE}
+    assert any("no longer expected" in text and "(id1)" in text for text in flight.at(20)["warnings"])

@@ -18,7 +18,7 @@ COMMON = {
     STATUS: {"arming_state": 2, "nav_state": MISSION, "failsafe": False},
     LANDED: {"landed": False},
     BATTERY: {"connected": True, "warning": 0, "remaining": 0.8},
-    SETPOINT: {"current": {"type": 0}},
+    SETPOINT: {"current": {"type": 0, "valid": True}},
     "cpuload": {"load": 0.3},
 }
 OLD_STATUS = COMMON[STATUS] | {
@@ -51,8 +51,8 @@ def mode(nav_state):
     return {STATUS: {"nav_state": nav_state}}
 
 
-def setpoint(kind):
-    return {SETPOINT: {"current": {"type": kind}}}
+def setpoint(kind, valid=True):
+    return {SETPOINT: {"current": {"type": kind, "valid": valid}}}
 
 
 @pytest.fixture
@@ -188,6 +188,11 @@ def test_new_firmware_without_its_flags_is_not_taken_for_old(fly):
         ({3: FLYING, 6: mode(RTL), 9: mode(POSITION_MODE)}, "mission return mission"),
         ({3: FLYING, 6: mode(AUTO_LAND), 9: mode(HOLD)}, "mission land mission"),
         ({3: FLYING, 6: setpoint(4), 9: mode(HOLD) | setpoint(2)}, "mission land mission"),
+        ({3: FLYING, 6: mode(AUTO_LAND) | setpoint(4), 9: mode(RTL) | setpoint(2)}, "mission land return"),
+        ({3: FLYING, 6: setpoint(4), 9: mode(RTL) | setpoint(2)}, "mission land return"),
+        ({3: FLYING, 6: mode(AUTO_LAND) | setpoint(4), 9: mode(POSITION_MODE)}, "mission land mission"),  # no reset
+        ({3: FLYING, 6: setpoint(4), 9: setpoint(4, valid=False)}, "mission land mission"),
+        ({3: FLYING, 6: mode(RTL), 9: mode(23) | setpoint(5, valid=False)}, "mission return"),
         ({3: FLYING, 6: mode(RTL), 9: mode(23)}, "mission return"),  # an external mode, which the rules do not name
     ],
 )
@@ -249,3 +254,27 @@ def test_the_flags_alone_are_enough_but_get_a_warning(run, tmp_path):
     flight = replay(run, "px4", write_ulog(tmp_path / "flight.ulg", rows))
     assert flight.advice(0, 8) == {CONTINUE}
     assert "matched nothing: failsafe" in flight.at(8)["warnings"][0]
+
+
+def test_a_moment_of_landed_ends_neither_the_flight_nor_its_alarms(fly):
+    emergency = {3: {FLAGS: {"battery_warning": 3}}, 4: {FLAGS: {"battery_warning": 0}}}
+    flight = fly(emergency | {7: {LANDED: {"landed": True}}, 8: FLYING})
+    assert flight.course() == ["mission"]
+    assert flight.advice(3, 14) == {NO_SAFE_OPTION}
+
+
+def test_a_landing_that_lasts_ends_the_flight_without_a_return_to_the_mission(fly):
+    flight = fly({4: setpoint(4), 7: {LANDED: {"landed": True}}, 8: setpoint(5, valid=False)})
+    assert flight.course() == ["mission", "land", "ground"]
+    assert flight.values("state", 10, 14) == {"ground"}
+
+
+def test_a_disarm_counts_at_once_and_arming_again_is_no_take_off(fly):
+    flight = fly({7: PARKED, 8: {STATUS: {"arming_state": 2}}})
+    assert flight.values("state", 7, 14) == {"ground"}
+
+
+@pytest.mark.parametrize("flag", ["fd_motor_failure", "fd_critical_failure"])
+def test_a_brief_failure_just_after_lift_off_stands(fly, flag):
+    flight = fly({0: {LANDED: {"landed": True}}, 2: FLYING, 3: {FLAGS: {flag: True}}, 4: {FLAGS: {flag: False}}})
+    assert flight.advice(3, 14) == {NO_SAFE_OPTION}

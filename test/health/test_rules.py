@@ -74,3 +74,13 @@ def test_a_rule_can_say_that_a_module_is_on_its_spare():
 def test_mistakes_are_refused_with_their_line(rule, flight, message):
     with pytest.raises(InputError, match=f"rules.yaml:1: .*{message}"):
         rules_of(rule, flight=[flight])
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [("status: s", "give the key or field to read"), ("topic: /a, type: a/msg/B", "a rule needs a status, or else")],
+)
+def test_a_missing_key_is_not_blamed_on_the_condition(source, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        rules_of(f"{{{source}, subject: gps, failed_if: true}}")
+    assert "unknown level" not in str(refusal.value)

@@ -153,7 +153,7 @@ def test_a_flag_that_cannot_vouch():
 
 def test_an_event_counts_at_once_and_stands_until_it_is_resolved():
     event = "log: ERR, where: {Subsys: 11}, field: ECode, failed_if: 2, working_if: 0, event: true"
-    flown = Flown(f"{{{event}, subject: gps, latch: false, debounce: 2}}")
+    flown = Flown(f"{{{event}, subject: gps, latch: false}}")
     assert flown.known(50) == ([], [])
     assert flown.publish(51, "ERR", Subsys=11, ECode=2) == ([(51, "failed")], [])
     flown.publish(100, "ERR", Subsys=3, ECode=0), flown.publish(101, "ERR", Subsys=11, ECode=7)
@@ -168,3 +168,44 @@ def test_rules_that_match_nothing_list_the_nearest_that_was_heard():
     flown.vehicle.health.heard.topics(["/diagnostics", "/uav1/pack", *(f"/{name}" for name in others)])
     hint = flown.advisory(1).warnings[-1]
     assert "topics '/uav1/pack'" in hint and "statuses 'drone: GPS'" in hint and "ids '/dev/ttyACM0'" in hint
+
+
+def test_an_event_with_a_debounce_counts_unless_it_is_resolved_in_time():
+    flown = Flown("{log: ERR, field: code, failed_if: 2, working_if: 0, event: true, subject: gps, debounce: 2}")
+    flown.publish(1, "ERR", code=2), flown.publish(1.3, "ERR", code=0), flown.publish(10, "ERR", code=2)
+    assert flown.known(11.9) == ([], [])
+    assert flown.known(12) == ([(10, "failed")], [])
+
+
+ARMED = "{topic: /state, type: a/msg/S, field: armed, flying_if: true, event: true}"
+
+
+@pytest.mark.parametrize(("keys", "doubts"), [("", []), (", working_if: 0", ["n reports a fault"])])
+def test_a_landing_ends_only_an_event_that_nothing_can_resolve(keys, doubts):
+    flown = Flown(f"{{name: n, log: ERR, field: code, failed_if: 2, event: true{keys}}}", flight=[ARMED])
+    flown.publish(1, "/state", armed=True), flown.publish(2, "ERR", code=2)
+    assert flown.publish(3, "/state", armed=False)[1] == doubts
+
+
+@pytest.mark.parametrize(("lands", "is_missed"), [(2, False), (10, True), (99, True)])
+def test_an_instance_is_forgotten_only_if_it_falls_silent_on_the_ground(lands, is_missed):
+    flown = Flown(f"{{{PACK}, each: id}}", flight=[ARMED])
+    for now in range(20):
+        flown.publish(now, "/state", armed=now < lands)
+        for pack in (1, 2) if now < 3 else (1,):
+            flown.publish(now, "/pack", id=pack, charge=90)
+    assert flown.known(19)[1] == (["/pack [charge] (2) is stale"] if is_missed else [])
+
+
+def test_instances_that_come_back_one_after_the_other_are_all_still_expected():
+    flown = Flown(f"{{{PACK}, each: id}}", wait=True)
+    flown.publish(1, "/pack", id=1, charge=90), flown.publish(1, "/pack", id=2, charge=90)
+    assert flown.publish(30, "/pack", id=1, charge=90)[1] == ["/pack [charge] (2) is stale"]
+
+
+@pytest.mark.parametrize(("topics", "is_named"), [(["/uav1/pack"], True), (["/pack", "/uav1/pack"], False)])
+def test_an_optional_topic_that_is_only_there_under_a_namespace_is_named(topics, is_named):
+    flown = Flown(f"{{{PACK}, optional: true, vouches: false}}")
+    flown.vehicle.health.heard.topics([*topics, "/backpack"])
+    warning = "not read, as the rules name them without their namespace: /uav1/pack"
+    assert (warning in flown.advisory(1).warnings) == is_named

@@ -114,3 +114,9 @@ def test_the_report_that_is_appended_after_a_hard_fault(log):
 def test_a_later_version_of_the_format_is_refused(log):
     with pytest.raises(InputError, match="cannot be read as a PX4 log: it is of a later version"):
         read_all(overwrite(log, 27, b"\x02"))
+
+
+def test_a_stamp_of_zero_is_no_damage_on_a_topic_that_is_not_read(tmp_path):
+    log = write_ulog(tmp_path / "a.ulg", [*ROWS[:30], (-BOOT, {"cpuload": {"load": 0.5}}), *ROWS[30:]])
+    assert read_all(log, lambda topic: topic == "flags").warnings == []
+    assert is_damaged(read_all(log))
