@@ -18,14 +18,17 @@ platforms:
           # A .tlog also holds the heartbeats of ground stations, antenna trackers and gimbals.
           - {log: HEARTBEAT, where: &vehicle {autopilot: 3, type: {not: [5, 6, 26]}}, field: base_mode,
              flying_if: {bit: 7}}
+          - {log: STAT, field: Armed, flying_if: 1}
+          # 10 is armed, 11 disarmed, 18 landed and 28 airborne.
+          - {log: EV, where: {Id: [10, 11, 28]}, field: Id, ground_if: 11, event: true}
       - name: flight state
+        debounce: 3  # a bounce is no landing
         optional: true
         first_of:
           - {topic: /ap/status, type: ardupilot_msgs/msg/Status, field: flying, flying_if: true}
           # 3 is standby and 4 active. 5, a failsafe, is also sent on the ground.
           - {log: HEARTBEAT, where: *vehicle, field: system_status, flying_if: 4, ground_if: [1, 2, 3]}
           - {log: STAT, field: isFlying, flying_if: 1}
-          # 10 is armed, 11 disarmed, 18 landed and 28 airborne.
           - {log: EV, where: {Id: [10, 11, 18, 28]}, field: Id, flying_if: 28, event: true}
           # A .bin begins on the ground, with its parameters.
           - {log: PARM, where: {Name: [FORMAT_VERSION, SYSID_SW_MREV]}, field: Value, ground_if: {above: 0},
@@ -37,6 +40,7 @@ platforms:
         unknown_if: 0
         ground_if: 1
         phases: {takeoff: 3, land: 4}
+        debounce: 3
         optional: true
       # Holding, guided flight and flying by hand count as the mission, so they call a return off.
       # ArduPlane numbers its modes otherwise. For its .bin, which is not told apart, add `<<: *plane` to MODE.
@@ -125,7 +129,7 @@ platforms:
         first_of:
           - {log: SYS_STATUS, where: {onboard_control_sensors_enabled: {bit: 5}},
              field: onboard_control_sensors_health, failed_if: {not: {bit: 5}}, debounce: 1.5}
-          - {<<: *error, where: {Subsys: 11}}  # a glitch
+          - {<<: *error, where: {Subsys: 11}, debounce: 1.5}  # a glitch
 
       # ---- Sensors. A fault may be in one of several, so it must last, and does not latch.
       - &sensor
@@ -180,7 +184,8 @@ platforms:
           - {log: BAT, each: Inst, field: H, failed_if: 0}
           - {log: BAT, field: Volt, failed_if: {below: 1}}
           - {log: CURR, field: Volt, failed_if: {below: 1}}
-      # ArduPilot never takes this failsafe back.
+      # Landing and disarming do not end this failsafe. Only a reboot or a reset of the charge does, and neither is
+      # written as an ERR, so in a .bin it stands to the end.
       - name: battery failsafe
         subject: battery
         rate: 0.04 /h
@@ -193,36 +198,47 @@ platforms:
              field: onboard_control_sensors_health, degraded_if: {not: {bit: 25}}}
           - {log: ERR, where: {Subsys: 6}, field: ECode, degraded_if: 1, working_if: 0, event: true}
       # The failsafe is off by default, so read the charge too. Where nothing counts it, it is NaN, -1 or 255.
-      - name: charge
+      - &charge
+        name: low charge
         subject: battery
-        rate: 0.1 /h
+        rate: 0.04 /h
         debounce: 1.5
         withhold_after: 1.5
-        swapped: true
         optional: true
+        vouches: false
         first_of:
-          - &share
+          - &low_share
             topic: /ap/battery
             type: *battery
             where: {present: true, percentage: {not: {below: 0}}}
             each: header.frame_id
             field: percentage
-            degraded_if: {below: 0.1}
-            failed_if: {below: 0.03}
-          - {<<: *share, topic: /ap/battery/battery0}
-          - &percent
+            degraded_if: {below: 0.2}
+          - {<<: *low_share, topic: /ap/battery/battery0}
+          - &low_percent
             log: BATTERY_STATUS
             each: id
             field: battery_remaining
             unmeasured_if: {below: 0, above: 100}
-            degraded_if: {below: 10}
-            failed_if: {below: 3}
+            degraded_if: {below: 20}
+          - {log: SYS_STATUS, field: battery_remaining, unmeasured_if: {below: 0}, degraded_if: {below: 20}}
+          - {<<: *low_percent, log: BAT, each: Inst, field: RemPct}
+          - {<<: *low_percent, log: BAT, each: Instance, field: RemPct}
+      - <<: *charge
+        name: charge
+        rate: 0.1 /h
+        swapped: true
+        vouches: true
+        first_of:
+          - &share {<<: *low_share, degraded_if: {below: 0.1}, failed_if: {below: 0.03}}
+          - {<<: *share, topic: /ap/battery/battery0}
+          - &percent {<<: *low_percent, degraded_if: {below: 10}, failed_if: {below: 3}}
           - {log: SYS_STATUS, field: battery_remaining, unmeasured_if: {below: 0}, degraded_if: {below: 10},
              failed_if: {below: 3}}
           - {<<: *percent, log: BAT, each: Inst, field: RemPct}
           - {<<: *percent, log: BAT, each: Instance, field: RemPct}
 
-      # ---- Events of no part in the model. Each withholds CONTINUE until it is resolved, or the vehicle lands.
+      # ---- Events of no part in the model. Each withholds CONTINUE until it is resolved.
       - {<<: *error, name: vibration failsafe, where: {Subsys: 29}, latch: false}
       - {<<: *error, name: main loop stalled, where: {Subsys: 19}, latch: false}
       - {<<: *error, name: internal error, where: {Subsys: 30}}

@@ -7,7 +7,6 @@ format: 1
 platforms:
   uav1:
     any_version: true
-    grace: 5  # the estimator's flags are set until it has converged
 
     flight:
       - name: arming state
@@ -16,21 +15,16 @@ platforms:
         field: arming_state
         flying_if: 2
         optional: true
-      # Where this is not bridged, the flight lasts from arming to disarming.
+      # Where this is not bridged, the flight lasts from arming to disarming. A bounce is no landing.
       - name: land detector
         topic: /fmu/out/vehicle_land_detected
         type: px4_msgs/msg/VehicleLandDetected
         field: landed
         ground_if: true
+        debounce: 3
         optional: true
-      # A mission and a return keep their mode while they take off and land. Only the setpoint tells.
-      - name: setpoint
-        topic: /fmu/out/position_setpoint_triplet
-        type: px4_msgs/msg/PositionSetpointTriplet
-        field: current.type
-        event: true
-        phases: {takeoff: 3, land: 4}
       # Holding, offboard control and flying by hand count as the mission, so they call a return off.
+      # These modes come before the setpoint, which is sent only when it changes, and may be left from a landing.
       - name: flight mode
         topic: /fmu/out/vehicle_status
         type: px4_msgs/msg/VehicleStatus
@@ -38,11 +32,31 @@ platforms:
         optional: true
         phases:
           takeoff: [17, 22]
-          mission: [0, 1, 2, 3, 4, 6, 10, 14, 15, 19, 21]
+          mission: [0, 1, 2, 4, 6, 10, 14, 15, 19, 21]
         alternatives:
           return_to_launch: 5
           land_now: [18, 20]
           descend_blind: 12
+      # A mission and a return keep their mode while they take off and land. Only the setpoint tells, while it is valid.
+      - name: void setpoint
+        topic: /fmu/out/position_setpoint_triplet
+        type: px4_msgs/msg/PositionSetpointTriplet
+        where: {current.type: [3, 4]}
+        field: current.valid
+        event: true
+        phases: {mission: false}
+      - name: setpoint
+        topic: /fmu/out/position_setpoint_triplet
+        type: px4_msgs/msg/PositionSetpointTriplet
+        field: current.type
+        event: true
+        phases: {takeoff: 3, land: 4}
+      - name: mission mode
+        topic: /fmu/out/vehicle_status
+        type: px4_msgs/msg/VehicleStatus
+        field: nav_state
+        optional: true
+        phases: {mission: 3}
 
     rules:
       # ---- The autopilot's own verdict
@@ -55,7 +69,7 @@ platforms:
         failed_if: true
         optional: true
       - &mode {<<: *status, name: blind descent, field: nav_state, failed_if: 12, vouches: false}
-      - {<<: *mode, name: flight termination, subject: attitude_control, failed_if: 13, grace: 0}
+      - {<<: *mode, name: flight termination, subject: attitude_control, failed_if: 13}
       - name: kill switch
         failed_if: true
         optional: true
@@ -71,6 +85,7 @@ platforms:
         subject: attitude_estimate
         topic: /fmu/out/failsafe_flags
         type: px4_msgs/msg/FailsafeFlags
+        grace: 5  # the estimator's flags are set until it has converged
         debounce: 0.5
         latch: false
         first_of:
@@ -167,11 +182,12 @@ platforms:
         rate: 0.04 /h
         withhold_after: 0
       # Fewer receivers than the vehicle should have, or two that disagree.
-      - {<<: *turn_back, name: GNSS receivers, field: gnss_lost, subject: global_position, latch: false}
+      - {<<: *turn_back, name: GNSS receivers, field: gnss_lost, subject: global_position, latch: false, grace: 5}
       - <<: *turn_back
         name: position accuracy
         subject: global_position
         latch: false
+        grace: 5
         first_of:
           - {field: position_accuracy_low}
           - {field: local_position_accuracy_low}
@@ -205,6 +221,7 @@ platforms:
         unmeasured_if: {below: 0}
         degraded_if: {below: 0.05}
         rate: 0.1 /h
+        grace: 5
         debounce: 3
         withhold_after: 3
         latch: false

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import replace
+from difflib import get_close_matches
 
 from ..health.conditions import Condition
 from ..health.rules import BATTERY_TYPE, DIAGNOSTIC_TYPE, DIAGNOSTICS, LEVELS, Feed, Rule
@@ -49,17 +50,18 @@ def _replaced_by(entry: dict[str, Node], common: dict[str, Node]) -> tuple[str, 
 
 
 def with_settings(node: Node, rule: Rule) -> Rule:
-    """Bare times here are seconds, whatever the model's unit."""
+    """Bare times here are seconds, whatever the model's unit. An event does not take its platform's debounce."""
+    is_event = node["event"].flag(rule.event)
     return replace(
         rule,
         feed=replace(rule.feed, any_version=node["any_version"].flag(rule.feed.any_version)),
         timeout=node["timeout"].positive(node["timeout"].time(rule.timeout, unit=1)),
         grace=node["grace"].time(rule.grace, unit=1),
-        debounce=node["debounce"].time(rule.debounce, unit=1),
+        debounce=node["debounce"].time(0.0 if is_event else rule.debounce, unit=1),
         latch=node["latch"].flag(rule.latch),
         silence=node["silence"].choice("meaning of silence", ("unknown", "failed", "ignore"), rule.silence),
         optional=node["optional"].flag(rule.optional),
-        event=node["event"].flag(rule.event),
+        event=is_event,
     )
 
 
@@ -145,6 +147,10 @@ def _values(node: Node) -> tuple[str, ...]:
 def _levels(node: Node) -> Condition:
     names = _values(node)
     for item, name in zip(node.one_or_more(), names, strict=True):
-        if name and name.upper() not in _LEVELS:
+        if not name or name.upper() in _LEVELS:
+            continue
+        if get_close_matches(name.upper(), LEVELS):
             item.refuse(unknown_name("level", name, LEVELS[:3]) + "; to test a value, give its key")
+        else:
+            item.refuse(f"to test for {name!r}, give the key or field to read; a level is OK, WARN or ERROR")
     return Condition(tuple(_LEVELS.get(name.upper(), "") for name in names))

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from ..model.mission import Model
 from . import messages
@@ -14,23 +14,15 @@ from .autopilot import FlightWatcher, together
 from .findings import AutopilotSays, Complaint, Finding, Trouble
 from .messages import Message, Status
 from .nearest import Heard
-from .rules import DIAGNOSTICS, TIMEOUT, Alarm, Feed, FlightMeaning, PlatformRules, Reading, Rule
+from .rules import DIAGNOSTICS, TIMEOUT, Feed, FlightMeaning, PlatformRules, Reading, Rule
+from .values import reading_of, values_for
 from .watcher import Watcher
-
-_STALE = object()  # in place of a value: the aggregator says that a status is stale, and keeps its old values
-_ABSENT = object()  # in place of a value: the status came without the key
 
 
 class _Entry(NamedTuple):
     watcher: Watcher | FlightWatcher
     place: int  # in its `first_of`
     rule: Rule
-
-
-class _Value(NamedTuple):
-    value: object
-    instance: Hashable = None
-    words: str = ""  # a status's own
 
 
 class PlatformHealth:
@@ -46,6 +38,7 @@ class PlatformHealth:
         self._told_at = -math.inf
         self._watchers: dict[str, Watcher] = {}
         self._flight: list[FlightWatcher] = []
+        self._said = AutopilotSays()
         self._entries: list[_Entry] = []
         self._entries_on: dict[str, list[_Entry]] = {}
         by_name = defaultdict(list)
@@ -98,6 +91,7 @@ class PlatformHealth:
 
     def restart(self) -> None:
         self._told_at = -math.inf
+        self._said = AutopilotSays()
         for entry in self._entries:
             entry.watcher.restart()
 
@@ -112,15 +106,15 @@ class PlatformHealth:
             self._entries_on[message.topic] = [e for e in self._entries if e.rule.feed.is_on(message.topic)]
         findings = []
         for watcher, place, rule in self._entries_on[message.topic]:
-            for value in _values(rule, message, statuses):
+            for value in values_for(rule, message, statuses):
                 if not self._may_believe(rule, now):
                     continue
                 self.readings += 1
                 if isinstance(watcher, FlightWatcher):
-                    if value.value is not _STALE:
+                    if not value.is_stale:
                         watcher.read(place, value.value, now)
                     continue
-                reading = _reading(rule, value.value)
+                reading = reading_of(rule, value)
                 findings += watcher.read(place, value.instance, reading, message.stamp, now, flying)
                 is_odd = reading is Reading.ALIVE and rule.feed.status
                 watcher.note(value.instance, f"{value.value} {value.words}".strip() if is_odd else "")
@@ -158,7 +152,14 @@ class PlatformHealth:
         return [finding for finding in findings if finding.rule.subject]
 
     def autopilot_says(self, now: float) -> AutopilotSays:
-        return together([watcher.says(now) for watcher in self._flight])
+        says = together([watcher.says(now) for watcher in self._flight])
+        if says.airborne is False:
+            for watcher in self._flight:
+                watcher.on_the_ground()
+        elif self._said.airborne and any(watcher.is_touching_down(now) for watcher in self._flight):
+            return self._said  # the autopilot no longer names the landing, but is not back in its mission
+        self._said = says
+        return says
 
     def complaints(self, now: float) -> list[Complaint]:
         if self._by_default and not self._watchers and not 0 <= now - self._told_at <= TIMEOUT:
@@ -211,11 +212,15 @@ class PlatformHealth:
                     found.append(f"{source.name} says {source.note}")
             if watcher.rule.subject and (watcher.sources or watcher.may_be_missing):
                 measured[watcher.rule.subject] |= watcher.measures()
+        if forgotten := [name for watcher in self._watchers.values() for name in watcher.forgotten.values()]:
+            found.append(f"no longer expected, after falling silent on the ground: {', '.join(forgotten)}")
         optional = [watcher for watcher in self._all() if watcher.may_be_missing]
         if unmatched := [watcher.name for watcher in optional if not watcher.matched and _is_missed(watcher)]:
             found.append(f"these rules have matched nothing: {', '.join(unmatched)}")
         if unmeasured := [subject for subject, is_measured in measured.items() if not is_measured]:
             found.append(f"not measured: {', '.join(unmeasured)}")
+        if namespaced := self.heard.namespaced(self.feeds):
+            found.append(f"not read, as the rules name them without their namespace: {', '.join(namespaced)}")
         if nearest := self.nearest():
             found.append(f"some rules match nothing; {nearest}")
         return found
@@ -241,41 +246,3 @@ def _matcher(patterns: Iterable[str]) -> Callable[[str], object]:
     """Tests a text against patterns in which * stands for anything."""
     expressions = (re.escape(pattern).replace(r"\*", ".*") for pattern in patterns)
     return re.compile("|".join(expressions), re.DOTALL).fullmatch
-
-
-def _reading(rule: Rule, value: object) -> Alarm | Reading:
-    if value is _STALE:
-        return Reading.STALE
-    if value is _ABSENT:
-        return Reading.ABSENT
-    return rule.read(value)
-
-
-def _values(rule: Rule, message: Message, statuses: dict[str, list[Status]]) -> list[_Value]:
-    """What a message has for one rule."""
-    feed = rule.feed
-    if not feed.status:
-        return _field_values(feed, message.content, message.instance)
-    found = []
-    for name in dict.fromkeys((feed.status, feed.status.replace("/", " ").strip())):
-        for status in statuses.get(name, ()):
-            if status.level == "STALE":
-                found.append(_Value(_STALE))
-            elif not feed.key:
-                found.append(_Value(status.level, words=status.message[:100]))
-            elif feed.key in status.values:
-                found.append(_Value(status.values[feed.key]))
-            elif rule.absent_clears:
-                found.append(_Value(_ABSENT))
-    return found
-
-
-def _field_values(feed: Feed, content: Any, logged_instance: int) -> list[_Value]:
-    if feed.instance not in (None, logged_instance):
-        return []
-    try:
-        value = messages.value_for(feed, content)
-        instance = str(messages.field(content, feed.each)) if feed.each else logged_instance or None
-    except LookupError:
-        return []
-    return [_Value(value, instance)]
