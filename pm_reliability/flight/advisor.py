@@ -97,7 +97,7 @@ class Advisor:
         doubts = [*contradictions, *situation.doubts]
         if result.advice == CONTINUE:
             doubts += self._doubts_of_next_flight(situation)
-        counting = [doubt.text for doubt in doubts if self._counts(doubt, result)]
+        counting = [doubt.text for doubt in doubts if self._counts(doubt, result, situation)]
         idle = [doubt.text for doubt in doubts if doubt.weight is Weight.IDLE and doubt.text not in counting]
         warnings += [
             f"{name} has landed, and takes no part in {result.recommended}"
@@ -164,12 +164,12 @@ class Advisor:
         plans = self.engine.model.alternatives[result.recommended].plans
         return [platform for platform in plans if platform not in situation.staggering.switching(plans)]
 
-    def _counts(self, doubt: Doubt, result: Advisory) -> bool:
+    def _counts(self, doubt: Doubt, result: Advisory, situation: Situation) -> bool:
         if doubt.weight is Weight.DISSENT:
             return result.advice == CONTINUE
         if doubt.weight is Weight.IDLE:
             alternative = self.engine.model.alternatives.get(result.recommended or "")
-            return alternative is not None and doubt.platform in alternative.plans
+            return alternative is not None and doubt.platform in situation.staggering.switching(alternative.plans)
         return True
 
 
