@@ -72,11 +72,15 @@ class AlarmBook:
         self._repeats_until: dict[Key, float] = {}
 
     def view(self) -> View:
+        """The gravest of each subject."""
+        return gravest(self._model, [self.all_views()])
+
+    def all_views(self) -> View:
         said = [alarm.said._replace(source="") for alarm in self.alarms.values() if alarm.said.kind is not Kind.RATE]
         for subject, steps in self.rates.items():
             said += [Observation(step.at, Kind.RATE, subject, step.rate) for step in steps]
         said += [Observation(at, Kind.WORKING, subject) for subject, at in self.working.items()]
-        return gravest(self._model, [tuple(said)])
+        return tuple(said)
 
     # What the rules find.
 

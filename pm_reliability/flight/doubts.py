@@ -1,6 +1,7 @@
 """Every reason to withhold CONTINUE.
 
-A doubt turns CONTINUE into UNKNOWN. Advice to leave the plan stands, with the doubt as a caution.
+A doubt turns CONTINUE into UNKNOWN. Advice to leave the plan stands, with the doubt as a caution. Every doubt is made
+from a `Reason`. Besides them there is only having no figures at all: while compiling, or if the analysis fails.
 """
 
 from __future__ import annotations

@@ -105,6 +105,10 @@ class Fleet:
                 self._keep(state._replace(view=without(state.view, said)))
         self.revision += 1
 
+    def own(self, cycle: LifeCycle) -> None:
+        self.owned[cycle.platform] = cycle
+        self.revision += 1
+
     def last_flight(self, platform: str) -> LifeCycle:
         return self.flown.get(platform) or self.owned.get(platform) or self.states[platform].cycle
 

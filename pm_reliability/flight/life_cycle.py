@@ -19,6 +19,7 @@ from ..model.mission import Model, Plan
 from ..model.observation import Kind, Observation, phases_called, plans_of
 from ..model.timeline import Track, plan_called, track_of
 
+SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
 _SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
 _PLANS_LEFT = 3
 _SWITCH_LASTS = 300.0  # seconds, at least

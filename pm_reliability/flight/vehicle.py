@@ -20,7 +20,7 @@ from .checks import checked
 from .doubts import Doubt, Reason
 from .granting import granted_progress, granted_start
 from .grounds import Grounds
-from .life_cycle import LifeCycle, Stage
+from .life_cycle import SAME_START, LifeCycle, Stage
 from .memory import Memory
 from .modes import Modes
 from .participant import Identity, Participant
@@ -28,7 +28,6 @@ from .requests import Request
 from .situation import Situation, outlook, situation_of
 from .state import GroundState, Postmark, VehicleState, gist_of
 
-_SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
 _WITHDRAWALS_SHOWN = 10.0  # seconds
 _DOUBTS_SENT = 3
 _DOUBT_LENGTH = 160
@@ -273,12 +272,12 @@ class Vehicle(Participant):
         if mission_start is None:
             return 0.0
         late = (now if cycle.start is None else cycle.start) - mission_start
-        return late / self.model.seconds if late > _SAME_START else 0.0
+        return late / self.model.seconds if late > SAME_START else 0.0
 
     def situation(self, now: float) -> Situation:
         self.tick(now)
         cycles = outlook(self.model, {self.cycle.platform: self.cycle})
-        views = [self.book.view(), *self._grounds.views()]
+        views = [self.book.all_views(), *self._grounds.views()]
         return replace(
             situation_of(self.model, cycles, views, now, others=self._grounds.cycles()),
             head_start=self._head_start(cycles[self.cycle.platform], now),

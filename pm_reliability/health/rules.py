@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 from ..model.errors import Problem
@@ -128,6 +129,16 @@ class Rule:
         return self.event and self.working is None
 
     def read(self, value: object) -> Alarm | Reading:
+        if isinstance(value, str) and value in LEVELS:
+            return self._by_level[value]
+        return self._read(value)
+
+    @cached_property
+    def _by_level(self) -> dict[str, Alarm | Reading]:
+        """Most of what a node hears is a level."""
+        return {level: self._read(level) for level in LEVELS}
+
+    def _read(self, value: object) -> Alarm | Reading:
         if self.unknown.holds(value):
             return Reading.UNREADABLE
         if self.unmeasured.holds(value):

@@ -1,0 +1,79 @@
+"""How the ground station moves a platform on: by a request to its node or, if it has none, by itself."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from ..model.errors import InputError
+from ..model.mission import Model
+from ..model.observation import PROGRESS, Kind, Observation
+from .fleet import Fleet
+from .life_cycle import LifeCycle
+from .requests import Outbox, Request
+from .situation import sits_out
+
+
+class Dispatch:
+    def __init__(self, model: Model, fleet: Fleet, outbox: Outbox) -> None:
+        self._model, self._fleet, self._outbox = model, fleet, outbox
+
+    def _pending_for(self, platform: str) -> list[Request]:
+        return [request for request in self._outbox.requests if request.platform == platform]
+
+    def expected(self, platform: str) -> LifeCycle:
+        """Its life cycle once the requests that are pending have been carried out."""
+        if platform in self._fleet.owned:
+            return self._fleet.owned[platform]
+        cycle = self._fleet.states[platform].cycle
+        for request in self._pending_for(platform):
+            if request.told is None:
+                cycle = cycle.started(self._model, request.start, own=False)
+            elif request.told.kind in PROGRESS:
+                with suppress(InputError):
+                    cycle = cycle.after(self._model, request.told)
+        return cycle
+
+    def ask(self, request: Request) -> None:
+        """The request names what we know of the vehicle now."""
+        if state := self._fleet.states.get(request.platform):
+            request = request._replace(memory=state.memory, alarms_raised=state.alarms_raised)
+        self._outbox.add(request)
+        self._fleet.revision += 1
+        moves_it_on = request.kind in (None, Kind.SWITCH, Kind.PHASE)
+        if moves_it_on and self.expected(request.platform).is_under_way(self._model):
+            self._fleet.called_up.add(request.platform)  # it may hear us, even if we never hear that it did
+
+    def answered(self, platform: str, now: float) -> None:
+        """Call it when a state has come from the platform."""
+        is_asked = any(not request.is_report for request in self._pending_for(platform))
+        if not is_asked and not self._fleet.links[platform].is_silent(now):
+            self._fleet.called_up.discard(platform)
+
+    def start(self, started: LifeCycle, at: float, now: float) -> None:
+        if started.platform in self._fleet.owned:
+            self._fleet.own(started)
+        else:
+            self.ask(Request(started.platform, now, start=at, flight_number=started.number))
+
+    def progress(self, platform: str, said: Observation, made: float) -> None:
+        """A switch, a phase or the end. Raises `InputError` if it does not fit."""
+        cycle = self.expected(platform)
+        after = cycle.after(self._model, said)
+        if after == cycle:
+            return
+        if platform in self._fleet.owned:
+            self._fleet.own(after)
+            return
+        earlier = self._pending_for(platform)[-2:]
+        if said.kind is Kind.PHASE and [request.words for request in earlier] == [said.words, said.words]:
+            self._outbox.remove(lambda request: request == earlier[-1])  # a stream of times remaining
+        self.ask(Request(platform, made, said, flight_number=cycle.number, switches=cycle.switches))
+
+    def taking_part(self, named: list[str]) -> list[str]:
+        """Those that have landed sit out, unless all have."""
+        flying = []
+        for platform in named:
+            is_starting = any(request.told is None for request in self._pending_for(platform))
+            if is_starting or not sits_out(self._model, self._fleet.last_flight(platform)):
+                flying.append(platform)
+        return flying or named
