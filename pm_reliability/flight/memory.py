@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from ..model.mission import Model
+from ..model.observation import Kind
 from .alarms import AlarmBook, StandingAlarm, key_of
 from .checks import fits, known_part, makes_sense
 from .gravest import View
@@ -57,7 +58,9 @@ def restore_book(book: AlarmBook, memory: Memory) -> None:
 
 
 def is_over(memory: Memory, model: Model) -> bool:
-    """Whether every platform that flew has reported that it finished."""
+    """Whether every platform that flew has reported that it finished, and nothing known of them would be lost."""
+    if any(said.kind is Kind.FAILED for state in memory.vehicles.values() for said in state.view):
+        return False
     heard = [state.cycle for state in memory.vehicles.values()]
     cycles = heard or list(memory.cycles.values())
     is_starting = any(request.told is None for request in memory.requests.values())
