@@ -70,6 +70,7 @@ class AlarmBook:
         self.ended: dict[str, float] = {}  # by subject: when its alarms were last handed over, or taken back unlatched
         self._told_at: dict[Key, float] = {}
         self._repeats_until: dict[Key, float] = {}
+        self._voided: set[Key] = set()  # by an operator, and not raised since
 
     def view(self) -> View:
         """The gravest of each subject."""
@@ -148,7 +149,7 @@ class AlarmBook:
     def _note_repeat(self, key: Key, now: float) -> None:
         self._told_at = {other: at for other, at in self._told_at.items() if 0 <= now - at <= TIMEOUT}
         self._repeats_until = {other: until for other, until in self._repeats_until.items() if until > now}
-        if key.kind in (Kind.FAILED, Kind.PROBABILITY):
+        if key.kind in (Kind.FAILED, Kind.PROBABILITY, Kind.RATE):
             if key in self._told_at:  # if it keeps its pace, it will have spoken again by then
                 self._repeats_until[key] = now + min(3 * (now - self._told_at[key]) + 0.5, 2 * TIMEOUT)
             self._told_at[key] = now
@@ -158,14 +159,14 @@ class AlarmBook:
     def _raise(self, alarm: StandingAlarm, latching: Latching, told: bool = False) -> None:
         said, key = alarm.said, key_of(alarm.said)
         old = self.alarms.get(key)
+        self._voided.discard(key)
         alarm = alarm._replace(flown=latching.stage is not Stage.READY)
         is_news = True
         if old:
             same = (old.said.kind, old.said.value, old.said.label) == (said.kind, said.value, said.label)
             if same and not (told and said.kind in SUSPICIONS):
                 said = old.said._replace(at=min(old.said.at, said.at))
-            is_news = old.cleared or said.value > old.said.value or said.label != old.said.label
-            is_news = is_news or (told and said.kind is Kind.FAILED)
+            is_news = told or old.cleared or not same  # a rule says the same with each reading, which is no news
             latched = old.latched or (alarm.latched and latching.stage is Stage.FLYING)
             alarm = alarm._replace(said=said, number=old.number, latched=latched, flown=old.flown or alarm.flown)
         if is_news:
@@ -239,6 +240,7 @@ class AlarmBook:
         covered = [alarm for alarm in self.alarms.values() if said.voids(alarm.said._replace(at=said.at))]
         voided = [alarm for alarm in covered if alarm.number <= seen or alarm.number in also]
         self._end_all(lambda alarm: alarm in voided)
+        self._voided.update(key_of(alarm.said) for alarm in voided)
         if len(voided) == len(covered):
             self.withdrawn[said.subject] = said.at
         self.revision += 1
@@ -283,7 +285,8 @@ class AlarmBook:
         return any(key.kind in kinds for key in self._keys(subject, source))
 
     def withdrawn_but_repeated(self, now: float) -> list[Key]:
-        return [key for key, until in self._repeats_until.items() if now < until and key not in self.alarms]
+        repeated = (key for key, until in self._repeats_until.items() if now < until)
+        return [key for key in repeated if key in self._voided and key not in self.alarms]
 
     def warnings(self) -> list[str]:
         """Of the failures that stand although the sources that raised them have cleared."""

@@ -105,8 +105,8 @@ class Source:
         return findings
 
     def _good(self, reading: Reading, at: float) -> list[Finding]:
-        if self._confirmed:  # that fault was not passed over, so it is no sign of flapping
-            self._excess, self._flapping = 0.0, False
+        if self._confirmed:  # that fault was not passed over, so it shows flapping only if more follows soon
+            self._excess, self._flapping = min(self._excess, self._debounce), False
         self._waiting.clear()
         self._confirmed.clear()
         if reading is not Reading.WORKING:

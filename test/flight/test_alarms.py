@@ -117,11 +117,12 @@ def test_a_withdrawn_fault_that_is_still_reported_is_never_continue():
     assert flown.known(2) == ([], ["s still reports the fault that was withdrawn"])
     assert flown.send(3, s=ERROR) == ([(3, "failed")], [])
 
-    flown = Flown()
-    for now in (1, 2, 3):
-        flown.tell(now, "failed", "gps", source="diagnosis")
-    flown.tell(3.5, "withdraw", "gps")
-    assert [flown.advisory(now).advice for now in (3.5, 4.5, 20)] == ["unknown", "unknown", "continue"]
+    for kind in ("failed", "rate"):
+        flown = Flown()
+        for now in (1, 2, 3):
+            flown.tell(now, kind, "gps", 1.0, source="diagnosis")
+        flown.tell(3.5, "withdraw", "gps")
+        assert [flown.advisory(now).advice for now in (3.5, 4.5, 20)] == ["unknown", "unknown", "continue"]
 
 
 def test_a_milder_rule_does_not_cancel_a_graver():
