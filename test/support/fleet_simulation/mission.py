@@ -9,7 +9,7 @@ from pm_reliability.formats.rules_file import read_rules
 from pm_reliability.formats.yaml_file import parse_yaml
 from support import model_of
 
-SCHEDULE = 24.0  # seconds
+SCHEDULE = 24.6  # seconds. No plan ends on a step, where even a grave rate would leave next to no risk
 TIMEOUT = 3.0  # of a source, and of a link
 GRAVE, MILD = 1.0, 1e-9  # rates
 PHASES = ("out", "work", "land")
@@ -20,7 +20,7 @@ MODES = {"out": 1, "work": 2, "return": 3, "by hand": 4}
 def mission(count):
     names = [f"uav{number}" for number in range(1, count + 1)]
     plan = {"phases": [{"name": name, "task": "fly", "duration": SCHEDULE / 3} for name in PHASES]}
-    home = {"phases": [{"name": name, "task": "fly", "duration": 10} for name in ("home", "land")]}
+    home = {"phases": [{"name": name, "task": "fly", "duration": 10.2} for name in ("home", "land")]}
     quad = {"components": {"battery": {"rate": 1e-8}, "gps": {"rate": 1e-8}}}
     quad["tasks"] = {"fly": {"or": ["battery", "gps", "link"]}}
     return model_of(

@@ -54,6 +54,7 @@ class VehicleTruth:
         self.in_flight = False  # as its node has been told, by its own mission manager or autopilot
         self.started = None  # when, if the mission time must count from then
         self.by_schedule = False
+        self._cells_were_bad = False  # a restart does not make a fault a new one
         self.at_ground = Heard()
         self.known_parked = False  # to the ground station, from before it restarted
         self.restart()
@@ -71,7 +72,9 @@ class VehicleTruth:
         self.from_ground = Heard()
 
     def diagnosed(self, time, bad, flapping):
-        if "cells" in bad - self.bad and (self.in_flight or not self.has_autopilot):
+        is_new = "cells" in bad and not self._cells_were_bad
+        self._cells_were_bad = "cells" in bad
+        if is_new and (self.in_flight or not self.has_autopilot):
             self.alarms.append(Alarm("its cells failed", False, time, is_failure=self.in_flight))
         is_unbroken = time - self._heard_at < 1.6
         self._flapping_since = min(self._flapping_since, time) if flapping and is_unbroken else math.inf

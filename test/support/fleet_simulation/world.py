@@ -221,7 +221,7 @@ class World:
         host = self.either_node(craft)
         if craft.truth.in_flight:
             self.off_schedule([craft])
-            return host.platform, phase, self.tell(host, Kind.PHASE, craft.name, self.chance.choice([0, 0, 5]), phase)
+            return host.platform, phase, self.tell(host, Kind.PHASE, craft.name, self.chance.choice([0, 0, 5.2]), phase)
 
     def commit(self, craft):
         host = self.either_node(craft)
