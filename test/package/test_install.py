@@ -9,6 +9,7 @@ import sys
 
 import pytest
 from support import ROOT, SURVEY, expected
+from support.logs import write_flight
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -39,7 +40,9 @@ def test_install(tmp_path, source):
     got = json.loads(call(venv / "pm-reliability", "analyze", SURVEY, "--json"))["unreliability"]
     assert got == pytest.approx(expected("survey.yaml", "initial")["unreliability"])
     assert "pm_reliability[report]" in call(venv / "pm-reliability", "report", "mine.yaml", "-o", "r.html", status=2)
-    assert "pm_reliability[replay]" in call(venv / "pm-reliability", "replay", "mine.yaml", "mine.yaml", status=2)
+    for extra, kind in (("replay", "mcap"), ("ardupilot", "bin")):
+        log = write_flight(tmp_path, kind, range(5))
+        assert f"pm_reliability[{extra}]" in call(venv / "pm-reliability", "replay", "mine.yaml", log, status=2)
     (installed,) = venv.parent.glob("lib/*/site-packages/pm_reliability")
     for folder in ("data", "views/templates"):
         assert sorted(os.listdir(installed / folder)) == sorted(os.listdir(ROOT / "pm_reliability" / folder))

@@ -341,6 +341,8 @@ class World:
 
     def all_continue(self):
         for craft in self.crafts:
+            if any("an alarm has been raised since" in warning for warning in craft.host.situation.warnings):
+                self.tell(craft.host, Kind.WITHDRAW, "battery")  # an alarm came that the ground had not heard of yet
             if craft.name in craft.host.situation.flying and not craft.truth.has_autopilot:
                 self.off_schedule([craft])
                 self.tell(craft.host, Kind.PHASE, craft.name, label="land")
