@@ -112,7 +112,7 @@ def test_the_shipped_mavros_rules(rig):
     assert "autopilot link reports a fault" in after(1, link=ERROR, compass="Fail").reason
     assert not after(3, link=ERROR, compass="Fail").faults
     assert "[Remaining] is stale" in after(6, charge="-1.0").reason
-    low = after(2, charge="15.0")
+    low = after(5, charge="15.0")
     assert low.advice != CONTINUE and "uav1.battery degraded" in low.faults[0]
 
 
