@@ -24,7 +24,7 @@ from ..model.errors import InputError, explained
 from ..views.live import LivePage
 from ..views.text import printable
 from . import conversions
-from .clock import FlightClock
+from .clock import FlightClock, uptime
 from .desk import Desk, Settings
 from .listener import Listener
 from .outlets import Outlets
@@ -35,6 +35,9 @@ from .worker import POLL, Worker
 
 # The message; the time; and, if the message was published before this node started, how many seconds ago.
 Take = Callable[[Any, float, float | None], None]
+
+_STARTING = 10.0  # seconds; a latched publisher that is found later is new, and has no history that we missed
+_HISTORY_COMES = 1.2  # seconds from subscribing
 
 
 class AdvisingNode(StoppableNode):
@@ -92,11 +95,17 @@ class AdvisingNode(StoppableNode):
 
     def listen(self, topic: str, kind: Any, take: Take) -> None:
         self._listeners.append(Listener(self, topic, kind, self.guarded(topic, take), self.clock.born))
-        self._listeners[-1].match_publishers()
+        self._match(self._listeners[-1])
 
     def _match_publishers(self) -> None:
         for listener in self._listeners:
-            listener.match_publishers()
+            self._match(listener)
+        self.desk.looked_at = uptime()
+
+    def _match(self, listener: Listener) -> None:
+        if listener.match_publishers() and uptime() < self.clock.born + _STARTING:
+            with self.desk.lock:
+                self.desk.behind_until = max(self.desk.behind_until, uptime() + _HISTORY_COMES)
 
     def listen_to_node(self, platform: str | None, receive: Callable[[Any, float], None]) -> None:
         def take(message: Any, now: float, _: float | None) -> None:

@@ -16,10 +16,10 @@ from ..flight.participant import Participant
 from ..flight.situation import Situation
 from ..formats.logs.journal import Header
 from ..formats.logs.journal_keeper import Journal
-from .clock import FlightClock, uptime
+from .clock import FlightClock
 from .qos import BACKLOG
 
-_CATCH_UP = 0.8  # real seconds after a restart in which latched messages may still be on their way
+_CATCH_UP = 0.8  # real seconds after a restart in which publishers may still be being discovered
 
 
 class Settings(NamedTuple):
@@ -40,7 +40,8 @@ class Desk:
         self._journal: Journal | None = None
         self._begun = False
         self.missed_since = clock.born  # on the uptime: what was published from then on is news
-        self.behind_until = 0.0  # on the uptime
+        self.behind_until = 0.0  # on the uptime: until then, latched messages may still be on their way
+        self.looked_at = clock.born  # for their publishers; a busy node has not caught up merely by waiting
         self._early: deque[Callable[[float], object]] = deque(maxlen=BACKLOG)
 
     @property
@@ -66,7 +67,7 @@ class Desk:
             self.advisor.unacceptable = comeback.unacceptable
             if comeback.resumed:
                 self.missed_since = min(anchor.uptime - comeback.downtime, self.clock.born)
-                self.behind_until = self.clock.born + _CATCH_UP
+                self.behind_until = max(self.behind_until, self.clock.born + _CATCH_UP)
         if settings.start_now and not self.knows.is_flying():
             self.knows.start(self.clock.now())
         while self._early:
@@ -85,7 +86,7 @@ class Desk:
                 self.news.set()
 
     def _own_doubts(self) -> list[Doubt]:
-        catching_up = [Reason.CATCHING_UP.doubt()] if uptime() < self.behind_until else []
+        catching_up = [Reason.CATCHING_UP.doubt()] if self.looked_at < self.behind_until else []
         return [*self.clock.doubts(), *catching_up]
 
     def look(self) -> frozenset[object]:

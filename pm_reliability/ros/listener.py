@@ -31,7 +31,9 @@ class Listener:
         self._newest = 0
         self._subscribe(ReliabilityPolicy.RELIABLE, DurabilityPolicy.VOLATILE)
 
-    def match_publishers(self) -> None:
+    def match_publishers(self) -> bool:
+        """Returns whether it has begun to listen to a latched publisher, whose history is then still to come."""
+        before = set(self._subscribed)
         for publisher in self._node.get_publishers_info_by_topic(self._node.resolve_topic_name(self._topic)):
             qos = publisher.qos_profile
             is_best_effort = qos.reliability == ReliabilityPolicy.BEST_EFFORT
@@ -40,6 +42,7 @@ class Listener:
                 ReliabilityPolicy.BEST_EFFORT if is_best_effort else ReliabilityPolicy.RELIABLE,
                 DurabilityPolicy.TRANSIENT_LOCAL if is_latched else DurabilityPolicy.VOLATILE,
             )
+        return any(durability == DurabilityPolicy.TRANSIENT_LOCAL for _, durability in self._subscribed - before)
 
     def _subscribe(self, reliability: ReliabilityPolicy, durability: DurabilityPolicy) -> None:
         if (reliability, durability) in self._subscribed:
