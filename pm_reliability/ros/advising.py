@@ -117,7 +117,7 @@ class AdvisingNode(StoppableNode):
         self.create_subscription(msg.Knowledge, topic, lambda message: callback(message, None), STATES)
 
     def _on_observation(self, message: Any, now: float, age: float | None) -> None:
-        self.clock.heard()
+        self.desk.heard()
         stamp = self.clock.own(stamp_of(message))
         if age is None:
             at = seen_at(stamp, now)

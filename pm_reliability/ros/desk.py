@@ -16,10 +16,11 @@ from ..flight.participant import Participant
 from ..flight.situation import Situation
 from ..formats.logs.journal import Header
 from ..formats.logs.journal_keeper import Journal
-from .clock import FlightClock
+from .clock import FlightClock, uptime
 from .qos import BACKLOG
 
 _CATCH_UP = 0.8  # real seconds after a restart in which publishers may still be being discovered
+_DISCOVERY = 0.4  # and after the first message from any of them
 
 
 class Settings(NamedTuple):
@@ -38,7 +39,7 @@ class Desk:
         self.news = threading.Event()  # set when the advice has to be worked out again
         self._settings = settings
         self._journal: Journal | None = None
-        self._begun = False
+        self._begun = self._awaits_discovery = False
         self.missed_since = clock.born  # on the uptime: what was published from then on is news
         self.behind_until = 0.0  # on the uptime: until then, latched messages may still be on their way
         self.looked_at = clock.born  # for their publishers; a busy node has not caught up merely by waiting
@@ -68,6 +69,7 @@ class Desk:
             if comeback.resumed:
                 self.missed_since = min(anchor.uptime - comeback.downtime, self.clock.born)
                 self.behind_until = max(self.behind_until, self.clock.born + _CATCH_UP)
+                self._awaits_discovery = True
         if settings.start_now and not self.knows.is_flying():
             self.knows.start(self.clock.now())
         while self._early:
@@ -84,6 +86,13 @@ class Desk:
             if self.knows.revision != revision:
                 self.look()
                 self.news.set()
+
+    def heard(self) -> None:
+        """Something of use has come from another node. The first such message shows that discovery has begun."""
+        self.clock.heard()
+        if self._awaits_discovery:
+            self._awaits_discovery = False
+            self.behind_until = max(self.behind_until, uptime() + _DISCOVERY)
 
     def _own_doubts(self) -> list[Doubt]:
         catching_up = [Reason.CATCHING_UP.doubt()] if self.looked_at < self.behind_until else []

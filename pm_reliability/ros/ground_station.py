@@ -44,7 +44,7 @@ class GroundStationNode(AdvisingNode):
         return page
 
     def _on_vehicle(self, platform: str, message: Any, now: float) -> None:
-        self.clock.heard()
+        self.desk.heard()
         skew = seconds(message.header.stamp) - seconds(self.clock.stamp(now))
         self._ground.receive(self.outlets.codec.vehicle_state(message, platform), now, skew)
 
