@@ -38,4 +38,8 @@ def next_failures(
             found.append(
                 NextFailure(str(subject), after.unreliability, after.flight.lost, advice, recommended, fallback)
             )
-    return sorted(found, key=lambda one: -float(f"{one.unreliability:.10g}"))
+    return worst_first(found)
+
+
+def worst_first(failures: list[NextFailure]) -> list[NextFailure]:
+    return sorted(failures, key=lambda failure: -float(f"{failure.unreliability:.10g}"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..health.findings import Finding
 from ..health.rules import TIMEOUT
 from ..model.mission import Model
-from ..model.observation import SUSPICIONS, Kind, Observation
+from ..model.observation import SUSPICIONS, Kind, Observation, is_within
 from .good_news import is_good_news
 from .gravest import View, gravest
 from .life_cycle import Stage
@@ -39,11 +39,6 @@ class Key(NamedTuple):
 
 def key_of(said: Observation) -> Key:
     return Key(said.subject, said.source, Kind.PROBABILITY if said.kind in SUSPICIONS else said.kind)
-
-
-def is_within(name: str, subject: str) -> bool:
-    """Whether `name` is that subject, or one of its modes."""
-    return f"{name}.".startswith(f"{subject}.")
 
 
 class Latching(NamedTuple):
@@ -245,6 +240,11 @@ class AlarmBook:
             self.withdrawn[said.subject] = said.at
         self.revision += 1
         return len(voided) == len(covered)
+
+    def withdraw_earlier(self, said: Observation) -> None:
+        """For a withdrawal from the past: it voids only the alarms that there were at its time."""
+        earlier = [alarm.number for alarm in self.alarms.values() if alarm.said.at <= said.at]
+        self.withdraw(said, seen=0, also=earlier)
 
     def hand_over(self, subject: str, now: float) -> None:
         """Another node owns these alarms now."""

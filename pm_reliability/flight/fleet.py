@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..model.mission import Model
-from ..model.observation import Kind, Observation
+from ..model.observation import Kind, Observation, is_within
 from . import doubts
-from .alarms import is_within
 from .checks import fits, known_part
 from .doubts import Doubt, Reason
 from .gravest import View

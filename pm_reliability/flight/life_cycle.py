@@ -201,7 +201,7 @@ class LifeCycle(NamedTuple):
     # What follows from it.
 
     def _mission_time(self, model: Model, at: float) -> float:
-        return 0.0 if self.start is None else round(max(at - self.start, 0.0), 6) / model.seconds
+        return time_since(model, self.start, at)
 
     def _track(self, model: Model) -> Track:
         events = [event._replace(at=self._mission_time(model, event.at)) for event in self.progress]
@@ -251,6 +251,11 @@ class LifeCycle(NamedTuple):
     def gist(self) -> tuple[object, ...]:
         """Changes with everything but the time that a phase has left."""
         return self.platform, self.stage, self.number, self.start, self.switches, self.phase, self.airborne
+
+
+def time_since(model: Model, start: float | None, time: float) -> float:
+    """In the model's unit; 0 until the start."""
+    return 0.0 if start is None else round(max(time - start, 0.0), 6) / model.seconds
 
 
 def _duration(plan: Plan) -> float:

@@ -74,8 +74,7 @@ class Participant(ABC):
         if not delayed:
             return self._told_withdrawal(said._replace(at=now), now)
         if said.at > self.book.withdrawn.get(said.subject, -math.inf):
-            earlier = [alarm.number for alarm in self.book.alarms.values() if alarm.said.at <= said.at]
-            self.book.withdraw(said, seen=0, also=earlier)
+            self.book.withdraw_earlier(said)
         return said.words
 
     @abstractmethod

@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from ..model.mission import Model
-from ..model.observation import Kind, Observation
-from .alarms import is_within
+from ..model.observation import Kind, Observation, is_within
 from .gravest import View
 from .life_cycle import LifeCycle, Stage
 from .state import Relayed, alarms_in, gist_of

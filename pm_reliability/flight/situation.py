@@ -11,7 +11,7 @@ from ..model.mission import Model
 from ..model.observation import SUSPICIONS, Kind, Observation
 from .doubts import Doubt
 from .gravest import View, gravest
-from .life_cycle import LifeCycle, Stage
+from .life_cycle import LifeCycle, Stage, time_since
 from .state import alarms_in
 
 _INSTANT = 1e-3  # seconds
@@ -111,7 +111,7 @@ def situation_of(
     every = {**{cycle.platform: cycle for cycle in others if start is not None}, **cycles}
 
     def mission_time(time: float) -> float:
-        return 0.0 if start is None else round(max(min(time, now) - start, 0.0), 6) / model.seconds
+        return time_since(model, start, min(time, now))
 
     # A platform that has not started has its whole plan ahead, from now. What it knew before its start holds at it.
     begins = {platform: now if cycle.start is None else cycle.start for platform, cycle in every.items()}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..advice.next_failure import NextFailure, next_failures
+from ..advice.next_failure import NextFailure, next_failures, worst_first
 from ..advice.policy import CONTINUE, UNKNOWN
 from ..model.observation import Kind, Observation
 from .advisor import Advisor
@@ -22,7 +22,7 @@ def what_if(advisor: Advisor, situation: Situation, platforms: Sequence[str]) ->
         failures = [_as_advised(Advisor(advisor.engine), situation, failure) for failure in failures]
     elif doubts:
         failures = [replace(failure, advice=UNKNOWN) if failure.advice == CONTINUE else failure for failure in failures]
-    return sorted(failures, key=lambda failure: -float(f"{failure.unreliability:.10g}")), doubts
+    return worst_first(failures), doubts
 
 
 def _as_advised(advisor: Advisor, situation: Situation, failure: NextFailure) -> NextFailure:

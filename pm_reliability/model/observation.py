@@ -65,9 +65,14 @@ class Observation(NamedTuple):
         return (
             (other.kind in ALARMS or other.kind is Kind.CAUSE)
             and other.at <= self.at
-            and f"{other.subject}.".startswith(f"{self.subject}.")
+            and is_within(other.subject, self.subject)
             and self.source in ("", other.source)
         )
+
+
+def is_within(name: str, subject: str) -> bool:
+    """Whether `name` is that subject, or one of its modes."""
+    return f"{name}.".startswith(f"{subject}.")
 
 
 def standing(observations: Iterable[Observation], at: float) -> list[Observation]:

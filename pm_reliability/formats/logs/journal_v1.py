@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ...flight.alarms import AlarmBook, Latching
 from ...flight.checks import checked
 from ...flight.doubts import Doubt, Reason, Weight
-from ...flight.life_cycle import LifeCycle, Stage
+from ...flight.life_cycle import LifeCycle, Stage, time_since
 from ...flight.memory import memory_of
 from ...flight.situation import Situation, is_idle
 from ...flight.state import Postmark, VehicleState
@@ -86,8 +86,7 @@ class _Past:
             if said.kind in PROGRESS:
                 self.progress.append(said)
             elif said.kind is Kind.WITHDRAW:
-                earlier = [alarm.number for alarm in self.book.alarms.values() if alarm.said.at <= said.at]
-                self.book.withdraw(said, seen=0, also=earlier)
+                self.book.withdraw_earlier(said)
             else:
                 stage = Stage.READY if self.start is None else Stage.FLYING
                 self.book.tell(said, Latching(stage), said.at, delayed=said.kind is Kind.WORKING)
@@ -107,7 +106,7 @@ class _Past:
         start, model = self.start, self._model
 
         def mission_time(time: float) -> float:
-            return 0.0 if start is None else round(max(min(time, now) - start, 0.0), 6) / model.seconds
+            return time_since(model, start, min(time, now))
 
         cycles = {platform: self.cycle(platform) for platform in model.platforms}
         idle = {platform for platform, cycle in cycles.items() if is_idle(model, cycle)}
