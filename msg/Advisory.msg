@@ -27,3 +27,9 @@ Share[] causes          # the probability of each common cause, given everything
 string[] faults
 string[] warnings
 string[] pending        # requests that their vehicle has not acknowledged yet
+string[] switches       # the members of `recommended`, which joins them with " + "
+
+# From the ground station: the last commit, and which of its platforms have switched.
+string committed
+string[] acknowledged
+string[] unacknowledged

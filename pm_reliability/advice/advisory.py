@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from ..analysis.breakdown import PhaseRisk, Segment, expected_loss, phases, segments, spans
 from ..analysis.contributors import contributors
 from ..analysis.figures import Figures
+from ..model.leg import current_leg
 from ..model.progress import Progress, quietly
-from ..model.timeline import current_leg
 from .policy import Decision
 from .reason import faults, reason
 
@@ -26,6 +26,8 @@ class AlternativeRisk:
     unreliability: float
     acceptable: bool
     platforms: dict[str, float]
+    until: float | None = None  # when it stops being acceptable or on offer, if the plan in force is flown on
+    to_the_end: bool = False  # it has been found never to
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Advisory:
     warnings: list[str] = field(default_factory=list)
     segments: list[Segment] = field(default_factory=list)
     expected_loss: float | None = None
+    switches: list[str] = field(default_factory=list)  # the members of `recommended`
 
 
 def platform_risks(figures: Figures) -> dict[str, PlatformRisk]:

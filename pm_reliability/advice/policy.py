@@ -20,7 +20,16 @@ class Decision(NamedTuple):
 
 
 def acceptable(figures: Figures, margin: float = 0.0) -> bool:
-    """Whether a plan is within both thresholds, with the share `margin` of each to spare."""
+    """Whether a plan is within both thresholds, with the share `margin` of each to spare, and of each charge.
+
+    Near the end of a charge the risk is so steep that a margin on the risk alone would be lost in the noise.
+    """
+    if not _is_within(figures, margin):
+        return False
+    return not (margin and figures.flight.engine.model.has_endurance) or _is_within(figures.with_reserve(margin), 0.0)
+
+
+def _is_within(figures: Figures, margin: float) -> bool:
     model = figures.flight.engine.model
     if not figures.unreliability <= model.threshold * (1 - margin):
         return False

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..analysis.figures import Figures
 from ..model import tree
-from ..model.observation import ALARMS, Kind
+from ..model.observation import ALARMS, GOOD_REPORTS, Kind
 from .policy import CONTINUE, RECONFIGURE, Decision, acceptable
 
 _LISTED = 4
@@ -53,7 +53,7 @@ def faults(figures: Figures) -> list[str]:
             key = said.subject, said.kind
             if said.kind is not Kind.FAILED or key not in latest:
                 latest[key] = said
-        elif said.kind is Kind.WORKING and latest:
+        elif said.kind in GOOD_REPORTS and latest:
             latest.pop((said.subject, Kind.PROBABILITY), None)
             latest.pop((said.subject, Kind.FROZEN), None)
     own_first = sorted(latest.values(), key=lambda said: (model.subjects[said.subject].platform not in scope, -said.at))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..diagram.checks import FIRST, RULED_OUT, SECOND, Check, Form
-from ..model.timeline import Leg
+from ..model.leg import Leg
 from .fleet import Joint
 from .flight import Flight
 from .questions import Question, question

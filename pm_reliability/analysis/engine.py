@@ -31,7 +31,7 @@ class Engine:
         self.alternatives = {
             name: alternative
             for name, alternative in model.alternatives.items()
-            if all(platform in self.scope for platform in alternative.plans)
+            if not alternative.roles and alternative.platforms.issubset(self.scope)
         }
         self.lifetimes = lru_cache(maxsize=None)(lambda platform: Lifetimes(model, platform))
         self.scenarios = lru_cache(maxsize=8)(lambda known: Scenarios(model.causes, known))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..model.lifetime import Component
 from ..model.mission import Model, Subject
-from ..model.observation import PROGRESS, Contradiction, Kind, Observation, standing
+from ..model.observation import GOOD_REPORTS, OF_PLATFORMS, Contradiction, Kind, Observation, standing
 
 
 class Report(NamedTuple):
@@ -27,7 +27,7 @@ class Evidence:
         components: dict[str, list[Report]] = defaultdict(list)
         gates: dict[str, list[Report]] = defaultdict(list)
         for observation in self.observations:
-            if observation.kind in PROGRESS:
+            if observation.kind in OF_PLATFORMS:
                 self.progress.append(observation)
             elif observation.kind is Kind.CAUSE:
                 causes.append(observation)
@@ -63,7 +63,7 @@ def check_consistent(component: Component, reports: Iterable[Report]) -> None:
             continue
         if said.kind is Kind.FAILED or (suspect and said.value == 1):
             possible &= named
-        elif failures and said.kind is Kind.WORKING:
+        elif failures and said.kind in GOOD_REPORTS:
             possible -= named
         elif failures and suspect:
             if possible <= named or (said.value > 0 and not possible & named):

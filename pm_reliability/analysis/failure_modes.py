@@ -17,9 +17,9 @@ import numpy as np
 from ..diagram.checks import Check
 from ..diagram.cut_sets import CutSets
 from ..model import tree
+from ..model.leg import Leg
 from ..model.mission import Subject
 from ..model.observation import Kind
-from ..model.timeline import Leg
 from .breakdown import chained, legs_ahead
 from .fleet import Joint
 from .flight import Flight

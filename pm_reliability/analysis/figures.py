@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from ..model.casting import switches_called
 from ..model.mission import Plan
 from ..model.observation import Observation
-from ..model.timeline import boundaries_from, current_leg, switched, timeline
+from ..model.timeline import timeline
 from .engine import Engine
 from .evidence import Evidence
 from .fleet import Joint
@@ -24,6 +25,7 @@ class Staggering(NamedTuple):
     delays: Mapping[str, float] = {}  # of the platforms that started after time 0
     head_start: float = 0.0  # that the mission, and so each cause's window, has over time 0
     landed: frozenset[str] = frozenset()  # these sit out an alternative that names others too
+    unlocated: frozenset[str] = frozenset()  # their positions came in a stream, which has stopped
 
     def switching(self, plans: Mapping[str, Plan]) -> Mapping[str, Plan]:
         return {platform: plan for platform, plan in plans.items() if platform not in self.landed} or plans
@@ -62,7 +64,7 @@ class Figures:
 
     def after_switch(self, plans: Mapping[str, Plan]) -> Figures:
         """The same history, with a switch to `plans` now."""
-        flight = replace(self.flight, timeline=switched(self.flight.timeline, plans, self.flight.at))
+        flight = replace(self.flight, timeline=self.flight.timeline.switched(plans, self.flight.at))
         questions = {**self.questions, **{platform: _whole_plan(flight, platform) for platform in plans}}
         return Figures(flight, questions, flight.ask(questions), self.staggering)
 
@@ -70,16 +72,27 @@ class Figures:
     def alternatives(self) -> dict[str, Figures]:
         """Those on offer now, the most preferred first."""
         flight = self.flight
+        offers = {name: flight.timeline.offer(other, flight.at) for name, other in flight.engine.alternatives.items()}
+        return {name: self.after_switch(self.staggering.switching(plans)) for name, plans in offers.items() if plans}
 
-        def flying(platform: str, phase: str) -> bool:
-            leg = current_leg(flight.timeline[platform], flight.at)
-            return leg is not None and leg.phase.name == phase
+    def alternative(self, name: str) -> Figures | None:
+        """Of a plain alternative, an instance or a set of them, by its name. None if it is not on offer."""
+        flight = self.flight
+        plans: dict[str, Plan] = {}
+        for switch in switches_called(flight.engine.model, name):
+            offered = flight.timeline.offer(switch, flight.at)
+            if offered is None:
+                return None
+            plans.update(self.staggering.switching(offered))
+        return self.after_switch(plans)
 
-        return {
-            name: self.after_switch(self.staggering.switching(alternative.plans))
-            for name, alternative in flight.engine.alternatives.items()
-            if not alternative.when or any(flying(*phase) for phase in alternative.when)
-        }
+    def with_reserve(self, share: float) -> Figures:
+        """If that share of each charge could not be counted on."""
+        return _figures(replace(self.flight, reserve=share), self.staggering)
+
+    def later(self, at: float) -> Figures:
+        """If the plan in force is flown on until then and survived, and nothing more is observed."""
+        return _figures(replace(self.flight, at=at, cut_short={}, also={}), self.staggering)
 
 
 def assess(
@@ -87,20 +100,23 @@ def assess(
 ) -> Figures:
     """The figures of the plan in force at `at`."""
     evidence = Evidence(engine.model, observations, at)
-
-    def figures(flight: Flight) -> Figures:
-        questions = {platform: _whole_plan(flight, platform) for platform in engine.scope}
-        return Figures(flight, questions, flight.ask(questions), staggering)
-
-    legs = timeline(engine.model, evidence.progress, at, staggering.delays)
+    legs = timeline(engine.model, evidence.progress, at, staggering.delays, staggering.unlocated)
     also: dict[str, frozenset[float]] = {}
     for alternative in engine.alternatives.values():
-        for platform, plan in alternative.plans.items():
+        for platform, plan in (legs.offer(alternative, at) or {}).items():
             if not engine.lifetimes(platform).hazards.task_rates:  # with those, each plan has hazards of its own
-                known = also.get(platform) or frozenset(leg.end for leg in legs[platform])
-                also[platform] = known.union(boundaries_from(at, plan))
-    survived = figures(Flight(engine, evidence, at, legs, {}, also, staggering.head_start))
-    return survived if survived.joint.total > 0 else figures(reconcile(survived.flight))
+                known = also.get(platform) or frozenset([at, *(leg.end for leg in legs[platform])])
+                also[platform] = known.union(leg.end for leg in legs.tracks[platform].if_switched(plan, at).legs)
+    return _figures(Flight(engine, evidence, at, legs, {}, also, staggering.head_start), staggering)
+
+
+def _figures(flight: Flight, staggering: Staggering) -> Figures:
+    def asked(flight: Flight) -> Figures:
+        questions = {platform: _whole_plan(flight, platform) for platform in flight.engine.scope}
+        return Figures(flight, questions, flight.ask(questions), staggering)
+
+    survived = asked(flight)
+    return survived if survived.joint.total > 0 else asked(reconcile(flight))
 
 
 def _whole_plan(flight: Flight, platform: str) -> Question:

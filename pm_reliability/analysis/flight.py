@@ -11,8 +11,9 @@ import numpy as np
 
 from ..diagram.checks import Check
 from ..diagram.table import Floats
+from ..model.leg import Leg, first_start
 from ..model.observation import Kind
-from ..model.timeline import Leg, Timeline, first_start
+from ..model.timeline import Timeline
 from .engine import Engine
 from .evidence import Evidence
 from .fleet import Axis, Joint
@@ -33,6 +34,7 @@ class Flight:
     cut_short: Survived  # the flown legs that cannot have been survived in full
     also: Mapping[str, frozenset[float]]  # by platform: the times that its plan and its alternatives ask about
     head_start: float = 0.0  # how long the mission had run at time 0
+    reserve: float = 0.0  # the share of each charge that is not counted on
 
     @cached_property
     def scenarios(self) -> Scenarios:
@@ -72,7 +74,7 @@ class Flight:
     def exposure(self, platform: str) -> Exposure:
         hazards, legs = self.engine.lifetimes(platform).hazards, self.timeline[platform]
         tasks = tuple((leg.phase.task, leg.start, leg.end) for leg in legs if leg.phase.task in hazards.task_rates)
-        return Exposure(first_start(legs), tasks, tuple(map(self._windows, hazards.causes)))
+        return Exposure(first_start(legs), tasks, tuple(map(self._windows, hazards.causes)), self.reserve)
 
     def _windows(self, name: str) -> tuple[Window, ...]:
         cause = self.engine.model.causes[name]
@@ -122,7 +124,7 @@ class Flight:
         platforms = self.engine.model.platforms
         starts = [first_start(legs) for platform, legs in self.timeline.items() if name in platforms[platform].shared]
         windows = tuple(map(self._windows, self.engine.lifetimes("").hazards.causes))
-        return Exposure(min(starts, default=math.inf), (), windows)
+        return Exposure(min(starts, default=math.inf), (), windows, self.reserve)
 
     def _axis(self, name: str, times: list[float], supposing: list[Supposing]) -> tuple[Floats, Axis]:
         grid, masses, likelihood = self.masses("", times, self.shared_exposure(name), supposing, only=name)

@@ -16,6 +16,7 @@ from ..diagram.table import Floats
 from ..model.lifetime import Law
 from ..model.mission import Model, Subject
 from ..model.observation import Kind
+from .endurance import Estimate, estimates
 from .evidence import Reports
 
 Window = tuple[float, float]
@@ -27,6 +28,7 @@ class Exposure(NamedTuple):
     start: float
     tasks: tuple[tuple[str, float, float], ...]  # only those with a rate of their own
     windows: tuple[tuple[Window, ...], ...]  # per cause that acts here
+    reserve: float = 0.0  # the share of each charge that is not counted on
 
 
 class Hazards:
@@ -46,6 +48,12 @@ class Hazards:
                 self.transitions[name] = slice(first, len(laws) + len(moves))
         self.laws = laws
         self.wearing = [row for row, law in enumerate(laws) if law.wears]
+        self._endurances = {
+            row: (name, mode, law.endurance)
+            for name, component in components.items()
+            for row, (mode, law) in enumerate(zip(component.modes, component.laws, strict=True), self.modes[name].start)
+            if law.endurance
+        }
         self._rates = np.array([law.rate for law in laws] + moves)
         self.task_rates: Mapping[str, Floats] = {
             task: np.array([dict(law.rate_in).get(task, law.rate) for law in laws] + moves)[:, None]
@@ -84,6 +92,14 @@ class Hazards:
         times = [exposure.start, *(exposure.start + knot for knot in self._knots)]
         times += [time for _, start, end in exposure.tasks for time in (start, end)]
         return times + [time for windows in exposure.windows for window in windows for time in window]
+
+    def estimates(self, exposure: Exposure, reports: Reports) -> dict[int, list[Estimate]]:
+        """For each mode that has an endurance."""
+        found = {}
+        for row, (name, mode, law) in self._endurances.items():
+            own = [said for subject, said in reports if subject.name == name and subject.part in ("", mode)]
+            found[row] = estimates(law, exposure.start, own, exposure.reserve)
+        return found
 
     def over(self, grid: list[float], exposure: Exposure, on: Floats, reports: Reports) -> tuple[Floats, Floats]:
         """The constant hazards [scenario, channel, interval], and [channel, interval], 1 where wear applies."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..diagram.table import Floats
 from ..model.lifetime import Component
-from ..model.observation import Kind
+from ..model.observation import GOOD_REPORTS, Kind
 from .evidence import Report, Reports
 
 
@@ -43,7 +43,7 @@ class History:
             self._possible &= named
             self._failed_by = min(self._failed_by, now)
             self._condition(self._failed_in(named, now))
-        elif said.kind is Kind.WORKING:
+        elif said.kind in GOOD_REPORTS:
             self._good_until[named] = now
             self._possible &= ~named | (self._failed_by > now)
             self._condition(self._not_failed_in(named, now))

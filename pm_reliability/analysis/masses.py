@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,8 +11,9 @@ import numpy as np
 from ..diagram.table import Floats
 from ..model.lifetime import Component
 from ..model.mission import Model, Subject
-from ..model.observation import Kind
-from . import markov, wear
+from ..model.observation import GOOD_REPORTS, Kind
+from . import endurance, markov, wear
+from .endurance import Charge
 from .evidence import Reports, check_consistent
 from .hazards import Exposure, Hazards
 from .history import History
@@ -58,14 +59,20 @@ class Lifetimes:
         points = {0.0, *times, *(said.at for _, said in reports)}
         points.update(time for one in supposing for time in (one.after, one.by) if math.isfinite(time))
         last = max(points)
-        grid = sorted(points.union(time for time in self.hazards.breaks(exposure) if time < last))
+        estimates = self.hazards.estimates(exposure, reports)
+        breaks = self.hazards.breaks(exposure)
+        for row, found in estimates.items():
+            if any(rows.start <= row < rows.stop for rows in self._mixed):
+                breaks += endurance.knots(found)
+        grid = sorted(points.union(time for time in breaks if time < last))
         if not self._names:
             return Masses(grid, np.zeros((len(on), 0, len(grid) + 1)), np.ones(len(on)))
         edges = np.array([grid[0], *grid])
         span = edges[1:] - edges[:-1]
         rates, ageing = self.hazards.over(grid, exposure, on, reports)
         gathered = rates * span
-        dying, surviving = self._steps(rates, gathered, ageing, edges[:-1] - exposure.start, span)
+        charges = {row: Charge.over(grid, found) for row, found in estimates.items()}
+        dying, surviving = self._steps(rates, gathered, ageing, charges, edges[:-1] - exposure.start, span)
 
         alive = self._sound * surviving.cumprod(2)
         masses = np.zeros((len(on), len(self._owner), len(grid) + 1))
@@ -97,7 +104,13 @@ class Lifetimes:
         return Masses(grid, masses, likelihood)
 
     def _steps(
-        self, rates: Floats, gathered: Floats, ageing: Floats, since: Floats, span: Floats
+        self,
+        rates: Floats,
+        gathered: Floats,
+        ageing: Floats,
+        charges: Mapping[int, Charge],
+        since: Floats,
+        span: Floats,
     ) -> tuple[Floats, Floats]:
         """For a component alive as an interval starts: its chance to fail in each mode, and to survive."""
         laws, hazard = self.hazards.laws, gathered[:, : len(self._owner)]
@@ -105,11 +118,14 @@ class Lifetimes:
             hazard, since = hazard.copy(), np.maximum(since, 0.0)
             for row in self.hazards.wearing:
                 hazard[:, row] += ageing[row] * wear.cumulative_hazard(laws[row], laws[row].age + since, span)
+            for row, charge in charges.items():
+                hazard[:, row] += np.minimum(charge.gathered(span), wear.CERTAIN)
         total = np.add.reduceat(hazard, self._first, 1)
         failing = -np.expm1(-total)
         dying = hazard * (failing / np.maximum(total, _TINY))[:, self._owner]
         for rows in self._mixed:
-            shares = wear.first_failure_shares(laws[rows], rates[:, rows], ageing[rows], since, span)
+            own = {row - rows.start: charge for row, charge in charges.items() if rows.start <= row < rows.stop}
+            shares = wear.first_failure_shares(laws[rows], rates[:, rows], ageing[rows], own, since, span)
             integrated = shares * failing[:, self._owner[rows]]
             dying[:, rows] = np.where(shares.any(1, keepdims=True), integrated, dying[:, rows])
         return dying, np.exp(-total)
@@ -124,7 +140,7 @@ class Lifetimes:
         stepwise, alarmed = set(self.hazards.transitions), set()
         for (_, name, part, _), said in reports:
             kind, now, rows = said.kind, interval_of[said.at], modes[name]
-            if kind is Kind.WORKING or kind is Kind.FAILED:
+            if kind in GOOD_REPORTS or kind is Kind.FAILED:
                 for row, mode in enumerate(components[name].modes, rows.start):
                     if kind is Kind.FAILED:
                         failed_by[row] = min(failed_by[row], now) if part in ("", mode) else -1
@@ -132,7 +148,7 @@ class Lifetimes:
                         good_until[row] = now
             elif kind is not Kind.RATE:
                 stepwise.add(name)
-            if kind is not Kind.WORKING:
+            if kind not in GOOD_REPORTS:
                 alarmed.add(name)
         for name in alarmed:
             check_consistent(components[name], (report for report in reports if report.subject.name == name))

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..model import tree
-from ..model.observation import ALARMS, Contradiction, Kind, Observation
+from ..model.observation import ALARMS, GOOD_REPORTS, Contradiction, Observation
 from .evidence import Evidence
 from .flight import Flight, Survived
 from .questions import question
@@ -83,7 +83,7 @@ def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
 
     # An alarm on a component is never left out: without it, a gate that it explains would seem to be at fault.
     involved = under_gates(list(reports))
-    suspects = [o for o, s in reports.items() if s.is_gate or (o.kind is Kind.WORKING and s.whole in involved)]
+    suspects = [o for o, s in reports.items() if s.is_gate or (o.kind in GOOD_REPORTS and s.whole in involved)]
     left_out: set[Observation] = set()
     for observation in (*suspects, *evidence.causes):
         if impossible(left_out | {observation}):

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..diagram.table import Floats
 from ..model.lifetime import Law
+from .endurance import Charge
 
 CERTAIN = 1e4  # a cumulative hazard that leaves no survivor, in place of infinity
 
@@ -49,7 +50,9 @@ def _hazard(law: Law, age: Floats, span: Floats, offset: Floats) -> Floats:
     return rate
 
 
-def first_failure_shares(laws: Sequence[Law], rates: Floats, wearing: Floats, since: Floats, span: Floats) -> Floats:
+def first_failure_shares(
+    laws: Sequence[Law], rates: Floats, wearing: Floats, charges: Mapping[int, Charge], since: Floats, span: Floats
+) -> Floats:
     """[scenario, mode, interval]: which of several competing modes a failure in each interval is in.
 
     `rates` are the constant hazards, `wearing` is 1 where a mode's wear applies, and `since` is the time since the
@@ -61,6 +64,9 @@ def first_failure_shares(laws: Sequence[Law], rates: Floats, wearing: Floats, si
         on = wearing[:, :, None] > 0
         hazard = np.where(on, [_hazard(law, law.age + since, span, offset) for law in laws], 0.0)
         gathered = np.where(on, [cumulative_hazard(law, law.age + since, offset) for law in laws], 0.0).sum(0)
+        for mode, charge in charges.items():
+            hazard[mode] += charge.hazard(offset)
+            gathered += charge.gathered(offset)
         alive = np.exp(-gathered - rates.sum(1)[..., None] * offset)
         density = np.nan_to_num((hazard + rates[..., None]) * alive[:, None], nan=0.0, posinf=0.0)
         mass = np.maximum(density, 0.0) @ _WEIGHTS

@@ -29,3 +29,4 @@ Streams streams
 Relayed[] relayed            # from the ground station only
 Request[] requests
 Receipt[] receipts
+string[] written_off         # from the ground station only

@@ -48,6 +48,7 @@ class Advisor:
         self.engine = engine
         self.unacceptable: frozenset[str] = frozenset()
         self.latest: Figures | None = None
+        self.basis: Figures | None = None  # of the latest advisory's alternatives: `latest`, or with a suspect failed
         self._hysteresis = hysteresis
         self._plans: int | None = None
 
@@ -78,7 +79,7 @@ class Advisor:
         try:
             return self._advise(situation)
         except Exception as error:
-            self.latest = None
+            self.latest = self.basis = None
             return no_advice(situation.at, f"the analysis failed: {explained(error)}")
 
     def _advise(self, situation: Situation) -> Advice:
@@ -88,10 +89,11 @@ class Advisor:
         figures, contradictions, warnings = self.assess(situation)
         decision = self._decide(figures, situation)
         result = self._advisory(figures, decision, situation)
+        self.basis = figures
         if suspected := self.suspected(situation, figures):
             graver = self._decide(suspected.figures, situation)
             if (graver.advice, graver.recommended) != (decision.advice, decision.recommended):
-                decision = graver
+                decision, self.basis = graver, suspected.figures
                 result = _as_if_failed(result, self._advisory(suspected.figures, graver, situation), suspected)
         self.unacceptable, self.latest = decision.unacceptable, figures
         doubts = [*contradictions, *situation.doubts]

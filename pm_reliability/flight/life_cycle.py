@@ -17,7 +17,8 @@ from typing import NamedTuple
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model, Plan
 from ..model.observation import Kind, Observation, phases_called, plans_of
-from ..model.timeline import Track, plan_called, track_of
+from ..model.timeline import plan_called, track_of
+from ..model.track import Track
 
 SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
 _SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan

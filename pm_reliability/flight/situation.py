@@ -37,10 +37,15 @@ class Situation:
     warnings: tuple[str, ...] = ()
     pending: tuple[str, ...] = ()
     link_ages: Mapping[str, float] = field(default_factory=dict)  # seconds
+    unlocated: frozenset[str] = frozenset()  # their positions came in a stream, which has stopped
+    in_force: Mapping[str, str] = field(default_factory=dict)  # the alternative of each platform that flies one
+    written_off: frozenset[str] = frozenset()
+    committed: str = ""  # at the ground station: the last set of switches,
+    acknowledged: Mapping[str, bool] = field(default_factory=dict)  # and whether each of its platforms has switched
 
     @property
     def staggering(self) -> Staggering:
-        return Staggering(self.delays, self.head_start, self.landed)
+        return Staggering(self.delays, self.head_start, self.landed, self.unlocated)
 
     @property
     def rests_on_figures_alone(self) -> bool:

@@ -156,6 +156,10 @@ class Node:
     def rate(self, default: float = 0.0) -> float:
         return self._parsed("a rate", lambda text: quantities.rate(text, self.source.unit), default)
 
+    def speed(self) -> float:
+        """In metres a second; 0 if it is not given."""
+        return self.positive(self._parsed("a speed", quantities.speed, 1.0)) if self else 0.0
+
     def positive(self, value: float) -> float:
         """`value`, as read from this node, which must be more than zero."""
         if value <= 0:

@@ -22,6 +22,8 @@ _UNITS = {
     for name in names.split()
 }
 _NAMED_RATES = {"fit": 1e9 * 3600, "fits": 1e9 * 3600, "fpmh": 1e6 * 3600}  # one failure in this many seconds
+_SPEEDS = {"m/s": 1.0, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704, "ft/s": 0.3048}  # in metres a second
+_SPEED_ALIASES = {"": "m/s", "mps": "m/s", "kph": "km/h", "kmh": "km/h", "kt": "kn", "kts": "kn", "knots": "kn"}
 _NUMBER = r"[+-]?(?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _PLAIN = re.compile(r"[0-9.e-]{1,30}")
 _TIME = re.compile(rf"({_NUMBER}) ?([a-z]+)\.? ?")
@@ -93,6 +95,16 @@ def time_argument(name: str, text: str, unit: float) -> float:
         return time(text, unit)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def speed(text: str) -> float:
+    """In metres a second, like a bare number: `12`, `12 m/s`, `45 km/h`, `20 kn`."""
+    match = re.fullmatch(rf"({_NUMBER}) ?([a-z/ ]*)", _tidy(text))
+    unit = match[2].replace(" ", "") if match else ""
+    unit = _SPEED_ALIASES.get(unit, unit)
+    if not match or unit not in _SPEEDS:
+        raise ValueError(f"{text!r} is not a speed, such as '12 m/s'; the units are {', '.join(_SPEEDS)}")
+    return _value(match[1], text, "a speed") * _SPEEDS[unit]
 
 
 def rate(text: str, unit: float) -> float:

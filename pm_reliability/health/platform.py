@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from ..model.mission import Model
+from ..model.observation import Observation
 from . import messages
 from .autopilot import FlightWatcher, together
 from .findings import AutopilotSays, Complaint, Finding, Trouble
@@ -119,6 +120,10 @@ class PlatformHealth:
                 is_odd = reading is Reading.ALIVE and rule.feed.status
                 watcher.note(value.instance, f"{value.value} {value.words}".strip() if is_odd else "")
         return [finding for finding in findings if finding.rule.subject]
+
+    def measured(self) -> list[Observation]:
+        """The positions, homes and charges that the rules have read since the last call."""
+        return []
 
     def _statuses_by_name(self, message: Message) -> dict[str, list[Status]]:
         if not any(feed.is_on(message.topic) and feed.message_type == Feed().message_type for feed in self.feeds):

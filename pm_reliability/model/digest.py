@@ -23,13 +23,19 @@ _WRITTEN_AS = {
     "Alternative": ("Alternative", "name plans when"),
     "Subject": ("Subject", "platform name part is_gate"),
     "Cause": ("Cause", "probability rates window phase given otherwise exclusive"),
+    "Endurance": ("Endurance", "mean sd"),
+    "Point": ("Point", "latitude longitude"),
+    "Nearest": ("Nearest", "options"),
 }
+# The fields that follow those, but only where they are used.
+_IF_USED = {"Law": "endurance", "Vehicle": "speed", "Phase": "route speed rest_of", "Alternative": "roles"}
 
 
 def digest_of(model: Any) -> str:
     types = [(name, vehicle.name) for name, vehicle in model.platforms.items()]
     parts = (model.time_unit, model.shared, model.vehicles, types, model.plans, model.causes, model.alternatives)
-    return hashlib.sha256(_text((parts, model.threshold, model.platform_threshold)).encode()).hexdigest()
+    geography = (model.places, model.homes) if model.places else ()
+    return hashlib.sha256(_text((parts, model.threshold, model.platform_threshold, *geography)).encode()).hexdigest()
 
 
 def _text(value: Any) -> str:
@@ -42,5 +48,6 @@ def _text(value: Any) -> str:
     if type(value) is tuple:
         closing = ",)" if len(value) == 1 else ")"
         return "(" + ", ".join(map(_text, value)) + closing
-    name, fields = _WRITTEN_AS[type(value).__name__]
-    return name + "(" + ", ".join(f"{field}={_text(getattr(value, field))}" for field in fields.split()) + ")"
+    name, always = _WRITTEN_AS[type(value).__name__]
+    used = [field for field in _IF_USED.get(type(value).__name__, "").split() if getattr(value, field)]
+    return name + "(" + ", ".join(f"{field}={_text(getattr(value, field))}" for field in (*always.split(), *used)) + ")"

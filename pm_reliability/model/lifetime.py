@@ -4,6 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
+
+
+class Endurance(NamedTuple):
+    """How long a charge lasts: a normally distributed time, given that it is positive."""
+
+    mean: float
+    sd: float
 
 
 @dataclass(frozen=True)
@@ -16,11 +24,12 @@ class Law:
     weibull: tuple[float, float] | None = None  # shape, scale
     cdf: tuple[tuple[float, float], ...] = ()  # (age, probability), linear from (0, 0)
     age: float = 0.0  # known good at this age
+    endurance: Endurance | None = None  # from the platform's start, whatever the age
 
     @property
     def wears(self) -> bool:
         """Whether the hazard changes with age."""
-        return bool(self.weibull or self.cdf)
+        return bool(self.weibull or self.cdf or self.endurance)
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,11 @@ class Component:
     @property
     def transition_names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(t.name for t in self.markov.transitions if t.name)) if self.markov else ()
+
+    def endurance(self, part: str) -> Endurance | None:
+        """Of a mode, or of the whole component, which has one at most."""
+        laws = (law for mode, law in zip(self.modes, self.laws, strict=True) if part in ("", mode))
+        return next((law.endurance for law in laws if law.endurance), None)
 
     def shares(self, part: str) -> tuple[float, ...]:
         """How a hazard given for `part` (a mode, or "" for the whole component) divides among the modes."""

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 from . import tree
 from .digest import digest_of
 from .errors import InputError, Problem, unknown_name
 from .lifetime import Component
+from .route import HOME, Chart, Places, Route, Work
 
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 
@@ -23,6 +25,7 @@ class Vehicle:
     components: Mapping[str, Component]
     gates: tree.Gates
     tasks: Mapping[str, str]  # task -> the top of its fault tree
+    speed: float = 0.0  # metres a second, over the ground
 
     @cached_property
     def shared(self) -> tuple[str, ...]:
@@ -35,9 +38,13 @@ class Vehicle:
 class Phase:
     name: str
     task: str
-    duration: float
+    duration: float  # with a route: how long that lasts while it is not known where it leads, or from where
     required: bool = True
     consequence: float = 0.0
+    route: Route = ()
+    speed: float = 0.0  # in place of the vehicle's
+    rest_of: str = ""  # a role or a platform; all the rest is filled in at the switch
+    work: Work | None = None  # what it was filled in with
 
 
 @dataclass(frozen=True)
@@ -45,12 +52,35 @@ class Plan:
     phases: tuple[Phase, ...]
     start: float = 0.0
 
+    @cached_property
+    def rests(self) -> tuple[str, ...]:
+        """The roles or platforms whose work it takes."""
+        return tuple(phase.rest_of for phase in self.phases if phase.rest_of)
+
+    def parts(self, index: int) -> int:
+        """How many phases from `index` on are parts of one, so that no report is needed to pass between them.
+
+        Those are neighbours of one name, if some of them have a route or were handed over.
+        """
+        name = self.phases[index].name
+        after = list(takewhile(lambda phase: phase.name == name, self.phases[index:]))
+        before = takewhile(lambda phase: phase.name == name, reversed(self.phases[:index]))
+        return len(after) if any(phase.route or phase.work for phase in (*before, *after)) else 1
+
 
 @dataclass(frozen=True)
 class Alternative:
     name: str
     plans: Mapping[str, Plan]
     when: tuple[tuple[str, str], ...] = ()  # (platform, phase); empty means always
+    roles: tuple[tuple[str, str], ...] = ()  # (role, vehicle); `plans` and `when` may name them in place of platforms
+    instance_of: str = ""  # of an instance: the alternative with roles,
+    cast: tuple[str, ...] = ()  # and the platforms in them
+
+    @cached_property
+    def platforms(self) -> frozenset[str]:
+        """Those that a plain alternative or an instance names, other than in its `when`."""
+        return frozenset([*self.cast, *self.plans, *(name for plan in self.plans.values() for name in plan.rests)])
 
 
 class Subject(NamedTuple):
@@ -102,6 +132,8 @@ class Model:
     causes: Mapping[str, Cause] = field(default_factory=dict)  # each after the one it depends on
     alternatives: Mapping[str, Alternative] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = field(default=(), compare=False, repr=False)
+    places: Places = field(default_factory=dict)
+    homes: Mapping[str, str] = field(default_factory=dict)  # of the platforms that name one
 
     @property
     def seconds(self) -> float:
@@ -116,7 +148,45 @@ class Model:
     @cached_property
     def duration(self) -> float:
         """When the last planned phase is scheduled to end."""
-        return max((p.start + sum(phase.duration for phase in p.phases) for p in self.plans.values()), default=0.0)
+        return max(map(self._planned_end, self.plans), default=0.0)
+
+    def _planned_end(self, platform: str) -> float:
+        plan, chart = self.plans[platform], self.charts[platform]
+        point, flying = chart.home, 0.0
+        for phase in plan.phases:
+            path = chart.path(phase.route, point)
+            flying += chart.duration(path, phase.speed) if path and path.is_route else phase.duration
+            point = path.points[-1] if path else None
+        return plan.start + flying
+
+    @cached_property
+    def charts(self) -> Mapping[str, Chart]:
+        homes = {platform: self.homes.get(platform, HOME) for platform in self.platforms}
+        return {
+            platform: Chart(self.places, home, self.places.get(home), self.platforms[platform].speed, self.seconds)
+            for platform, home in homes.items()
+        }
+
+    @cached_property
+    def phase_places(self) -> Mapping[Phase, int]:
+        plans = (*self.plans.values(), *(plan for other in self.alternatives.values() for plan in other.plans.values()))
+        phases = dict.fromkeys(phase for plan in plans for phase in plan.phases if not phase.rest_of)
+        return {phase: place for place, phase in enumerate(phases)}
+
+    @cached_property
+    def phases(self) -> tuple[Phase, ...]:
+        """All that are written in the model, each once. Work that is handed over names its phase by its place here."""
+        return tuple(self.phase_places)
+
+    @cached_property
+    def instances(self) -> dict[str, Alternative]:
+        """Those that have been looked up by name."""
+        return {}
+
+    @cached_property
+    def has_endurance(self) -> bool:
+        owners = (self.shared, *(vehicle.components for vehicle in self.vehicles.values()))
+        return any(component.endurance("") for components in owners for component in components.values())
 
     def components(self, platform: str) -> Mapping[str, Component]:
         """A platform's own components, or for "" the shared ones."""

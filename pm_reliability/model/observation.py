@@ -7,8 +7,11 @@ from collections.abc import Iterable
 from enum import Enum
 from typing import NamedTuple
 
+from .casting import castable, set_name, switches_called
 from .errors import InputError, unknown_name
+from .geography import Point
 from .mission import Model, Phase, Plan
+from .route import Work
 
 
 class Kind(str, Enum):
@@ -19,10 +22,14 @@ class Kind(str, Enum):
     FROZEN = "frozen"  # the same, with no later failure
     STATE = "state"  # label: the state of a Markov module
     CAUSE = "cause"  # value: 1 if on, 0 if off
-    SWITCH = "switch"  # subject: an alternative
+    SWITCH = "switch"  # subject: an alternative, or a set of them
     PHASE = "phase"  # subject: a platform; label: its phase; value: the time remaining, 0 if as planned
     FINISHED = "finished"  # subject: a platform
-    WITHDRAW = "withdraw"  # voids the earlier alarms about the subject
+    WITHDRAW = "withdraw"  # voids the earlier alarms about the subject, or a platform's write-off
+    POSITION = "position"  # subject: a platform; point; value: the waypoint that it flies to, 0 if by its track
+    HOME = "home"  # subject: a platform; point: where its home really is
+    REMAINING = "remaining"  # value and sd: how long its charge lasts from now; an sd of 0 is as in the model
+    WRITTEN_OFF = "written_off"  # subject: a platform
 
     __hash__ = str.__hash__  # Enum's own is written in Python, and observations are hashed in every update
 
@@ -30,6 +37,9 @@ class Kind(str, Enum):
 ALARMS = frozenset({Kind.FAILED, Kind.RATE, Kind.PROBABILITY, Kind.FROZEN, Kind.STATE})
 SUSPICIONS = frozenset({Kind.PROBABILITY, Kind.FROZEN})
 PROGRESS = frozenset({Kind.SWITCH, Kind.PHASE, Kind.FINISHED})
+WHEREABOUTS = frozenset({Kind.POSITION, Kind.HOME})
+OF_PLATFORMS = PROGRESS | WHEREABOUTS | {Kind.WRITTEN_OFF}  # these shape the timeline
+GOOD_REPORTS = frozenset({Kind.WORKING, Kind.REMAINING})  # both say that the subject works
 
 
 class Observation(NamedTuple):
@@ -39,6 +49,9 @@ class Observation(NamedTuple):
     value: float = 0.0
     label: str = ""
     source: str = ""  # who said so
+    point: tuple[float, ...] = ()  # latitude and longitude
+    sd: float = 0.0
+    work: tuple[Work, ...] = ()  # what a switch of one platform hands it
 
     def __str__(self) -> str:
         return f"{self.words} at {self.at:g}"
@@ -57,11 +70,22 @@ class Observation(NamedTuple):
             Kind.SWITCH: "switch to {0}" if self.subject else "back to the plan",
             Kind.PHASE: "{0} in phase {2}",
             Kind.FINISHED: "{0} finished",
-            Kind.WITHDRAW: "alarm on {0} withdrawn",
+            Kind.WITHDRAW: "write-off of {0} withdrawn" if self.reinstates else "alarm on {0} withdrawn",
+            Kind.POSITION: "position of {0}",
+            Kind.HOME: "home of {0}",
+            Kind.REMAINING: "{0} with {1:.4g} remaining",
+            Kind.WRITTEN_OFF: "{0} written off",
         }[self.kind].format(self.subject, self.value, self.label)
+
+    @property
+    def reinstates(self) -> bool:
+        """Whether it withdraws a write-off. `validated` marks those, as a platform's alarms begin with its name too."""
+        return self.kind is Kind.WITHDRAW and self.label == Kind.WRITTEN_OFF.value
 
     def voids(self, other: Observation) -> bool:
         """Whether this withdrawal covers `other`. One with a source covers only what that source said."""
+        if self.reinstates:
+            return other.kind is Kind.WRITTEN_OFF and other.subject == self.subject and other.at <= self.at
         return (
             (other.kind in ALARMS or other.kind is Kind.CAUSE)
             and other.at <= self.at
@@ -106,13 +130,27 @@ def phases_called(phases: tuple[Phase, ...], label: str) -> list[int]:
 
 def plans_of(model: Model, platform: str) -> list[Plan]:
     """Every plan that the model has for a platform: the initial one and those of the alternatives."""
-    options = [model.plans, *(alternative.plans for alternative in model.alternatives.values())]
-    return [plans[platform] for plans in options if platform in plans]
+    found = [model.plans[platform]] if platform in model.plans else []
+    for alternative in model.alternatives.values():
+        roles = [role for role, _ in alternative.roles if castable(model, alternative, role, [platform])]
+        found += [alternative.plans[name] for name in (platform, *roles) if name in alternative.plans]
+    return found
+
+
+def phase_names(model: Model, platform: str) -> list[str]:
+    """Of the phases that a platform can come to fly: its own, and any that it may be handed."""
+    if platform not in model.platforms:
+        return []
+    plans = plans_of(model, platform)
+    phases = [phase for plan in plans for phase in plan.phases if not phase.rest_of]
+    if any(plan.rests for plan in plans):
+        phases += [phase for phase in model.phases if phase.task in model.platforms[platform].tasks]
+    return list(dict.fromkeys(phase.name for phase in phases))
 
 
 def validated(model: Model, observation: Observation, platform: str = "") -> Observation:
     """`observation` with its subject's full name, if it makes sense for the model. `platform` allows local names."""
-    at, kind, name, value, label, _ = observation
+    at, kind, name, value = observation.at, observation.kind, observation.subject, observation.value
     if not math.isfinite(at) or at < 0:
         raise InputError(f"the time must be a finite number that is not negative, not {at}")
     if not math.isfinite(value) or value < 0:
@@ -121,19 +159,36 @@ def validated(model: Model, observation: Observation, platform: str = "") -> Obs
         _require("cause", name, model.causes)
         if value not in (0, 1):
             raise InputError(f"the value for the cause {name} must be 1 (on) or 0 (off), not {value}")
-    elif kind is Kind.SWITCH:
-        _require("alternative", name, model.alternatives)
-        return observation._replace(label="")
-    elif kind in PROGRESS:
-        name = name or platform
-        _require("platform", name, model.platforms)
-        plans = plans_of(model, name)
-        if kind is Kind.PHASE and not any(phases_called(plan.phases, label) for plan in plans):
-            names = dict.fromkeys(phase.name for plan in plans for phase in plan.phases)
-            raise InputError(unknown_name(f"phase of {name}", label, names))
-    else:
-        return _validated_report(model, observation, platform)
-    return observation._replace(subject=name)
+        return observation
+    if kind is Kind.SWITCH:
+        return observation._replace(subject=set_name(switches_called(model, name, platform)), label="")
+    if kind in OF_PLATFORMS:
+        return _validated_of_platform(model, observation._replace(subject=name or platform))
+    if kind is Kind.WITHDRAW and name in model.platforms and f"{platform}.{name}" not in model.subjects:
+        return observation._replace(label=Kind.WRITTEN_OFF.value)
+    return _validated_report(model, observation._replace(label="") if observation.reinstates else observation, platform)
+
+
+def _validated_of_platform(model: Model, observation: Observation) -> Observation:
+    platform = observation.subject
+    _require("platform", platform, model.platforms)
+    if observation.kind is Kind.PHASE and not _may_fly(model, platform, observation.label):
+        raise InputError(unknown_name(f"phase of {platform}", observation.label, phase_names(model, platform)))
+    if observation.kind not in WHEREABOUTS:
+        return observation
+    if len(observation.point) != 2 or not Point(*observation.point).is_on_earth:
+        raise InputError(f"the {observation.words} needs a latitude within 90 degrees and a longitude within 180")
+    if observation.value != int(observation.value):
+        raise InputError(f"the waypoint of {platform} must be a whole number, not {observation.value:g}")
+    return observation._replace(label="")
+
+
+def _may_fly(model: Model, platform: str, label: str) -> bool:
+    plans = plans_of(model, platform)
+    if label and any(phases_called(plan.phases, label) for plan in plans):
+        return True
+    may_be_handed = any(plan.rests for plan in plans)
+    return may_be_handed and not {label, label.rpartition("#")[0]}.isdisjoint(phase_names(model, platform))
 
 
 def _require(what: str, name: str, known: Iterable[str]) -> None:
@@ -152,6 +207,10 @@ def _validated_report(model: Model, observation: Observation, platform: str) -> 
         raise InputError(f"{subject} is a transition: it can only be given a rate")
     if kind in (Kind.PROBABILITY, Kind.FROZEN) and observation.value > 1:
         raise InputError(f"the probability of {subject} is {observation.value:g}, which is over 1")
+    if kind is Kind.REMAINING and not component.endurance(subject.part):
+        raise InputError(f"{subject} has no endurance in the model, so no time can remain of it")
+    if not math.isfinite(observation.sd) or observation.sd < 0:
+        raise InputError(f"the sd for {subject} must be a finite number that is not negative, not {observation.sd}")
     if kind is Kind.STATE:
         if component.markov is None or subject.part:
             raise InputError(f"{subject} is not a Markov module, so it has no state")

@@ -3,165 +3,120 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
-from functools import lru_cache
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from .mission import Model, Phase, Plan
-from .observation import Contradiction, Kind, Observation, phases_called
-
-OVERRUN = 0.1  # a reported phase that is past its time is taken to need this share of its planned duration yet
-
-
-class Leg(NamedTuple):
-    """A phase, placed in time."""
-
-    phase: Phase
-    start: float
-    end: float
-    in_force: bool = True  # it belongs to the plan since the last switch
-    overdue: bool = False
+from .casting import switch_called, switches_called
+from .handover import with_work
+from .leg import Legs, current_leg
+from .mission import Alternative, Model, Plan
+from .observation import Contradiction, Kind, Observation
+from .route import Work
+from .track import Track
 
 
-Legs = tuple[Leg, ...]
-Timeline = Mapping[str, Legs]
+class Timeline(Mapping[str, Legs]):
+    """Every platform's legs. It no longer changes, and holds for its own time and for any later one."""
+
+    def __init__(self, model: Model, tracks: Mapping[str, Track], legs: Mapping[str, Legs]) -> None:
+        self._model, self.tracks, self._legs = model, tracks, legs
+
+    def __getitem__(self, platform: str) -> Legs:
+        return self._legs[platform]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._legs)
+
+    def __len__(self) -> int:
+        return len(self._legs)
+
+    def is_flying(self, platform: str, phase: str, at: float) -> bool:
+        leg = current_leg(self._legs[platform], at)
+        return leg is not None and leg.phase.name == phase
+
+    def offer(self, alternative: Alternative, at: float) -> Mapping[str, Plan] | None:
+        """The plans of a plain alternative or an instance, each `rest_of` filled in. None if it is not on offer."""
+        if any(self.tracks[platform].written_off for platform in alternative.platforms):
+            return None
+        if alternative.when and not any(self.is_flying(platform, phase, at) for platform, phase in alternative.when):
+            return None
+        return _filled_in(self._model, alternative.plans, self.tracks, at)
+
+    def switched(self, plans: Mapping[str, Plan], at: float) -> Timeline:
+        """If the platforms in `plans` dropped the rest of theirs at `at`."""
+        tracks = {platform: self.tracks[platform].if_switched(plan, at) for platform, plan in plans.items()}
+        legs = {platform: track.all_legs for platform, track in tracks.items()}
+        return Timeline(self._model, {**self.tracks, **tracks}, {**self._legs, **legs})
 
 
-def timeline(model: Model, progress: Sequence[Observation], at: float, delays: Mapping[str, float]) -> dict[str, Legs]:
-    """Every platform's legs as known at `at`. `delays` are for platforms whose mission clock started late."""
-    result = {}
-    for platform in model.platforms:
-        track = track_of(model, platform, progress, delays.get(platform, 0.0))
-        track.hold(at)
-        result[platform] = (*track.flown, *track.legs)
-    return result
-
-
-def track_of(model: Model, platform: str, progress: Iterable[Observation], delay: float = 0.0) -> Track:
-    """A switch with a `label` is for that platform alone. One with no subject is back to the mission's own plan."""
-    track = Track(plan_called(model, platform, None), delay)
-    for event in progress:
+def timeline(
+    model: Model, events: Sequence[Observation], at: float, delays: Mapping[str, float], unlocated: Collection[str] = ()
+) -> Timeline:
+    """As known at `at`. `delays` are for platforms that started late, and `unlocated` have lost their position."""
+    lost_at = {
+        event.subject: event.at for event in events if event.kind is Kind.POSITION and event.subject in unlocated
+    }
+    tracks = {
+        platform: Track(model, platform, delays.get(platform, 0.0), lost_at.get(platform, math.inf))
+        for platform in model.platforms
+    }
+    for event in events:
         if event.kind is not Kind.SWITCH:
-            if event.subject == platform:
-                track.report(event)
-        elif event.label == platform or (not event.label and platform in model.alternatives[event.subject].plans):
-            track.switch(plan_called(model, platform, event.subject or None), event.at)
+            tracks[event.subject].report(event)
+        elif event.label:
+            tracks[event.label].switch(plan_after(model, event), event.at)
+        else:
+            _switch_together(model, tracks, event)
+    for track in tracks.values():
+        track.finish(at)
+    return Timeline(model, tracks, {platform: track.all_legs for platform, track in tracks.items()})
+
+
+def _switch_together(model: Model, tracks: Mapping[str, Track], event: Observation) -> None:
+    """All the work that is handed over is taken before any platform leaves it."""
+    plans = {name: plan for switch in switches_called(model, event.subject) for name, plan in switch.plans.items()}
+    for plan in plans.values():
+        for platform in plan.rests:
+            tracks[platform].hold(event.at)
+    filled = _filled_in(model, plans, tracks, event.at)
+    if filled is None:
+        raise Contradiction([event], "it hands over a phase that is not being flown, or that its taker cannot fly")
+    for platform, plan in filled.items():
+        tracks[platform].switch(plan, event.at)
+
+
+def _filled_in(
+    model: Model, plans: Mapping[str, Plan], tracks: Mapping[str, Track], at: float
+) -> Mapping[str, Plan] | None:
+    filled = {}
+    for platform, plan in plans.items():
+        work: list[Work] = list(filter(None, (tracks[name].work(at) for name in plan.rests)))
+        own = with_work(model, platform, plan, work)
+        if own is None:
+            return None
+        filled[platform] = own
+    return filled
+
+
+def track_of(model: Model, platform: str, events: Iterable[Observation], lost_at: float = math.inf) -> Track:
+    """From its own events alone. Each of its switches has it as the `label`."""
+    track = Track(model, platform, lost_at=lost_at)
+    for event in events:
+        if event.kind is Kind.SWITCH:
+            track.switch(plan_after(model, event), event.at)
+        else:
+            track.report(event)
     return track
+
+
+def plan_after(model: Model, switch: Observation) -> Plan:
+    """Of the one platform that a node's switch is labelled with. The switch carries the work that it is handed."""
+    plan = with_work(model, switch.label, plan_called(model, switch.label, switch.subject or None), switch.work)
+    if plan is None:
+        raise Contradiction([switch], f"{switch.label} is not handed work that it can fly")
+    return plan
 
 
 def plan_called(model: Model, platform: str, alternative: str | None) -> Plan:
     """A platform's plan in an alternative or, for None, in the mission itself. A reserve's has no phases."""
-    plans = model.plans if alternative is None else model.alternatives[alternative].plans
+    plans = model.plans if alternative is None else switch_called(model, alternative).plans
     return plans.get(platform, Plan(()))
-
-
-def boundaries_from(at: float, plan: Plan) -> list[float]:
-    """Of a plan's phases, if it were taken at `at`."""
-    return list(accumulate([phase.duration for phase in plan.phases], initial=at + plan.start))
-
-
-def switched(current: Timeline, plans: Mapping[str, Plan], at: float) -> dict[str, Legs]:
-    """The timeline if the platforms in `plans` dropped the rest of theirs at `at`."""
-    result = dict(current)
-    for platform, plan in plans.items():
-        times = boundaries_from(at, plan)
-        result[platform] = (*_until(current[platform], at, False), *map(Leg, plan.phases, times, times[1:]))
-    return result
-
-
-def current_leg(legs: Legs, at: float) -> Leg | None:
-    return next((leg for leg in legs if leg.start <= at < leg.end), None)
-
-
-def first_start(legs: Legs) -> float:
-    return legs[0].start if legs else math.inf
-
-
-def _until(legs: Iterable[Leg], at: float, in_force: bool) -> list[Leg]:
-    return [Leg(leg.phase, leg.start, min(leg.end, at), in_force and leg.in_force) for leg in legs if leg.start < at]
-
-
-@lru_cache(maxsize=4096)
-def _boundaries(base: float, steps: tuple[float, ...]) -> list[float]:
-    """Running sums, made in fractions so that 0.1 + 0.2 on one platform is the same moment as 0.3 on another."""
-    return [float(total) for total in accumulate(map(_fraction, steps), initial=_fraction(base))]
-
-
-@lru_cache(maxsize=4096)
-def _fraction(value: float) -> Fraction:
-    simple = Fraction(value).limit_denominator(10**7)
-    return simple if float(simple) == value else Fraction(value)
-
-
-class Track:
-    """One platform's legs, as the events are applied in order of time."""
-
-    def __init__(self, plan: Plan, delay: float) -> None:
-        self.flown: list[Leg] = []
-        self._reported = False  # once its phases are reported, the schedule no longer moves it on
-        self._schedule(plan, 0, delay, plan.start)
-
-    def _schedule(self, plan: Plan, index: int, base: float, wait: float = 0.0, remaining: float = 0.0) -> None:
-        phases = plan.phases[index:]
-        durations = [phase.duration for phase in phases]
-        durations[:1] = [remaining] if remaining else durations[:1]
-        times = _boundaries(base, (wait, *durations))
-        self._plan, self._index = plan, index
-        self.legs = list(map(Leg, phases, times[1:], times[2:]))
-
-    def hold(self, at: float) -> None:
-        """Keep a reported phase going, if it is past its time."""
-        if self._reported and self.legs and self.legs[0].end <= at:
-            self._extend(at, OVERRUN * self.legs[0].phase.duration, overdue=True)
-
-    def position(self, at: float) -> tuple[int, float] | None:
-        """The place in its plan of the phase that is being flown or waited for, and the time left of it."""
-        self.hold(at)
-        for index, leg in enumerate(self.legs, self._index):
-            if leg.end > at:
-                return index, leg.end - max(leg.start, at)
-        return None
-
-    def _extend(self, at: float, remaining: float, overdue: bool = False) -> None:
-        start = min(self.legs[0].start, at)
-        self._schedule(self._plan, self._index, at, remaining=remaining)
-        self.legs[0] = self.legs[0]._replace(start=start, overdue=overdue)
-
-    def switch(self, plan: Plan, at: float) -> None:
-        self.hold(at)
-        self.flown = _until([*self.flown, *self.legs], at, False)
-        self._schedule(plan, 0, at, plan.start)
-
-    def report(self, event: Observation) -> None:
-        at = event.at
-        if event.kind is Kind.FINISHED:
-            self.hold(at)
-            self.flown += _until(self.legs, at, True)
-            self.legs, self._index = [], len(self._plan.phases)
-            return
-        index = self.meant(event)
-        if self._reported and index == self._index and self.legs[0].start <= at:
-            if event.value:
-                self._extend(at, event.value)
-            return
-        self.hold(at)
-        ahead = index - self._index
-        before = _until(self.legs[:ahead] if ahead >= 0 else self.legs, at, True)
-        if before:  # what came before lasted until now, whatever the schedule said
-            before[-1] = before[-1]._replace(end=at)
-        self.flown += before
-        self._schedule(self._plan, index, at, remaining=event.value)
-        self._reported = True
-
-    def meant(self, event: Observation) -> int:
-        """Which phase of that name: the next one to come or, for a first report, the nearest by the schedule."""
-        found = phases_called(self._plan.phases, event.label)
-        if not found:
-            raise Contradiction([event], "the plan in force has no such phase")
-        ahead = [index for index in found if index >= self._index]
-        if self._reported or not ahead:
-            return ahead[0] if ahead else found[-1]
-        legs = {index: self.legs[index - self._index] for index in ahead}
-        return min(ahead, key=lambda index: max(legs[index].start - event.at, event.at - legs[index].end))

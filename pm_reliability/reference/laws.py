@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..model.leg import Legs, current_leg
 from ..model.lifetime import Component, Law
 from ..model.observation import Kind, Observation
-from ..model.timeline import Legs, current_leg
 
 Stress = tuple[str, float, float, float]  # part, extra rate, from, until
 Distribution = dict[tuple[float, str], float]  # (end of the interval of failure, mode) -> probability

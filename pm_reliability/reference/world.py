@@ -9,9 +9,10 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import product
 
+from ..model.leg import first_start
 from ..model.mission import Model, Subject
-from ..model.observation import PROGRESS, Kind, Observation, standing
-from ..model.timeline import first_start, timeline
+from ..model.observation import OF_PLATFORMS, Kind, Observation, standing
+from ..model.timeline import timeline
 from .laws import Distribution, Life, Stress
 
 
@@ -22,8 +23,8 @@ class World:
         """Failure times are told apart at a platform's own boundaries, at the observations, and at `times`."""
         self.model, self.at, self._times = model, at, tuple(times)
         self.observations = standing(observations, at)
-        self.legs = timeline(model, [o for o in self.observations if o.kind in PROGRESS], at, {})
-        said = [(model.subjects[o.subject], o) for o in self.observations if o.kind not in (*PROGRESS, Kind.CAUSE)]
+        self.legs = timeline(model, [o for o in self.observations if o.kind in OF_PLATFORMS], at, {})
+        said = [(model.subjects[o.subject], o) for o in self.observations if o.kind not in (*OF_PLATFORMS, Kind.CAUSE)]
         self.gates = [(subject, o) for subject, o in said if subject.is_gate]
         self.components = [Subject(p, name) for p in ("", *model.platforms) for name in model.components(p)]
         settings = list(self._settings())

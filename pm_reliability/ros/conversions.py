@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,9 +11,10 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from pm_reliability import msg
 
-from ..advice.advisory import Advisory, PlatformRisk
+from ..advice.advisory import Advisory, AlternativeRisk, PlatformRisk
 from ..advice.next_failure import NextFailure
 from ..flight.situation import Situation
+from ..formats.logs.entries import said_by
 from ..model.errors import InputError
 from ..model.mission import Model
 from ..model.observation import Kind, Observation
@@ -24,8 +26,7 @@ _KINDS = {getattr(msg.Observation, kind.name): kind for kind in Kind}
 def observation_from(message: Any, at: float) -> Observation:
     if message.kind not in _KINDS:
         raise InputError(f"{message.kind} is not a kind of observation")
-    texts = message.label[:200], message.source[:200]
-    return Observation(at, _KINDS[message.kind], message.subject, message.value, *texts)
+    return said_by(message, _KINDS[message.kind], at)
 
 
 def advice_code(advice: str) -> int:
@@ -40,6 +41,8 @@ def platform_messages(platforms: Mapping[str, PlatformRisk], situation: Situatio
             unreliability=risk.unreliability,
             link_age=0.0 if on_vehicle else situation.link_ages.get(name, -1.0),
             flying=name in situation.flying,
+            alternative=situation.in_force.get(name, ""),
+            written_off=name in situation.written_off,
         )
         for name, risk in platforms.items()
     ]
@@ -68,6 +71,7 @@ def advisory_message(
                 unreliability=one.unreliability,
                 worst_platform_unreliability=max(one.platforms.values()),
                 acceptable=one.acceptable,
+                until=_until(one),
             )
             for one in result.alternatives
         ],
@@ -76,7 +80,17 @@ def advisory_message(
         faults=result.faults,
         warnings=result.warnings,
         pending=list(situation.pending),
+        switches=result.switches,
+        committed=situation.committed,
+        acknowledged=[name for name, has_switched in situation.acknowledged.items() if has_switched],
+        unacknowledged=[name for name, has_switched in situation.acknowledged.items() if not has_switched],
     )
+
+
+def _until(alternative: AlternativeRisk) -> float:
+    if alternative.until is not None:
+        return alternative.until
+    return math.inf if alternative.to_the_end else -1.0
 
 
 def next_failure_message(one: NextFailure) -> Any:

@@ -25,7 +25,8 @@ string[] doubts
 def write_bag(path, kind, messages):
     """`messages` makes (seconds, topic, message) from a function that makes messages."""
     store = get_typestore(Stores.ROS1_NOETIC if kind == "ros1" else Stores.ROS2_JAZZY)
-    store.register(get_types_from_msg((ROOT / "msg" / "Observation.msg").read_text(), "pm_reliability/msg/Observation"))
+    first_observation = (ROOT / "pm_reliability" / "data" / "Observation.first.msg").read_text()
+    store.register(get_types_from_msg(first_observation, "pm_reliability/msg/Observation"))
     store.register(get_types_from_msg(FIRST_KNOWLEDGE, "pm_reliability/msg/Knowledge"))
 
     def make(kind_name, at=None, **fields):

@@ -9,8 +9,10 @@ from ...flight.replay import Entry, Told
 from ...health.messages import Message, seconds, stamp_of
 from ...health.stamps import seen_at
 from ...model.errors import InputError
+from ...model.geography import Point
 from ...model.mission import Model
-from ...model.observation import PROGRESS, Kind, Observation
+from ...model.observation import PROGRESS, WHEREABOUTS, Kind, Observation
+from ...model.route import Work
 from ..topic_names import topic_name
 from .recorded.recording import Recorded
 
@@ -81,5 +83,21 @@ def _is_hearsay(told: Told, recorded: set[str | None]) -> bool:
 def _observation(message: Any, at: float) -> Observation | None:
     for kind in Kind:
         if getattr(message, kind.name, None) == getattr(message, "kind", 0):
-            return Observation(at, kind, message.subject, message.value, message.label, message.source)
+            return said_by(message, kind, at)
     return None
+
+
+def said_by(message: Any, kind: Kind, at: float) -> Observation:
+    """From an Observation message. One of the first release has none of the fields that the later kinds need."""
+    said = Observation(at, kind, message.subject, message.value, message.label[:200], message.source[:200])
+    if kind in WHEREABOUTS:
+        return said._replace(point=(message.latitude, message.longitude))
+    if kind is Kind.REMAINING:
+        return said._replace(sd=message.sd)
+    return said._replace(work=tuple(map(_work, getattr(message, "work", ())))) if kind is Kind.SWITCH else said
+
+
+def _work(message: Any) -> Work:
+    degrees = [float(value) for value in message.lead]
+    lead = tuple(map(Point, degrees[::2], degrees[1::2]))
+    return Work(message.platform, message.phase, message.duration, message.waypoint, lead)

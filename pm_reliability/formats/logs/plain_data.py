@@ -13,6 +13,7 @@ from enum import Enum
 from functools import cache
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
+from ...model.geography import Point
 from ...model.observation import Kind, Observation
 
 Reader = Callable[[Any], Any]
@@ -27,6 +28,8 @@ def to_plain(value: Any) -> Any:
         while len(items) > 3 and items[-1] == _BLANK[len(items) - 1]:
             items.pop()
         return [to_plain(item) for item in items]
+    if isinstance(value, Point):
+        return list(value)
     if hasattr(value, "_fields") or dataclasses.is_dataclass(value):
         kind: Any = type(value)
         fields = {name: getattr(value, name) for name in _hints(kind)}
@@ -77,7 +80,7 @@ def reader_of(kind: Any) -> Reader:
     if issubclass(kind, Enum):
         return kind
     fields = {name: reader_of(hint) for name, hint in _hints(kind).items()}
-    if kind is Observation:
+    if kind in (Observation, Point):
         return lambda data: kind(*(read(item) for read, item in zip(fields.values(), data, strict=False)))
     return lambda data: kind(**{name: fields[name](item) for name, item in data.items()})
 

@@ -12,7 +12,7 @@ from ...model.errors import InputError
 from ...model.mission import Cause, Model, Subject
 from ...model.tree import find_cycle
 from ..document import Node, named
-from .plans import read_phase_name
+from .alternatives import read_phase_name
 
 CAUSE_LIMIT = 12
 

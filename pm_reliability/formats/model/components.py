@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from ...model import modules
 from ...model.errors import unknown_name
-from ...model.lifetime import Component, Law, Markov, Transition
+from ...model.lifetime import Component, Endurance, Law, Markov, Transition
 from ..document import Node, named
 from .linked import linked_path
 
 STATE_LIMIT = 64
-LAW_KEYS = ("rate", "rate_in", "probability", "weibull", "cdf", "age")
+LAW_KEYS = ("rate", "rate_in", "probability", "weibull", "cdf", "endurance", "age")
 MODULE_KEYS = ("markov", "cold_spare", "warm_spare", "priority_and")
 
 
@@ -35,12 +35,14 @@ def read_component(node: Node, tasks: Collection[str] | None) -> Component:
     laws = tuple(_law(mode.fields(optional=LAW_KEYS), tasks, node["age"].time()) for mode in modes.values())
     if sum(law.probability for law in laws) > 1 + 1e-12:
         node["modes"].refuse(f"the probabilities of the modes of {node.key} add up to more than 1")
+    if sum(law.endurance is not None for law in laws) > 1:
+        node["modes"].refuse(f"only one mode of {node.key} can have an endurance; make each charge a component")
     return Component(tuple(modes), laws)
 
 
 def _law(node: Node, tasks: Collection[str] | None, age: float = 0.0) -> Law:
     if isinstance(node.value, dict) and set(node.value) <= {"age"}:
-        node.refuse(f"{node.key} has no lifetime law; give a rate, probability, weibull or cdf")
+        node.refuse(f"{node.key} has no lifetime law; give a rate, probability, weibull, cdf or endurance")
     for task, rate in node["rate_in"].entries().items():
         if tasks is None:
             rate.refuse("a shared component flies no task, so it cannot have rate_in; use a cause with probability 1")
@@ -58,6 +60,9 @@ def _law(node: Node, tasks: Collection[str] | None, age: float = 0.0) -> Law:
     if node["weibull"]:
         shape, scale = node["weibull"].fields(("shape", "scale"))["shape"], node["weibull"]["scale"]
         law = replace(law, weibull=(shape.positive(shape.number(1)), scale.positive(scale.time(1))))
+    if node["endurance"]:
+        mean, sd = node["endurance"].fields(("mean", "sd"))["mean"], node["endurance"]["sd"]
+        law = replace(law, endurance=Endurance(mean.positive(mean.time(1)), sd.positive(sd.time(1))))
     return law
 
 

@@ -9,9 +9,11 @@ from ...model.mission import SECONDS, Model, Vehicle
 from .. import quantities
 from ..document import Node, bulk_reading, named
 from ..yaml_file import read_yaml
+from .alternatives import read_alternatives
 from .causes import read_causes
 from .components import read_component
-from .plans import read_alternatives, read_plans
+from .plans import read_plans
+from .routes import read_homes, read_places
 from .vehicles import read_vehicle
 
 _UNKNOWN_VEHICLE = Vehicle("", {}, {}, {})
@@ -34,22 +36,25 @@ def read_model(root: Node) -> Model:
     vehicles = {name: read_vehicle(name, node, shared) for name, node in named(root["vehicles"], "vehicle").items()}
     platforms = {}
     for name, node in named(root["platforms"], "platform").items():
-        platforms[name] = vehicles.get(
-            node.fields(("vehicle",))["vehicle"].choice("vehicle", vehicles), _UNKNOWN_VEHICLE
-        )
+        vehicle = node.fields(("vehicle",), ("home",))["vehicle"].choice("vehicle", vehicles)
+        platforms[name] = vehicles.get(vehicle, _UNKNOWN_VEHICLE)
         if name in shared:
             node.refuse(f"the platform {name!r} has the name of a shared component")
 
-    mission = root["mission"].fields(("threshold", "plans"), ("platform_threshold", "causes", "alternatives"))
+    mission = root["mission"].fields(("threshold", "plans"), ("platform_threshold", "places", "causes", "alternatives"))
+    places = read_places(mission["places"])
     model = Model(
         time_unit,
         shared,
         vehicles,
         platforms,
-        read_plans(mission["plans"], platforms, False),
+        {},
         mission["threshold"].probability(),
         mission["platform_threshold"].probability() if mission["platform_threshold"] else None,
+        places=places,
+        homes=read_homes(root["platforms"], places),
     )
+    model = replace(model, plans=read_plans(mission["plans"], model))
     model = replace(model, alternatives=read_alternatives(mission["alternatives"], model))
     model = replace(model, causes=read_causes(mission["causes"], model))
     root.source.finish()

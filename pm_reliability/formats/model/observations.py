@@ -8,14 +8,15 @@ from ...model.errors import InputError
 from ...model.mission import Model
 from ...model.observation import Kind, Observation, validated
 from ..document import Node, Source, from_data
+from .routes import read_point
 
 _FORMS = {
     "failed": (),
     "working": (),
-    "component": ("rate", "probability", "frozen", "state"),
+    "component": ("rate", "probability", "frozen", "state", "remaining", "sd"),
     "cause": ("occurred",),
     "switch": (),
-    "platform": ("phase", "remaining", "finished"),
+    "platform": ("phase", "remaining", "finished", "position", "waypoint", "home", "written_off"),
     "withdraw": (),
 }
 
@@ -60,27 +61,50 @@ def _observation(node: Node) -> Observation | None:
         node.one_of(("occurred",))
         return Observation(at, Kind.CAUSE, subject, float(node["occurred"].flag(True)))
     if form == "platform":
-        if node.one_of(("phase", "finished")) == "phase":
-            remaining = node["remaining"].positive(node["remaining"].time(1)) if node["remaining"] else 0.0
-            return Observation(at, Kind.PHASE, subject, remaining, node["phase"].text())
-        if not node["finished"].flag(True) or node["remaining"]:
-            node.refuse("finished can only be true, and has nothing remaining")
-        return Observation(at, Kind.FINISHED, subject)
-    if form != "component":
-        return Observation(at, Kind(form), subject)
-    said = node.one_of(("rate", "probability", "state"))
-    if node["frozen"] and said != "probability":
-        node["frozen"].refuse("frozen goes with probability")
+        return _of_platform(node, at, subject)
+    if form == "component":
+        return _of_component(node, at, subject)
+    return Observation(at, Kind(form), subject)
+
+
+def _goes_with(node: Node, key: str, main: str, said: str) -> None:
+    if node[key] and said != main:
+        node[key].refuse(f"{key} goes with {main}")
+
+
+def _positive_time(node: Node) -> float:
+    return node.positive(node.time(1)) if node else 0.0
+
+
+def _of_platform(node: Node, at: float, platform: str) -> Observation | None:
+    said = node.one_of(("phase", "finished", "position", "home", "written_off"))
+    _goes_with(node, "remaining", "phase", said)
+    _goes_with(node, "waypoint", "position", said)
+    if said == "phase":
+        return Observation(at, Kind.PHASE, platform, _positive_time(node["remaining"]), node["phase"].text())
+    if said in ("position", "home"):
+        waypoint = node["waypoint"].positive(node["waypoint"].number(1)) if node["waypoint"] else 0.0
+        return Observation(at, Kind(said), platform, waypoint, point=read_point(node[said]))
+    if said and not node[said].flag(True):
+        node.refuse(f"{said} can only be true")
+    return Observation(at, Kind(said), platform) if said else None
+
+
+def _of_component(node: Node, at: float, subject: str) -> Observation | None:
+    said = node.one_of(("rate", "probability", "state", "remaining"))
+    _goes_with(node, "frozen", "probability", said)
+    _goes_with(node, "sd", "remaining", said)
     if said == "probability":
-        return Observation(
-            at, Kind.FROZEN if node["frozen"].flag(False) else Kind.PROBABILITY, subject, node[said].probability()
-        )
+        kind = Kind.FROZEN if node["frozen"].flag(False) else Kind.PROBABILITY
+        return Observation(at, kind, subject, node[said].probability())
+    if said == "remaining":
+        return Observation(at, Kind.REMAINING, subject, node[said].time(), sd=_positive_time(node["sd"]))
     return Observation(at, Kind(said), subject, node["rate"].rate(), node["state"].text()) if said else None
 
 
 def as_data(observation: Observation) -> dict[str, object]:
     """An observation as a file has it."""
-    at, kind, subject, value, label, _ = observation
+    subject, value, label, point = observation.subject, observation.value, observation.label, list(observation.point)
     forms: dict[Kind, dict[str, object]] = {
         Kind.RATE: {"component": subject, "rate": value},
         Kind.PROBABILITY: {"component": subject, "probability": value},
@@ -89,5 +113,13 @@ def as_data(observation: Observation) -> dict[str, object]:
         Kind.CAUSE: {"cause": subject, "occurred": bool(value)},
         Kind.PHASE: {"platform": subject, "phase": label, **({"remaining": value} if value else {})},
         Kind.FINISHED: {"platform": subject, "finished": True},
+        Kind.POSITION: {"platform": subject, "position": point, **({"waypoint": int(value)} if value else {})},
+        Kind.HOME: {"platform": subject, "home": point},
+        Kind.REMAINING: {
+            "component": subject,
+            "remaining": value,
+            **({"sd": observation.sd} if observation.sd else {}),
+        },
+        Kind.WRITTEN_OFF: {"platform": subject, "written_off": True},
     }
-    return {"at": at, **forms.get(kind, {kind.value: subject})}
+    return {"at": observation.at, **forms.get(observation.kind, {observation.kind.value: subject})}

@@ -1,78 +1,87 @@
-"""Read plans and alternatives."""
+"""Read plans."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
 
 from ...model.errors import unknown_name
-from ...model.mission import Alternative, Model, Phase, Plan, Vehicle
-from ...model.observation import plans_of
+from ...model.mission import Model, Phase, Plan
 from ..document import Node, Source, from_data
+from .routes import check_flyable, read_route
 
 PHASE_LIMIT = 500
 
+Roles = Mapping[str, Sequence[str]]  # the platforms that can take each role
 
-def read_plans(node: Node, platforms: Mapping[str, Vehicle], may_be_empty: bool) -> dict[str, Plan]:
+
+def read_plans(node: Node, model: Model, roles: Roles | None = None) -> dict[str, Plan]:
+    """Those of an alternative have `roles`, if only none. They may be empty, and may take over work."""
+    flown_by = {**{platform: [platform] for platform in model.platforms}, **(roles or {})}
     plans = {}
     if node and not node.value:
         node.refuse("plans: expected a plan for at least one platform")
-    for platform, entry in node.entries().items():
-        if platform not in platforms:
-            entry.refuse(unknown_name("platform", platform, platforms))
+    for name, entry in node.entries().items():
+        if name not in flown_by:
+            entry.refuse(unknown_name("platform or role" if roles else "platform", name, flown_by))
             continue
         items = entry.fields(("phases",), ("start",))["phases"].items()
-        if entry["phases"] and not (0 if may_be_empty else 1) <= len(items) <= PHASE_LIMIT:
+        if entry["phases"] and not (1 if roles is None else 0) <= len(items) <= PHASE_LIMIT:
             entry["phases"].refuse(f"phases: expected 1 to {PHASE_LIMIT}; a reserve has no plan at all")
-        phases = [_phase(item, platforms[platform]) for item in items]
+        phases = [
+            _rest(item, None if roles is None else flown_by) if item["rest_of"] else _phase(item, model, flown_by[name])
+            for item in items
+        ]
         for before, phase, item in zip(phases, phases[1:], items[1:], strict=False):
             if phase.required and not before.required:
                 item.refuse(
-                    f"{phase.name} is required but follows an optional phase; only trailing phases may be optional"
+                    f"{phase.name or 'this phase'} is required but follows an optional phase; "
+                    "only trailing phases may be optional"
                 )
-        plans[platform] = Plan(tuple(phases), entry["start"].time())
+        plans[name] = Plan(tuple(phases), entry["start"].time())
     return plans
 
 
 def plans_from(data: Mapping[str, object], model: Model) -> dict[str, Plan]:
     """An alternative's plans, given as Python data."""
     node = from_data(Source("", model.seconds), data)
-    plans = read_plans(node, model.platforms, may_be_empty=True)
+    plans = read_plans(node, model, roles={})
     node.source.finish()
     return plans
 
 
-def _phase(node: Node, vehicle: Vehicle) -> Phase:
-    node.fields(("task", "duration"), ("name", "required", "consequence"))
-    task = node["task"].choice(f"task of {vehicle.name}", vehicle.tasks) if vehicle.name else node["task"].text()
-    duration = node["duration"].positive(node["duration"].time(1))
-    return Phase(node["name"].text(task), task, duration, node["required"].flag(True), node["consequence"].number())
+def _phase(node: Node, model: Model, platforms: Sequence[str]) -> Phase:
+    """`platforms` may fly it, and are all of one vehicle."""
+    timing = ("route",) if node["route"] else ("duration",)
+    node.fields(("task", *timing), ("name", "required", "consequence", "duration", "route", "speed", "otherwise"))
+    vehicle = model.platforms[platforms[0]] if platforms else None
+    if vehicle and vehicle.name:
+        task = node["task"].choice(f"task of {vehicle.name}", vehicle.tasks)
+    else:
+        task = node["task"].text()
+    if node["route"] and node["duration"]:
+        node["duration"].refuse("a route takes the place of a duration; to wait at its end, add a phase")
+    for key in ("speed", "otherwise"):
+        if node[key] and not node["route"]:
+            node[key].refuse(f"{key} goes with a route")
+    duration = node["otherwise" if node["route"] else "duration"]
+    phase = Phase(
+        node["name"].text(task),
+        task,
+        duration.positive(duration.time(1)) if duration else 0.0,
+        node["required"].flag(True),
+        node["consequence"].number(),
+        read_route(node["route"], model.places) if node["route"] else (),
+        node["speed"].speed(),
+    )
+    for platform in platforms if phase.route else ():
+        check_flyable(node["route"], phase, model, platform)
+    return phase
 
 
-def read_alternatives(node: Node, model: Model) -> dict[str, Alternative]:
-    alternatives: dict[str, Alternative] = {}
-    items = {}
-    for item in node.items():
-        name = item.fields(("name", "plans"), ("when",))["name"].text()
-        if name and name in alternatives:
-            item["name"].refuse(f"there is already an alternative called {name!r}")
-        alternatives[name], items[name] = Alternative(name, read_plans(item["plans"], model.platforms, True)), item
-    model = replace(model, alternatives=alternatives)
-    for item in items.values():
-        if item["when"] and not item["when"].value:
-            item["when"].refuse("when: expected at least one phase; leave it out to offer the alternative always")
-    return {
-        name: replace(alternative, when=tuple(read_phase_name(n, model) for n in items[name]["when"].one_or_more()))
-        for name, alternative in alternatives.items()
-    }
-
-
-def read_phase_name(node: Node, model: Model) -> tuple[str, str]:
-    """`platform.phase`, for a phase of the initial plan or of an alternative."""
-    platform, _, name = node.text().partition(".")
-    if node.text() and not any(phase.name == name for plan in plans_of(model, platform) for phase in plan.phases):
-        known = {
-            f"{p}.{phase.name}": None for p in model.platforms for plan in plans_of(model, p) for phase in plan.phases
-        }
-        node.refuse(unknown_name("phase", node.text(), known))
-    return platform, name
+def _rest(node: Node, known: Collection[str] | None) -> Phase:
+    node.fields(("rest_of",), ("required",))
+    if known is None:
+        node.refuse("rest_of belongs in an alternative: before a switch there is no work to take over")
+        return Phase("", "", 1.0)
+    name = node["rest_of"].choice("platform or role", known)
+    return Phase("", "", 0.0, node["required"].flag(True), rest_of=name)

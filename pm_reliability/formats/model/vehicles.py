@@ -21,12 +21,13 @@ _KINDS = ("and", "or", "atleast", "not", "xor", "openpsa", "bdd")
 
 
 def read_vehicle(name: str, node: Node, shared: Mapping[str, Component]) -> Vehicle:
-    node.fields(("tasks",), ("components", "gates", "rates"))
+    node.fields(("tasks",), ("components", "gates", "rates", "speed"))
     tasks, gates = named(node["tasks"], "task"), named(node["gates"], "gate")
+    speed = node["speed"].speed()
     written = named(node["components"], "component")
     components = {name: read_component(entry, tasks) for name, entry in written.items()}
     if node["rates"] and not _add_table(node["rates"], components, shared):
-        return Vehicle(name, components, {}, dict.fromkeys(tasks, ""))  # every name from the table would seem unknown
+        return Vehicle(name, components, {}, dict.fromkeys(tasks, ""), speed)  # the table's names would seem unknown
     for what, entries, taken in (("component", written, shared), ("gate", gates, {**shared, **components})):
         for clash in entries.keys() & taken.keys():
             entries[clash].refuse(f"the {what} {clash!r} has the name of a {'shared ' * (clash in shared)}component")
@@ -42,7 +43,7 @@ def read_vehicle(name: str, node: Node, shared: Mapping[str, Component]) -> Vehi
     used = set(tree.components(trees.gates, [*tops.values(), *gates]))
     for unused in (name for name in components if name not in used):
         written.get(unused, node["rates"]).warn(f"the component {unused!r} of {name} is in no task or gate")
-    return Vehicle(name, components, trees.gates, tops)
+    return Vehicle(name, components, trees.gates, tops, speed)
 
 
 def _add_table(node: Node, components: dict[str, Component], shared: Mapping[str, Component]) -> bool:

@@ -1,0 +1,92 @@
+"""A charge that lasts a normally distributed time, counted from the start or from the latest report of what is left."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..diagram.table import Floats
+from ..model.lifetime import Endurance
+from ..model.observation import Kind, Observation
+
+_SHARPEST = 1e-9  # the least deviation, as a share of the model's; an empty pack would otherwise have none
+_KNOTS = (-7, -3, 0, 3, 7)  # deviations from the mean; between them the density is smooth enough to integrate
+_FAR_TAIL = 30.0  # deviations, past which the tail's series is good to 1e-12 and erfc is about to underflow
+
+
+class Estimate(NamedTuple):
+    """From `at` on. A deviation of infinity stands for a charge that does not run down."""
+
+    at: float
+    empty_at: float
+    sd: float
+
+
+def estimates(law: Endurance, start: float, reports: Sequence[Observation], reserve: float) -> list[Estimate]:
+    """Each replaces those before it. The share `reserve` of each mean is not counted on. A reported rate is none."""
+    found = [Estimate(start, start + law.mean * (1 - reserve), law.sd)] if start < math.inf else []
+    for said in reports:
+        if said.kind is Kind.REMAINING:
+            sd = max(said.sd or law.sd * said.value / law.mean, _SHARPEST * law.sd)
+            estimate = Estimate(said.at, said.at + said.value * (1 - reserve), sd)
+        elif said.kind is Kind.FROZEN:
+            estimate = Estimate(said.at, said.at, math.inf)
+        else:
+            continue
+        found.append(estimate)
+    return found
+
+
+def knots(found: Sequence[Estimate]) -> list[float]:
+    times = (one.empty_at + steps * one.sd for one in found[-1:] if one.sd < math.inf for steps in _KNOTS)
+    return [time for time in times if time > 0]
+
+
+class Charge(NamedTuple):
+    """One mode's endurance in each interval of a grid."""
+
+    overdrawn: Floats  # how far the interval's start is past the mean, in deviations
+    pace: Floats  # deviations per unit of time; 0 where the charge does not run down
+
+    @staticmethod
+    def over(grid: Sequence[float], found: Sequence[Estimate]) -> Charge:
+        starts = np.array([grid[0], *grid[:-1]])
+        overdrawn, pace = np.zeros(len(grid)), np.zeros(len(grid))
+        for estimate in found:
+            later = slice(bisect_left(grid, estimate.at) + 1, None)
+            pace[later] = 1 / estimate.sd
+            overdrawn[later] = (starts[later] - estimate.empty_at) / estimate.sd
+        return Charge(overdrawn, pace)
+
+    def gathered(self, span: Floats) -> Floats:
+        """The hazard over `span` from each interval's start. `span` is [interval] or [interval, point]."""
+        start, pace = self._shaped(span)
+        return np.maximum(_log_tail(start) - _log_tail(start + span * pace), 0.0)
+
+    def hazard(self, offset: Floats) -> Floats:
+        start, pace = self._shaped(offset)
+        deviations = start + offset * pace
+        return pace * np.exp(-(deviations**2) / 2 - _log_tail(deviations)) / math.sqrt(2 * math.pi)
+
+    def _shaped(self, like: Floats) -> tuple[Floats, Floats]:
+        shape = (-1, *[1] * (like.ndim - 1))
+        return self.overdrawn.reshape(shape), self.pace.reshape(shape)
+
+
+def _log_tail(deviations: Floats) -> Floats:
+    return np.array([_log_tail_of(z) for z in deviations.ravel().tolist()]).reshape(deviations.shape)
+
+
+def _log_tail_of(z: float) -> float:
+    """The logarithm of the chance that a standard normal exceeds `z`. Far out, by Abramowitz and Stegun 26.2.12."""
+    if z < 0:
+        return math.log1p(-math.erfc(-z / math.sqrt(2)) / 2)
+    if z < _FAR_TAIL:
+        return math.log(math.erfc(z / math.sqrt(2)) / 2)
+    small = 1 / (z * z)
+    series = 1 - small * (1 - 3 * small * (1 - 5 * small * (1 - 7 * small)))
+    return -z * z / 2 - math.log(z * math.sqrt(2 * math.pi) / series)

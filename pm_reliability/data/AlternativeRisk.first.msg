@@ -1,0 +1,4 @@
+string name
+float64 unreliability
+float64 worst_platform_unreliability
+bool acceptable
