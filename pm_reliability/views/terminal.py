@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from ..advice.advisory import Advisory
+from ..advice.advisory import Advisory, AlternativeRisk
 from ..advice.next_failure import NextFailure
 from ..analysis.breakdown import PhaseRisk
 from ..analysis.failure_modes import Failure, FailureMode
 from ..analysis.importance import Importance
-from .text import factor, printable, risk, share, table
+from ..model.mission import SECONDS
+from .text import clock, factor, printable, risk, share, table
+
+_DECIMALS = {"s": 0, "min": 2, "h": 4}
+_SET_WIDTH = 40  # characters, past which the name of a set goes on in the next line
 
 
 def label(advice: str) -> str:
@@ -35,10 +39,7 @@ def analysis(advisory: Advisory, unit: str) -> str:
     ]
     times = [f"From ({unit})", f"To ({unit})", "Failure", "Transition", "In phase"]
     tables: list[tuple[list[str], list[list[str]]]] = [
-        (
-            ["Alternative", "Unreliability", "Acceptable"],
-            [[one.name, risk(one.unreliability), "yes" if one.acceptable else "no"] for one in advisory.alternatives],
-        ),
+        _alternatives(advisory, unit),
         (
             ["Platform", "Flying", "Unreliability"],
             [[name, one.phase or "-", risk(one.unreliability)] for name, one in advisory.platforms.items()],
@@ -72,6 +73,39 @@ def analysis(advisory: Advisory, unit: str) -> str:
     return "\n\n".join(["\n".join(map(printable, head)), *(table(*one) for one in tables if one[1]), *loss])
 
 
+def _alternatives(advisory: Advisory, unit: str) -> tuple[list[str], list[list[str]]]:
+    header = ["Alternative", "Unreliability", "Acceptable"]
+    rows = [[one.name, risk(one.unreliability), "yes" if one.acceptable else "no"] for one in advisory.alternatives]
+    if any(one.until is not None or one.to_the_end for one in advisory.alternatives):
+        header.append("Until")
+        for row, alternative in zip(rows, advisory.alternatives, strict=True):
+            row.append(_until(alternative, advisory.at, unit))
+    return header, _with_sets_folded(rows, 0)
+
+
+def _until(alternative: AlternativeRisk, at: float, unit: str) -> str:
+    if alternative.until is None:
+        return "the end" if alternative.to_the_end else "-"
+    left = clock((alternative.until - at) * SECONDS[unit])
+    return f"{alternative.until:.{_DECIMALS[unit]}f} {unit} (for another {left})"
+
+
+def _with_sets_folded(rows: Iterable[list[str]], column: int) -> list[list[str]]:
+    """A long set in that column takes several lines, so that it does not widen the table."""
+    folded = []
+    for row in rows:
+        first, *members = row[column].split(" + ")
+        lines = [first]
+        for member in members:
+            if len(f"{lines[-1]} + {member}") <= _SET_WIDTH:
+                lines[-1] += f" + {member}"
+            else:
+                lines.append(f"  + {member}")
+        folded.append([*row[:column], lines[0], *row[column + 1 :]])
+        folded += [[line if place == column else "" for place in range(len(row))] for line in lines[1:]]
+    return folded
+
+
 def _phase_name(platform: str, phase: PhaseRisk) -> str:
     return f"{platform}.{phase.name}{'' if phase.required else ' (optional)'}"
 
@@ -100,19 +134,18 @@ def importance(measures: Mapping[str, Importance]) -> str:
 
 
 def next_failures(rows: Sequence[NextFailure]) -> str:
-    return table(
-        ["If this fails now", "Unreliability", "Advice", "Fallback", "Its unreliability"],
-        (
-            [
-                r.component,
-                "lost" if r.lost else risk(r.unreliability),
-                label(r.advice),
-                r.recommended or "-",
-                risk(r.fallback_unreliability),
-            ]
-            for r in rows
-        ),
+    cells = (
+        [
+            row.component,
+            "lost" if row.lost else risk(row.unreliability),
+            label(row.advice),
+            row.recommended or "-",
+            risk(row.fallback_unreliability),
+        ]
+        for row in rows
     )
+    header = ["If this fails now", "Unreliability", "Advice", "Fallback", "Its unreliability"]
+    return table(header, _with_sets_folded(cells, 3))
 
 
 def failures(parts: Sequence[Failure]) -> str:

@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+_SLACK = 1e-6  # seconds that a change of unit may have lost
+
 
 def printable(text: object) -> str:
     """Names and diagnostics must not move the cursor or change the colours."""
@@ -16,6 +18,32 @@ def printable(text: object) -> str:
 
 def risk(value: float | None) -> str:
     return "-" if value is None else f"{value:g}" if value in (0, 1) else f"{value:.3e}"
+
+
+def odds(value: float) -> str:
+    """A risk as "1 in 310", to two figures. Only 0 is "none", and only 1 is "certain"."""
+    if value <= 0:
+        return "none"
+    if value >= 1:
+        return "certain"
+    if value >= 0.95:
+        return "almost certain"
+    if value > 0.55:
+        return f"{value * 10:.0f} in 10"
+    if value < 1e-12:
+        return "under 1 in a trillion"
+    count = float(f"{1 / value:.2g}")
+    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if count >= size:
+            return f"1 in {count / size:g} {name}"
+    return f"1 in {count:,g}"
+
+
+def clock(seconds: float) -> str:
+    """As 4:10 or 1:04:10. It rounds down, so that it never shows more time left than there is."""
+    minutes, rest = divmod(math.floor(max(seconds, 0.0) + _SLACK), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{rest:02}" if hours else f"{minutes}:{rest:02}"
 
 
 def share(value: float) -> str:
