@@ -10,6 +10,7 @@ from ..health.findings import Finding
 from ..health.rules import TIMEOUT
 from ..model.mission import Model
 from ..model.observation import SUSPICIONS, Kind, Observation, is_within
+from .charges import Charges
 from .good_news import is_good_news
 from .gravest import View, gravest
 from .life_cycle import Stage
@@ -60,6 +61,7 @@ class AlarmBook:
         self.revision = 0  # counts the changes that are more than a report of "working"
         self.alarms: dict[Key, StandingAlarm] = {}
         self.rates: dict[str, Steps] = {}  # by subject: the highest of its sources', over time
+        self.charges = Charges(model)
         self.working: dict[str, float] = {}  # by subject: the last report that was believed
         self.withdrawn: dict[str, float] = {}  # by subject: when an operator last withdrew its alarms
         self.ended: dict[str, float] = {}  # by subject: when its alarms were last handed over, or taken back unlatched
@@ -76,6 +78,7 @@ class AlarmBook:
         for subject, steps in self.rates.items():
             said += [Observation(step.at, Kind.RATE, subject, step.rate) for step in steps]
         said += [Observation(at, Kind.WORKING, subject) for subject, at in self.working.items()]
+        said += [report._replace(source="") for report in self.charges.reports.values()]
         return tuple(said)
 
     # What the rules find.
@@ -104,6 +107,10 @@ class AlarmBook:
 
     def tell(self, said: Observation, latching: Latching, now: float, delayed: bool = False) -> None:
         """A `delayed` observation was kept for us by its publisher, and may be one that was dealt with long ago."""
+        if said.kind is Kind.REMAINING:
+            if not (delayed and said.at <= self._dealt_with(said)) and self.charges.tell(said):
+                self.revision += 1
+            return
         sources = {key.source for key in self.alarms if key.subject == said.subject}
         if said.kind is not Kind.WORKING and said.source not in sources and len(sources) >= _SOURCES:
             said = said._replace(source=_OTHERS)
@@ -235,6 +242,7 @@ class AlarmBook:
         covered = [alarm for alarm in self.alarms.values() if said.voids(alarm.said._replace(at=said.at))]
         voided = [alarm for alarm in covered if alarm.number <= seen or alarm.number in also]
         self._end_all(lambda alarm: alarm in voided)
+        self.charges.forget(said.voids)
         self._voided.update(key_of(alarm.said) for alarm in voided)
         if len(voided) == len(covered):
             self.withdrawn[said.subject] = said.at
@@ -249,6 +257,7 @@ class AlarmBook:
     def hand_over(self, subject: str, now: float) -> None:
         """Another node owns these alarms now."""
         self._end_all(lambda alarm: alarm.said.subject == subject)
+        self.charges.forget(lambda said: said.subject == subject)
         self.ended[subject] = now
 
     def take_off(self) -> None:
@@ -257,13 +266,14 @@ class AlarmBook:
         for subject in list(self.rates):
             self._begin_rates_anew(subject)
 
-    def land(self) -> None:
+    def land(self, now: float) -> None:
         """A latched failure stands until it is withdrawn. Any other alarm ends once its source has cleared."""
         for key, alarm in self.alarms.items():
             if not alarm.lasting:
                 self.alarms[key] = alarm._replace(latched=False)
         self._end_all(lambda alarm: not alarm.latched and (alarm.cleared or alarm.event))
         self._end_all(lambda alarm: is_good_news(self._model, alarm.said))
+        self.charges.land(now)
         self.revision += 1
 
     def unlatch(self, since: float) -> None:
@@ -275,6 +285,7 @@ class AlarmBook:
 
     def forget_working_after(self, at: float) -> None:
         self.working = {subject: seen for subject, seen in self.working.items() if seen <= at}
+        self.charges.forget(lambda said: said.at > at)
 
     def forget_working_until(self, at: float) -> None:
         self.working = {subject: seen for subject, seen in self.working.items() if seen > at}

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 
+from ..model.casting import alternative_called
 from ..model.errors import InputError
 from ..model.mission import Model
-from ..model.observation import PROGRESS, Kind, Observation, validated
-from ..model.timeline import track_of
+from ..model.observation import OF_PLATFORMS, Kind, Observation, validated
+from ..model.timeline import plan_after
 from .gravest import View
 from .life_cycle import LifeCycle
 
@@ -23,26 +24,38 @@ def makes_sense(model: Model, said: Observation) -> bool:
     if said.kind is Kind.SWITCH and said.label:  # of one platform, and perhaps back to the mission's own plan
         if not said.subject:
             return said.label in model.platforms
-        return said.subject in model.alternatives and said.label in model.alternatives[said.subject].plans
+        alternative = alternative_called(model, said.subject)
+        return alternative is not None and said.label in alternative.plans and _has_its_work(model, said)
+    if said.kind is Kind.POSITION:  # a node labels it with its phase
+        said = said._replace(label="")
     try:
         return checked(model, said, math.inf) == said
     except InputError:
         return False
 
 
+def _has_its_work(model: Model, switch: Observation) -> bool:
+    try:
+        plan_after(model, switch)
+    except InputError:
+        return False
+    return all(point.is_on_earth for work in switch.work for point in work.lead)
+
+
 def known_part(model: Model, view: View) -> View:
     return tuple(
         said
         for said in view
-        if said.kind not in PROGRESS and said.kind is not Kind.WITHDRAW and makes_sense(model, said)
+        if said.kind not in OF_PLATFORMS and said.kind is not Kind.WITHDRAW and makes_sense(model, said)
     )
 
 
 def fits(model: Model, cycle: LifeCycle) -> bool:
-    if cycle.platform not in model.platforms or not all(makes_sense(model, event) for event in cycle.progress):
+    events = (*cycle.progress, *cycle.positions, *filter(None, [cycle.home]))
+    if cycle.platform not in model.platforms or not all(makes_sense(model, event) for event in events):
         return False
     try:
-        track_of(model, cycle.platform, cycle.progress)
+        cycle.track(model)
     except InputError:
         return False
     return True

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from ..model.errors import InputError
 from ..model.mission import Model
-from ..model.observation import PROGRESS, Kind, Observation
+from ..model.observation import PROGRESS, WHEREABOUTS, Kind, Observation
 from .fleet import Fleet
-from .life_cycle import LifeCycle
+from .life_cycle import LifeCycle, Stage
+from .locating import Locator
+from .orders import order_for, switches_of
 from .requests import Outbox, Request
 from .situation import sits_out
 
@@ -16,6 +19,7 @@ from .situation import sits_out
 class Dispatch:
     def __init__(self, model: Model, fleet: Fleet, outbox: Outbox) -> None:
         self._model, self._fleet, self._outbox = model, fleet, outbox
+        self._locators = {platform: Locator(model, platform) for platform in model.platforms}
 
     def _pending_for(self, platform: str) -> list[Request]:
         return [request for request in self._outbox.requests if request.platform == platform]
@@ -38,14 +42,15 @@ class Dispatch:
         if state := self._fleet.states.get(request.platform):
             request = request._replace(memory=state.memory, alarms_raised=state.alarms_raised)
         self._outbox.add(request)
-        self._fleet.revision += 1
+        if request.kind not in WHEREABOUTS:
+            self._fleet.revision += 1
         moves_it_on = request.kind in (None, Kind.SWITCH, Kind.PHASE)
         if moves_it_on and self.expected(request.platform).is_under_way(self._model):
             self._fleet.called_up.add(request.platform)  # it may hear us, even if we never hear that it did
 
     def answered(self, platform: str, now: float) -> None:
         """Call it when a state has come from the platform."""
-        is_asked = any(not request.is_report for request in self._pending_for(platform))
+        is_asked = any(not (request.is_report or request.is_of_stream) for request in self._pending_for(platform))
         if not is_asked and not self._fleet.links[platform].is_silent(now):
             self._fleet.called_up.discard(platform)
 
@@ -58,6 +63,8 @@ class Dispatch:
     def progress(self, platform: str, said: Observation, made: float) -> None:
         """A switch, a phase or the end. Raises `InputError` if it does not fit."""
         cycle = self.expected(platform)
+        if cycle.is_written_off:
+            raise InputError(f"{platform} is written off")
         after = cycle.after(self._model, said)
         if after == cycle:
             return
@@ -68,6 +75,38 @@ class Dispatch:
         if said.kind is Kind.PHASE and [request.words for request in earlier] == [said.words, said.words]:
             self._outbox.remove(lambda request: request == earlier[-1])  # a stream of times remaining
         self.ask(Request(platform, made, said, flight_number=cycle.number, switches=cycle.switches))
+
+    def orders(self, said: Observation, platforms: Iterable[str]) -> dict[str, Observation]:
+        """What each platform is told of a switch, a phase or the end. All the work is taken before any has left it."""
+        if said.kind is not Kind.SWITCH:
+            return dict.fromkeys(platforms, said)
+        return {platform: order_for(self._model, said, platform, self.expected) for platform in platforms}
+
+    def check_whole(self, said: Observation, orders: Mapping[str, Observation]) -> None:
+        """An instance or a set is taken whole or not at all. Raises `InputError`."""
+        if said.kind is not Kind.SWITCH or said.subject in self._model.alternatives:
+            return
+        for platform in switches_of(self._model, said):
+            if self.expected(platform).is_written_off:
+                raise InputError(f"{platform} is written off")
+            if platform in orders:
+                self.expected(platform).after(self._model, orders[platform])
+
+    def locate(self, said: Observation, now: float) -> None:
+        """A position or a home."""
+        platform = said.subject
+        if platform not in self._fleet.owned:
+            self._outbox.remove_like(Request(platform, now, said))
+            self.ask(Request(platform, now, said))
+            return
+        cycle, locator = self._fleet.owned[platform], self._locators[platform]
+        self._fleet.owned[platform] = locator.after(cycle, said, is_parked=cycle.stage is not Stage.FLYING)
+        if locator.is_news(now):
+            self._fleet.revision += 1
+
+    def write_off(self, platform: str, at: float) -> None:
+        self._outbox.remove(lambda request: request.platform == platform and not request.is_report)
+        self._fleet.write_off(platform, at)
 
     def taking_part(self, named: list[str]) -> list[str]:
         """Those that have landed sit out, unless all have."""

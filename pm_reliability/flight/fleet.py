@@ -16,6 +16,7 @@ from .memory import Memory
 from .participant import Identity
 from .situation import is_idle, mission_start, outlook
 from .state import VehicleState, alarms_in, gist_of, without
+from .write_offs import WriteOffs
 
 
 class Fleet:
@@ -27,6 +28,7 @@ class Fleet:
         self.owned = {platform: LifeCycle(platform) for platform in model.platforms}  # until their nodes are heard
         self.flown: dict[str, LifeCycle] = {}  # landed in this mission, and restarted since
         self.called_up: set[str] = set()  # asked to fly, and not heard to have done so or to have refused
+        self.write_offs = WriteOffs(model)
         self._forgotten: dict[str, View] = {}  # the failures that a vehicle lost with its memory
         self._strangers: dict[str, VehicleState] = {}  # on another flight, by its name
         self._remembered: dict[str, VehicleState] = {}  # as at its last change
@@ -42,6 +44,7 @@ class Fleet:
             self._strangers[platform] = sent
             return None
         state, before = self._in_our_model(sent).shifted(link.offset), self.states.get(platform)
+        state = state._replace(cycle=self.write_offs.applied(state.cycle, state.memory))
         if before:
             self._note_restart(before, state)
         for said in (*sent.withdrawals, *(said for said in state.view if said.kind is Kind.FAILED)):
@@ -56,7 +59,8 @@ class Fleet:
     def _in_our_model(self, state: VehicleState) -> VehicleState:
         view, cycle = known_part(self._model, state.view), state.cycle
         if not fits(self._model, cycle):
-            cycle = cycle._replace(progress=tuple(event for event in cycle.progress if event.kind is Kind.FINISHED))
+            ends = tuple(event for event in cycle.progress if event.kind is Kind.FINISHED)
+            cycle = cycle._replace(progress=ends, positions=(), home=None)
         if len(view) == len(state.view) and cycle == state.cycle:
             return state._replace(view=view)
         return state._replace(view=view, cycle=cycle, doubts=(*state.doubts, Reason.UNKNOWN_NAMES.value))
@@ -108,6 +112,23 @@ class Fleet:
         self.owned[cycle.platform] = cycle
         self.revision += 1
 
+    def write_off(self, platform: str, at: float) -> None:
+        state = self.states.get(platform)
+        self.write_offs.add(state.cycle if state else self.owned[platform], at, state.memory if state else 0)
+        self.called_up.discard(platform)
+        self._apply_write_offs(platform)
+
+    def reinstate(self, platform: str) -> None:
+        self.write_offs.standing.pop(platform, None)
+        self._apply_write_offs(platform)
+
+    def _apply_write_offs(self, platform: str) -> None:
+        self.flown.pop(platform, None)
+        if state := self.states.get(platform):
+            self._keep(state._replace(cycle=self.write_offs.applied(state.cycle, state.memory)))
+        else:
+            self.own(self.write_offs.applied(self.owned[platform]))
+
     def last_flight(self, platform: str) -> LifeCycle:
         return self.flown.get(platform) or self.owned.get(platform) or self.states[platform].cycle
 
@@ -129,6 +150,8 @@ class Fleet:
         # Once nothing flies, CONTINUE would be taken for "go", so each platform with a plan counts again.
         is_between_flights = all(is_idle(self._model, cycle) for cycle in cycles.values())
         for platform, cycle in cycles.items():
+            if cycle.is_written_off:
+                continue
             idle = is_idle(self._model, cycle) and not (is_between_flights and platform in self._model.plans)
             idle = idle and platform not in self.called_up
             if stranger := self._strangers.get(platform):
@@ -155,16 +178,19 @@ class Fleet:
     def remember(self, memory: Memory) -> None:
         memory.cycles, memory.vehicles = dict(self.owned), dict(self._remembered)
         memory.flown, memory.forgotten = dict(self.flown), dict(self._forgotten)
+        memory.write_offs = dict(self.write_offs.standing)
         memory.called_up = dict.fromkeys(sorted(self.called_up), True)
 
     def restore(self, memory: Memory) -> None:
         self.owned.update({platform: cycle for platform, cycle in memory.cycles.items() if platform in self.owned})
         self.flown, self._forgotten = dict(memory.flown), dict(memory.forgotten)
-        self.called_up = set(memory.called_up)
+        self.called_up, self.write_offs.standing = set(memory.called_up), dict(memory.write_offs)
         for platform, state in memory.vehicles.items():
             self.links[platform] = Link(self._timeout, self._identity.simulated, state.postmark)
             self._keep(state)
 
 
 def _substance(state: VehicleState) -> tuple[object, ...]:
-    return state.memory, state.model_hash, state.cycle, alarms_in(state.view), state.alarms_raised
+    """Not what streams in, which the next advisory takes up anyway."""
+    cycle = state.cycle._replace(positions=(), home=None)
+    return state.memory, state.model_hash, cycle, alarms_in(state.view), state.alarms_raised

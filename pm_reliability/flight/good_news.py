@@ -6,13 +6,13 @@ import math
 
 from ..analysis.masses import failure_probability
 from ..model.mission import Model
-from ..model.observation import Kind, Observation
+from ..model.observation import GOOD_REPORTS, Kind, Observation
 
 
 def is_good_news(model: Model, said: Observation) -> bool:
     if said.kind is Kind.CAUSE:
         return not said.value
-    if said.kind is Kind.WORKING:
+    if said.kind in GOOD_REPORTS:
         return True
     if said.kind is Kind.FAILED:
         return False

@@ -13,8 +13,9 @@ from .rates import Step, Steps, highest
 View = tuple[Observation, ...]  # what one node has to say of components, gates and causes
 
 # Among observations of the same instant the bad news comes last, so that it stands.
-_ORDER = (Kind.WORKING, Kind.RATE, Kind.STATE, Kind.PROBABILITY, Kind.FROZEN, Kind.FAILED, Kind.CAUSE)
+_ORDER = (Kind.WORKING, Kind.REMAINING, Kind.RATE, Kind.STATE, Kind.PROBABILITY, Kind.FROZEN, Kind.FAILED, Kind.CAUSE)
 _RANK = {kind: rank for rank, kind in enumerate(_ORDER)}
+_DEVIATIONS = 3.0  # below its mean is about where a charge meets a threshold
 
 
 def gravest(model: Model, views: Iterable[View]) -> View:
@@ -46,7 +47,8 @@ def gravest(model: Model, views: Iterable[View]) -> View:
 def _of_one_component(model: Model, reports: list[Observation], rates: list[Observation]) -> list[Observation]:
     failures = _earliest(report for report in reports if report.kind is Kind.FAILED)
     failed_at = min((failure.at for failure in failures), default=math.inf)
-    suspicions = _suspicions([report for report in reports if report.kind in SUSPICIONS], degrading=bool(rates))
+    charges = [report for report in reports if report.kind is Kind.REMAINING]
+    suspicions = _suspicions([report for report in reports if report.kind in SUSPICIONS], bool(rates or charges))
     states = _states(model, [report for report in reports if report.kind is Kind.STATE])
     lesser = [alarm for alarm in (*rates, *states, *suspicions) if alarm.at <= failed_at]
     # "Working" from one source is not believed past another's failure or suspicion.
@@ -54,7 +56,23 @@ def _of_one_component(model: Model, reports: list[Observation], rates: list[Obse
     working: dict[str, Observation] = {}
     for report in sorted(report for report in reports if report.kind is Kind.WORKING):
         working[report.subject] = report._replace(at=min(report.at, barrier))
-    return [*working.values(), *lesser, *failures]
+    return [*working.values(), *_least_charge(model, charges, barrier), *lesser, *failures]
+
+
+def _least_charge(model: Model, reports: list[Observation], barrier: float) -> list[Observation]:
+    """The one that may run out first. It also says "working", so past the barrier it is given as seen from there."""
+
+    def sd(report: Observation) -> float:
+        subject = model.subjects[report.subject]
+        law = model.component(subject).endurance(subject.part)
+        return report.sd or (report.value * law.sd / law.mean if law else 0.0)
+
+    if not reports:
+        return []
+    least = min(reports, key=lambda report: report.at / model.seconds + report.value - _DEVIATIONS * sd(report))
+    if least.at <= barrier:
+        return [least]
+    return [least._replace(at=barrier, value=least.value + (least.at - barrier) / model.seconds, sd=sd(least))]
 
 
 def _earliest(reports: Iterable[Observation]) -> list[Observation]:
@@ -65,7 +83,7 @@ def _suspicions(reports: list[Observation], degrading: bool) -> list[Observation
     """The highest of each subject."""
     ranked = sorted(reports, key=lambda report: (report.value, report.kind is not Kind.FROZEN, report.at))
     kept = list({report.subject: report for report in ranked}.values())
-    if degrading:  # "frozen" would stop the rate
+    if degrading:  # "frozen" would stop the rate, or the charge from running down
         return [report._replace(kind=Kind.PROBABILITY) for report in kept]
     return kept
 

@@ -20,6 +20,7 @@ from .gravest import View
 from .life_cycle import LifeCycle, Stage
 from .link import LINK_TIMEOUT
 from .memory import Memory
+from .orders import LastCommit, switches_of
 from .participant import Identity, Participant
 from .relay import Relay
 from .requests import REQUEST_LIFE, Request
@@ -35,6 +36,7 @@ class Ground(Participant):
         self._dispatch = Dispatch(model, self.fleet, self._outbox)
         self._starts = Starts(model, self.fleet, self._dispatch)
         self._relay = Relay(model)
+        self._commit = LastCommit()
         self._running = False  # whether any platform is under way
 
     @property
@@ -67,17 +69,37 @@ class Ground(Participant):
 
     def _told_progress(self, said: Observation, now: float, delayed: bool) -> str:
         platforms = self._dispatch.taking_part(self._platforms_of(said))
-        refusals = []
-        for platform in platforms:
-            if delayed and not self._dispatch.expected(platform).is_news(said):
-                continue
+        orders, refusals = self._dispatch.orders(said, platforms), []
+        if delayed:
+            orders = {name: order for name, order in orders.items() if self._dispatch.expected(name).is_news(said)}
+        self._dispatch.check_whole(said, orders)
+        for platform, order in orders.items():
             try:
-                self._dispatch.progress(platform, said, made=said.at if delayed else now)
+                self._dispatch.progress(platform, order, made=said.at if delayed else now)
             except InputError as error:
                 refusals.append(str(error))
         if len(refusals) == len(platforms):
             raise InputError(refusals[0])
+        if said.kind is Kind.SWITCH and orders:
+            self._note_commit(said, platforms)
         return "; ".join([self._answer(said.words, platforms, now), *refusals])
+
+    def _note_commit(self, said: Observation, platforms: Iterable[str]) -> None:
+        switches = switches_of(self.model, said)
+        self._commit.begin(said.subject, {platform: switches[platform] for platform in platforms})
+        for platform in platforms:
+            self._commit.note(self.fleet.last_flight(platform))
+        self._changes += 1
+
+    def _told_whereabouts(self, said: Observation, now: float) -> None:
+        self._dispatch.locate(said, now)
+
+    def _told_write_off(self, said: Observation, now: float, delayed: bool) -> str:
+        if said.reinstates:
+            self.fleet.reinstate(said.subject)
+        elif not delayed or self._dispatch.expected(said.subject).is_news(said):
+            self._dispatch.write_off(said.subject, said.at)
+        return said.words
 
     def _told_report(self, said: Observation, now: float, delayed: bool) -> None:
         """It is believed at once. One about a vehicle's own part stands here until the vehicle has taken it over."""
@@ -91,7 +113,8 @@ class Ground(Participant):
         platform = self.model.subjects[said.subject].platform
         state = self.fleet.states.get(platform)
         may_clear = state is not None and any(alarm.subject == said.subject for alarm in alarms_in(state.view))
-        if self.book.revision == revision and not (said.kind is Kind.WORKING and may_clear and not delayed):
+        is_news = self.book.revision != revision or said.kind is Kind.REMAINING
+        if not is_news and not (said.kind is Kind.WORKING and may_clear and not delayed):
             return
         self._outbox.remove(lambda request: request.told is not None and key_of(request.told) == key_of(said))
         self._dispatch.ask(Request(platform, now, said))
@@ -130,8 +153,9 @@ class Ground(Participant):
         if state is None:
             return
         self._settle(state, now)
+        self._commit.note(state.cycle)
         if owned:
-            self._hand_over(owned, state, now)
+            self._hand_over(owned.reinstated(), state, now)
         self._starts.pass_on(before, state, now)
         has_restarted = before is not None and before.postmark.run != state.postmark.run
         if (was_silent or has_restarted) and state.cycle.stage is Stage.READY:
@@ -180,21 +204,33 @@ class Ground(Participant):
             if request.told is None or request.is_too_old(now):
                 raise InputError("it is too old")
             said = checked(self.model, request.told, now)
-            if said.kind is Kind.WITHDRAW:
+            if said.kind is Kind.WRITTEN_OFF or said.reinstates:
+                self._told_write_off(said, now, delayed=False)
+            elif said.kind is Kind.WITHDRAW:
                 self._count_alarms()
                 if request.memory != self.identity.run or self._relay.has_news_of(said.subject, request.alarms_raised):
                     raise InputError("an alarm has been raised since")
                 self._told_withdrawal(said._replace(at=now), now, but_for=origin)
-            elif said.kind in PROGRESS and request.platform in self._dispatch.taking_part(self._platforms_of(said)):
-                cycle = self._dispatch.expected(request.platform)
-                switches = [event for event in cycle.progress if event.kind is Kind.SWITCH]
-                if switches and switches[-1].at > request.made and cycle.after(self.model, said) != cycle:
-                    raise InputError("the plan has changed since")
-                self._dispatch.progress(request.platform, said, request.made)
+            elif said.kind in PROGRESS:
+                self._forward_progress(request, said)
         except InputError as error:
             self._dropped(request, str(error), now)
             return False
         return True
+
+    def _forward_progress(self, request: Request, said: Observation) -> None:
+        platforms = self._dispatch.taking_part(self._platforms_of(said))
+        if request.platform not in platforms:
+            return
+        if said.kind is Kind.SWITCH and said.subject != self._commit.name:
+            self._note_commit(said, platforms)
+        cycle = self._dispatch.expected(request.platform)
+        order = self._dispatch.orders(said, [request.platform])[request.platform]
+        switches = [event for event in cycle.progress if event.kind is Kind.SWITCH]
+        if switches and switches[-1].at > request.made and cycle.after(self.model, order) != cycle:
+            raise InputError("the plan has changed since")
+        self._dispatch.progress(request.platform, order, request.made)
+        self._commit.note(self.fleet.last_flight(request.platform))
 
     # What follows from it all.
 
@@ -204,7 +240,8 @@ class Ground(Participant):
         if running and not self._running:
             self.book.take_off()
         elif self._running and not running:
-            self.book.land()
+            self.book.land(now)
+            self._commit.orders.clear()
             self._call_off_switches(now)
         self._running = running
 
@@ -232,12 +269,23 @@ class Ground(Participant):
         self.tick(now)
         views = [self.book.view(), *(state.view for state in self.fleet.states.values())]
         return replace(
-            situation_of(self.model, self.fleet.cycles(now), views, now),
+            situation_of(self.model, self.fleet.cycles(now), views, now).warning(*self._fleet_warnings(now)),
             doubts=tuple(self.doubts(now)),
-            warnings=tuple(self._warnings(now)),
+            committed=self._commit.name,
+            acknowledged=self._commit.acknowledged(),
             pending=tuple(request.words for request in self._pending()),
             link_ages=self.fleet.link_ages(now),
         )
+
+    def _fleet_warnings(self, now: float) -> list[str]:
+        """Half a set may leave work that nobody does."""
+        asked = {request.platform for request in self._pending() if request.kind is Kind.SWITCH}
+        missing = [
+            f"{platform} has not taken {order.switch}, which was committed"
+            for platform, order in self._commit.orders.items()
+            if not (order.is_acknowledged or platform in asked or platform in self.fleet.write_offs.standing)
+        ]
+        return [*self._warnings(now), *missing, *self.fleet.write_offs.warnings()]
 
     def _own_concerns(self) -> Iterable[object]:
         return self.fleet.concerns()
@@ -245,7 +293,7 @@ class Ground(Participant):
     def gist(self, advice: Advice, concerns: frozenset[object]) -> object:
         runs = tuple(state.postmark.run for state in self.fleet.states.values())
         views = [self.book.view(), self.fleet.forgotten(), *(state.view for state in self.fleet.states.values())]
-        return super().gist(advice, concerns), runs, self._relay.gist(views)
+        return super().gist(advice, concerns), runs, self._relay.gist(views), tuple(self.fleet.write_offs.standing)
 
     def _count_alarms(self) -> None:
         views: dict[str | None, View] = {platform: state.view for platform, state in self.fleet.states.items()}
@@ -274,16 +322,19 @@ class Ground(Participant):
             self._inbox.receipts_for(asked),
             self._memory,
             self._running,
+            tuple(self.fleet.write_offs.standing),
         )
 
     def memory(self) -> Memory:
         memory = super().memory()
         self.fleet.remember(memory)
+        memory.orders = dict(self._commit.orders)
         return memory
 
     def restore(self, memory: Memory) -> None:
         super().restore(memory)
         self.fleet.restore(memory)
+        self._commit.orders = dict(memory.orders)
         self._running = self._is_running()
 
 

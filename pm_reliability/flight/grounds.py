@@ -87,6 +87,9 @@ class Grounds:
     def any_live(self, now: float) -> bool:
         return any(self.is_live(run, now) for run in self.states)
 
+    def has_written_off(self, platform: str) -> bool:
+        return any(platform in state.written_off for state in self.states.values())
+
     def views(self) -> list[View]:
         return [view for state in self.states.values() for view in _views(state)]
 
@@ -116,7 +119,7 @@ class Grounds:
                 state.flight_name,
                 memory=state.memory,
                 view=alarms_in(state.view),
-                relayed=tuple(Relayed(cycle, alarms_in(view)) for cycle, view in state.relayed),
+                relayed=tuple(Relayed(cycle._replace(positions=()), alarms_in(view)) for cycle, view in state.relayed),
             )
             for run, state in self.states.items()
             if any(map(alarms_in, _views(state)))

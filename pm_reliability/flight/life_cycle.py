@@ -17,10 +17,13 @@ from typing import NamedTuple
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model, Plan
 from ..model.observation import Kind, Observation, phases_called, plans_of
-from ..model.timeline import plan_called, track_of
+from ..model.route import Work
+from ..model.timeline import plan_after, plan_called, track_of
 from ..model.track import Track
 
 SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
+STREAM = "stream"  # the source of a position that is one of a stream
+LOST_AFTER = 5.0  # seconds of silence in such a stream
 _SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
 _PLANS_LEFT = 3
 _SWITCH_LASTS = 300.0  # seconds, at least
@@ -39,6 +42,8 @@ class LeftPlan(NamedTuple):
     alternative: str | None  # None for the mission's own plan
     phase: int
     remaining: float  # in the model's unit
+    waypoint: int = 0
+    work: tuple[Work, ...] = ()  # that it had been handed
 
 
 class LifeCycle(NamedTuple):
@@ -52,6 +57,8 @@ class LifeCycle(NamedTuple):
     own_start: bool = False  # the start did not come from another node
     reported_at: float | None = None  # when it last moved on by a report of its own
     left: tuple[LeftPlan, ...] = ()
+    positions: tuple[Observation, ...] = ()  # the latest, and the last in each of a few phases before
+    home: Observation | None = None
 
     @property
     def alternative(self) -> str | None:
@@ -69,6 +76,16 @@ class LifeCycle(NamedTuple):
         return self.progress[-1].at if self.stage is Stage.LANDED and self.progress else None
 
     @property
+    def is_written_off(self) -> bool:
+        return bool(self.progress) and self.progress[-1].kind is Kind.WRITTEN_OFF
+
+    def is_unlocated(self, now: float) -> bool:
+        """Its positions came in a stream, which has stopped."""
+        if self.stage is not Stage.FLYING or not self.positions:
+            return False
+        return self.positions[-1].source == STREAM and now - self.positions[-1].at > LOST_AFTER
+
+    @property
     def follows_schedule(self) -> bool:
         """Until its first phase report. From then on only reports move it on."""
         return self._last(Kind.PHASE) is None
@@ -82,7 +99,8 @@ class LifeCycle(NamedTuple):
         return bool(known) and event.at > max(known) + _SAME_MOMENT
 
     def plan(self, model: Model) -> Plan:
-        return plan_called(model, self.platform, self.alternative)
+        switch = self._last(Kind.SWITCH)
+        return plan_after(model, switch) if switch else plan_called(model, self.platform, None)
 
     def is_under_way(self, model: Model) -> bool:
         """A reserve starts with the mission, but is under way only once it has a plan."""
@@ -91,7 +109,10 @@ class LifeCycle(NamedTuple):
     # The transitions.
 
     def next_flight(self) -> LifeCycle:
-        return LifeCycle(self.platform, number=self.number + 1, airborne=self.airborne)
+        positions = tuple(map(_unlabelled, self.positions[-1:]))
+        return LifeCycle(
+            self.platform, number=self.number + 1, airborne=self.airborne, positions=positions, home=self.home
+        )
 
     def started(self, model: Model, at: float, own: bool) -> LifeCycle:
         if self.airborne is False:
@@ -119,7 +140,7 @@ class LifeCycle(NamedTuple):
     def after(self, model: Model, event: Observation) -> LifeCycle:
         """`event` is a switch, a phase or the end."""
         if event.kind is Kind.SWITCH:
-            return self.switched(model, event.at, event.subject or None)
+            return self.switched(model, event.at, event.subject or None, event.work)
         if self.airborne is False:
             calls_off = event.kind is Kind.FINISHED and self.switch_lapses(model) < math.inf
             return self.next_flight() if calls_off else self
@@ -131,19 +152,40 @@ class LifeCycle(NamedTuple):
             raise InputError(f"the autopilot of {self.platform} says that it is flying")
         return self if self.stage is Stage.LANDED else self._ended(event.at)
 
-    def switched(self, model: Model, at: float, alternative: str | None) -> LifeCycle:
+    def switched(self, model: Model, at: float, alternative: str | None, handed: Iterable[Work] = ()) -> LifeCycle:
+        """`handed` is the work that it takes over from others. What is left of its own, it knows best itself."""
         if self.stage is Stage.LANDED and self.airborne is False:
             if plan_called(model, self.platform, None).phases:
                 raise InputError(f"{self.platform} has landed")
-            return self.next_flight().switched(model, at, alternative)
+            return self.next_flight().switched(model, at, alternative, handed)
         if alternative == self.alternative:
             return self
+        work = [rest for rest in handed if rest.platform != self.platform]
+        if self.platform in plan_called(model, self.platform, alternative).rests:
+            work += filter(None, [self.work(model, at)])
+        return self._with_switch(model, at, alternative, tuple(work))
+
+    def _with_switch(self, model: Model, at: float, alternative: str | None, work: tuple[Work, ...]) -> LifeCycle:
+        switch = Observation(at, Kind.SWITCH, alternative or "", label=self.platform, work=work)
+        try:
+            plan_after(model, switch)
+        except InputError:
+            raise InputError(
+                f"{alternative} hands {self.platform} no phase that is being flown and it can fly"
+            ) from None
         left = [plan for plan in self.left if plan.alternative not in (self.alternative, alternative)]
-        if position := self._track(model).position(self._mission_time(model, at)):
-            left.append(LeftPlan(self.alternative, *position))
+        left += filter(None, [self._left_at(model, at)])
         stage = Stage.READY if self.stage is Stage.READY else Stage.FLYING
         cycle = self._replace(stage=stage, switches=self.switches + 1, left=tuple(left[-_PLANS_LEFT:]))
-        return cycle._with(model, Observation(at, Kind.SWITCH, alternative or "", label=self.platform))
+        return cycle._with(model, switch)
+
+    def _left_at(self, model: Model, at: float) -> LeftPlan | None:
+        track, last_switch = self.track(model), self._last(Kind.SWITCH)
+        position = track.position(self._mission_time(model, at))
+        if position is None:
+            return None
+        waypoint = track.sighted_on[1] if track.sighted_on else 0
+        return LeftPlan(self.alternative, *position, waypoint, last_switch.work if last_switch else ())
 
     def in_phase(self, model: Model, at: float, name: str, remaining: float = 0.0) -> LifeCycle:
         if self.stage is Stage.LANDED and 0 in phases_called(plan_called(model, self.platform, None).phases, name):
@@ -153,7 +195,7 @@ class LifeCycle(NamedTuple):
             names = dict.fromkeys(phase.name for phase in plan.phases)
             raise InputError(f"the plan in force has no such phase: {unknown_name('phase', name, names)}")
         report = Observation(self._mission_time(model, at), Kind.PHASE, self.platform, label=name)
-        label = label_of(plan, self._track(model).meant(report))
+        label = label_of(plan, self.track(model).meant(report))
         if label == self.phase and not remaining:
             return self
         cycle = self._replace(stage=Stage.FLYING)
@@ -178,12 +220,33 @@ class LifeCycle(NamedTuple):
     def _resumed(self, model: Model, at: float, name: str) -> LifeCycle:
         """Back in the plan with that phase that was left last, with as much of the phase to fly as there was then."""
         for left in reversed(self.left):
-            plan = plan_called(model, self.platform, left.alternative)
+            plan = plan_after(
+                model, Observation(at, Kind.SWITCH, left.alternative or "", 0.0, self.platform, work=left.work)
+            )
             if places := phases_called(plan.phases, name):
                 place = next((place for place in places if place >= left.phase), places[-1])
-                remaining = left.remaining if place == left.phase else 0.0
-                return self.switched(model, at, left.alternative).in_phase(model, at, label_of(plan, place), remaining)
+                cycle, label = self._with_switch(model, at, left.alternative, left.work), label_of(plan, place)
+                if place != left.phase:
+                    return cycle.in_phase(model, at, label)
+                cycle = cycle.in_phase(model, at, label, left.remaining)
+                if left.waypoint and cycle.positions and not cycle.is_unlocated(at):
+                    here = cycle.positions[-1]._replace(at=cycle.progress[-1].at, value=left.waypoint, label=label)
+                    return cycle._replace(positions=(here,))
+                return cycle
         return self
+
+    def written_off(self, at: float) -> LifeCycle:
+        """As the ground station takes it: like a landing, but nothing of its plan counts any more."""
+        event = Observation(self._not_before_the_last(at), Kind.WRITTEN_OFF, self.platform)
+        return self._replace(stage=Stage.LANDED, progress=(*self.progress, event))
+
+    def reinstated(self) -> LifeCycle:
+        if not self.is_written_off:
+            return self
+        progress = self.progress[:-1]
+        if progress and progress[-1].kind is Kind.FINISHED:
+            return self._replace(progress=progress)
+        return self._replace(stage=Stage.READY if self.start is None else Stage.FLYING, progress=progress)
 
     def _ended(self, at: float) -> LifeCycle:
         end = Observation(self._not_before_the_last(at), Kind.FINISHED, self.platform)
@@ -191,10 +254,13 @@ class LifeCycle(NamedTuple):
 
     def _with(self, model: Model, event: Observation) -> LifeCycle:
         progress = [*self.progress, event._replace(at=self._not_before_the_last(event.at))]
+        # A position from after the event was placed in the plan without knowing of it.
+        positions = [said if said.at < progress[-1].at else _unlabelled(said) for said in self.positions]
         room = _SPARE_EVENTS + max(len(plan.phases) for plan in plans_of(model, self.platform))
         while len(progress) > room:
             _forget_oldest(progress)
-        return self._replace(progress=tuple(progress))
+            positions = positions[-1:]
+        return self._replace(progress=tuple(progress), positions=tuple(positions))
 
     def _not_before_the_last(self, at: float) -> float:
         return max(at, self.progress[-1].at) if self.progress else at
@@ -204,53 +270,80 @@ class LifeCycle(NamedTuple):
     def _mission_time(self, model: Model, at: float) -> float:
         return time_since(model, self.start, at)
 
-    def _track(self, model: Model) -> Track:
-        events = [event._replace(at=self._mission_time(model, event.at)) for event in self.progress]
-        return track_of(model, self.platform, events)
+    def _events(self, progress: tuple[Observation, ...]) -> list[Observation]:
+        """In order of time, but for its home, which holds for the whole flight."""
+        if not self.positions and self.home is None:
+            return list(progress)
+        home = [self.home._replace(at=self.start or 0.0, source="")] if self.home else []
+        return [*home, *sorted([*progress, *self.positions], key=lambda event: event.at)]
+
+    def track(self, model: Model, lost_at: float = math.inf) -> Track:
+        events = [event._replace(at=self._mission_time(model, event.at)) for event in self._events(self.progress)]
+        return track_of(model, self.platform, events, lost_at)
+
+    def work(self, model: Model, at: float) -> Work | None:
+        """What is left of the phase that it is flying."""
+        lost_at = self._mission_time(model, self.positions[-1].at) if self.is_unlocated(at) else math.inf
+        track, time = self.track(model, lost_at), self._mission_time(model, self._not_before_the_last(at))
+        track.finish(time)
+        return track.work(time)
+
+    def work_dropped(self, model: Model) -> Work | None:
+        """What was left of its phase at its last switch."""
+        place = max(place for place, event in enumerate(self.progress) if event.kind is Kind.SWITCH)
+        at = self.progress[place].at
+        positions = tuple(said for said in self.positions if said.at <= at)
+        return self._replace(stage=Stage.FLYING, progress=self.progress[:place], positions=positions).work(model, at)
+
+    def _last_leg(self, model: Model) -> tuple[float, float]:
+        """When it begins and ends, by the schedule."""
+        plan, switch, start = self.plan(model), self._last(Kind.SWITCH), self.start or 0.0
+        if any(phase.route for phase in plan.phases):
+            leg = self.track(model).legs[-1]
+            return start + leg.start * model.seconds, start + leg.end * model.seconds
+        ends = (max(switch.at, start) if switch else start) + _duration(plan) * model.seconds
+        return ends - plan.phases[-1].duration * model.seconds, ends
 
     def schedule_ends(self, model: Model) -> float:
         """Infinity unless it is flying by the schedule."""
-        plan = self.plan(model)
-        if self.stage is not Stage.FLYING or self.start is None or not plan.phases or not self.follows_schedule:
+        if self.stage is not Stage.FLYING or self.start is None or not self.follows_schedule:
             return math.inf
-        switch = self._last(Kind.SWITCH)
-        begins = max(switch.at, self.start) if switch else self.start
-        return begins + _duration(plan) * model.seconds
+        return self._last_leg(model)[1] if self.plan(model).phases else math.inf
 
     def switch_lapses(self, model: Model) -> float:
         """A switch on the ground is for a take-off soon, not for another day's mission. Infinity if there is none."""
         switch, plan = self._last(Kind.SWITCH), self.plan(model)
         if switch is None or self.stage is not Stage.READY or self.airborne is not False:
             return math.inf
-        return switch.at + max(_duration(plan) * model.seconds, _SWITCH_LASTS)
+        lasts = self.track(model).legs[-1].end if plan.phases else plan.start
+        return switch.at + max(lasts * model.seconds, _SWITCH_LASTS)
 
     def last_phase_ends(self, model: Model) -> float:
         """Infinity unless it has reported its last phase."""
         plan = self.plan(model)
-        if self.start is None or not plan.phases or self.phase != label_of(plan, len(plan.phases) - 1):
+        places = phases_called(plan.phases, self.phase or "")
+        if self.start is None or not places or places[0] + plan.parts(places[0]) < len(plan.phases):
             return math.inf
-        return self.start + self._track(model).legs[-1].end * model.seconds
+        return self.start + self.track(model).legs[-1].end * model.seconds
 
-    def as_flown(self, model: Model, now: float) -> tuple[Observation, ...]:
-        """Its progress. Only a report ends a flight, so past its schedule it is still in its last phase."""
-        ends = self.schedule_ends(model)
-        if now < ends - 1e-5:
-            return self.progress
-        plan = self.plan(model)
-        began = self._not_before_the_last(ends - plan.phases[-1].duration * model.seconds)
-        return (
-            *self.progress,
-            Observation(began, Kind.PHASE, self.platform, label=label_of(plan, len(plan.phases) - 1)),
-        )
+    def as_flown(self, model: Model, now: float) -> list[Observation]:
+        """Its events. Only a report ends a flight, so past its schedule it is still in its last phase."""
+        if now < self.schedule_ends(model) - 1e-5:
+            return self._events(self.progress)
+        plan, began = self.plan(model), self._not_before_the_last(self._last_leg(model)[0])
+        last = Observation(began, Kind.PHASE, self.platform, label=label_of(plan, len(plan.phases) - 1))
+        return self._events((*self.progress, last))
 
     def shifted(self, seconds: float) -> LifeCycle:
         """On another clock."""
         start = None if self.start is None else round(self.start + seconds, 6)
-        return self._replace(start=start, progress=shifted(self.progress, seconds))
+        return self._replace(
+            start=start, progress=shifted(self.progress, seconds), positions=shifted(self.positions, seconds)
+        )
 
     @property
     def gist(self) -> tuple[object, ...]:
-        """Changes with everything but the time that a phase has left."""
+        """Changes with everything but where it is, and the time that a phase has left."""
         return self.platform, self.stage, self.number, self.start, self.switches, self.phase, self.airborne
 
 
@@ -272,6 +365,10 @@ def label_of(plan: Plan, place: int) -> str:
 
 def shifted(observations: Iterable[Observation], seconds: float) -> tuple[Observation, ...]:
     return tuple(observation._replace(at=round(observation.at + seconds, 6)) for observation in observations)
+
+
+def _unlabelled(position: Observation) -> Observation:
+    return position._replace(value=0.0, label="")
 
 
 def _forget_oldest(progress: list[Observation]) -> None:

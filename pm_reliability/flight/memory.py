@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 from ..model.mission import Model
-from ..model.observation import Kind
+from ..model.observation import Kind, Observation
 from .alarms import AlarmBook, StandingAlarm, key_of
 from .checks import fits, known_part, makes_sense
 from .gravest import View
 from .life_cycle import LifeCycle, Stage
+from .orders import Order
 from .rates import Steps
 from .requests import Receipt, Request
 from .state import GroundState, VehicleState
+from .write_offs import WriteOff
 
 _LOST_NUMBERS = 10_000  # more alarms than can have been raised and not yet recorded
 
@@ -24,6 +27,7 @@ class Memory:
     alarms: dict[str, StandingAlarm] = field(default_factory=dict)
     rates: dict[str, Steps] = field(default_factory=dict)
     working: dict[str, float] = field(default_factory=dict)
+    charges: dict[str, Observation] = field(default_factory=dict)
     withdrawn: dict[str, float] = field(default_factory=dict)
     ended: dict[str, float] = field(default_factory=dict)
     requests: dict[str, Request] = field(default_factory=dict)
@@ -36,6 +40,8 @@ class Memory:
     flown: dict[str, LifeCycle] = field(default_factory=dict)
     forgotten: dict[str, View] = field(default_factory=dict)
     called_up: dict[str, bool] = field(default_factory=dict)
+    orders: dict[str, Order] = field(default_factory=dict)
+    write_offs: dict[str, WriteOff] = field(default_factory=dict)
 
 
 def memory_of(book: AlarmBook) -> Memory:
@@ -44,6 +50,7 @@ def memory_of(book: AlarmBook) -> Memory:
         alarms={f"{key.subject} {key.kind.value} {key.source}": alarm for key, alarm in book.alarms.items()},
         rates=dict(book.rates),
         working=dict(book.working),
+        charges=dict(book.charges.reports),
         withdrawn=dict(book.withdrawn),
         ended=dict(book.ended),
     )
@@ -54,6 +61,7 @@ def restore_book(book: AlarmBook, memory: Memory) -> None:
     book.alarms = {key_of(alarm.said): alarm for alarm in memory.alarms.values()}
     book.rates, book.working = dict(memory.rates), dict(memory.working)
     book.withdrawn, book.ended = dict(memory.withdrawn), dict(memory.ended)
+    book.charges.reports = dict(memory.charges)
     book.mend_rates()
 
 
@@ -74,11 +82,15 @@ def for_next_flight(memory: Memory, model: Model, same_model: bool) -> Memory:
     book = AlarmBook(model)
     kept = {name: alarm for name, alarm in memory.alarms.items() if _is_carried(alarm, same_model)}
     restore_book(book, Memory(memory.counters, alarms=kept, withdrawn=memory.withdrawn, ended=memory.ended))
-    book.land()
+    book.land(math.inf)
     carried = memory_of(book)
     cycles = {name: LifeCycle(name, number=cycle.number + 1) for name, cycle in memory.cycles.items()}
-    alarms = {name: request for name, request in memory.requests.items() if request.is_report and same_model}
+    alarms = {name: request for name, request in memory.requests.items() if _is_still_due(request) and same_model}
     return replace(carried, counters=memory.counters | carried.counters, cycles=cycles, requests=alarms)
+
+
+def _is_still_due(request: Request) -> bool:
+    return request.is_report and request.kind is not Kind.REMAINING
 
 
 def _is_carried(alarm: StandingAlarm, same_model: bool) -> bool:
@@ -95,6 +107,9 @@ def sound_part(memory: Memory, model: Model) -> Memory:
         alarms={name: alarm for name, alarm in memory.alarms.items() if known_part(model, (alarm.said,))},
         forgotten={name: known_part(model, view) for name, view in memory.forgotten.items()},
         working={name: at for name, at in memory.working.items() if name in model.subjects},
+        charges={name: said for name, said in memory.charges.items() if known_part(model, (said,))},
+        orders={name: order for name, order in memory.orders.items() if name in model.platforms},
+        write_offs={name: write_off for name, write_off in memory.write_offs.items() if name in model.platforms},
         requests={
             name: request
             for name, request in memory.requests.items()

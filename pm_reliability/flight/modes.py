@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 from ..health.findings import AutopilotSays
 from ..health.rules import FlightMeaning
+from ..model.casting import own_alternatives
+from ..model.errors import InputError
 from ..model.mission import Model
 from ..model.observation import phases_called
 from .life_cycle import LifeCycle, Stage
@@ -14,9 +16,11 @@ _MODE_FOLLOWS = 10.0  # seconds within which the autopilot is expected to take u
 
 
 class Modes:
-    def __init__(self, model: Model, meanings: Iterable[FlightMeaning]) -> None:
+    def __init__(self, model: Model, platform: str, meanings: Iterable[FlightMeaning]) -> None:
         self._model = model
-        self._recognised = {name for meaning in meanings for name, _ in meaning.alternatives}
+        # Rules name an alternative as the model does. One with a role stands for this platform's own instance.
+        self._own = {name: own.name for name, own in own_alternatives(model, platform).items()}
+        self._recognised = {self._own.get(name, name) for meaning in meanings for name, _ in meaning.alternatives}
         self._says = AutopilotSays()
         self._left_over = AutopilotSays()  # the way that the last flight ended, for as long as the mode still says so
 
@@ -38,7 +42,11 @@ class Modes:
         )
         if cycle.stage is not Stage.FLYING:
             return cycle
-        return cycle.following(self._model, now, self._says.alternative, self._says.phase)
+        alternative = self._says.alternative and self._own.get(self._says.alternative, self._says.alternative)
+        try:
+            return cycle.following(self._model, now, alternative, self._says.phase)
+        except InputError:  # the alternative hands over work that there is not
+            return cycle
 
     def phase_outside_the_plan(self, cycle: LifeCycle, now: float) -> str | None:
         """If a switch was committed that the mode would show, and the mode goes on with the plan that was left."""

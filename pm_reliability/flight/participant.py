@@ -8,12 +8,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..model.mission import Model
-from ..model.observation import PROGRESS, Kind, Observation
+from ..model.observation import PROGRESS, WHEREABOUTS, Kind, Observation
 from .advisor import Advice
 from .alarms import AlarmBook
 from .checks import checked
 from .doubts import Doubt, Reason
 from .memory import Memory, memory_of, restore_book
+from .orders import switches_of
 from .requests import REQUEST_LIFE, Inbox, Outbox, Request
 from .situation import Situation
 from .state import GroundState, Postmark, VehicleState
@@ -67,7 +68,12 @@ class Participant(ABC):
         self._advance(now)
         said = checked(self.model, observation, now, self.platform or "")
         if said.kind in PROGRESS:
-            return self._told_progress(said, now, delayed)
+            return self._told_progress(said._replace(work=()), now, delayed)
+        if said.kind in WHEREABOUTS:
+            self._told_whereabouts(said, now)
+            return said.words
+        if said.kind is Kind.WRITTEN_OFF or said.reinstates:
+            return self._told_write_off(said, now, delayed)
         if said.kind is not Kind.WITHDRAW:
             self._told_report(said, now, delayed)
             return said.words
@@ -81,6 +87,13 @@ class Participant(ABC):
     def _told_progress(self, said: Observation, now: float, delayed: bool) -> str: ...
 
     @abstractmethod
+    def _told_whereabouts(self, said: Observation, now: float) -> None: ...
+
+    @abstractmethod
+    def _told_write_off(self, said: Observation, now: float, delayed: bool) -> str:
+        """Or the withdrawal of one."""
+
+    @abstractmethod
     def _told_report(self, said: Observation, now: float, delayed: bool) -> None: ...
 
     @abstractmethod
@@ -88,7 +101,7 @@ class Participant(ABC):
 
     def _platforms_of(self, said: Observation) -> list[str]:
         """Those that a switch, a phase or an end is about."""
-        return list(self.model.alternatives[said.subject].plans) if said.kind is Kind.SWITCH else [said.subject]
+        return list(switches_of(self.model, said)) if said.kind is Kind.SWITCH else [said.subject]
 
     def tick(self, now: float) -> None:
         """Let time pass."""
@@ -137,7 +150,7 @@ class Participant(ABC):
 
     def _pending(self) -> list[Request]:
         """Not the streams, of which some part is always on its way."""
-        return [request for request in self._outbox.requests if request.kind not in (Kind.RATE, Kind.WORKING)]
+        return [request for request in self._outbox.requests if not request.is_of_stream]
 
     @abstractmethod
     def doubts(self, now: float) -> list[Doubt]: ...

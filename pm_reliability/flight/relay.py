@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from ..model.mission import Model
-from ..model.observation import Kind, Observation, is_within
+from ..model.observation import GOOD_REPORTS, Kind, Observation, is_within
 from .gravest import View
 from .life_cycle import LifeCycle, Stage
 from .state import Relayed, alarms_in, gist_of
@@ -65,7 +65,8 @@ class Relay:
         for origin, view in views.items():
             for said in filter(self.is_common, view):
                 recency = said.at if said.kind is Kind.WORKING else -said.at
-                gravity[said.subject, said.kind][origin] = said.value, recency
+                value = -said.value if said.kind is Kind.REMAINING else said.value
+                gravity[said.subject, said.kind][origin] = value, recency
         return {
             (subject, kind): sorted(each, key=each.__getitem__, reverse=True)[: 1 if kind is Kind.WORKING else 2]
             for (subject, kind), each in gravity.items()
@@ -91,7 +92,7 @@ class Relay:
             (origin, said._replace(at=round(said.at) if said.kind is Kind.FAILED else 0.0))
             for origin, view in views.items()
             for said in view
-            if said.kind is not Kind.WORKING
+            if said.kind not in GOOD_REPORTS
         }
         for _, said in standing - self._standing:
             self.raised += 1

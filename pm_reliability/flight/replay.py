@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from ..health.messages import Message
 from ..health.rules import PlatformRules
 from ..model.errors import InputError, explained
 from ..model.mission import Model
-from ..model.observation import PROGRESS, Kind, Observation
+from ..model.observation import PROGRESS, WHEREABOUTS, Kind, Observation
 from . import doubts
 from .checks import checked, makes_sense
 from .life_cycle import Stage
+from .orders import order_for, switches_of, takes_over
 from .participant import Identity
 from .situation import Situation, is_idle, outlook, situation_of
 from .vehicle import Vehicle
+from .write_offs import WriteOffs
 
 _PERIOD = 1.0  # seconds between advisories when nothing changes, as in a node
 _LONG_GAP = 100  # periods; a longer gap in the log is crossed in growing steps
@@ -42,6 +43,7 @@ class Replay:
         """`rules` has the platforms to advise on."""
         self._model = model
         self.vehicles = {name: Vehicle(model, name, own, Identity(run=1)) for name, own in rules.items()}
+        self._write_offs = WriteOffs(model)
 
     def situations(self, log: Iterable[Entry], begins: float, ends: float) -> Iterator[Situation]:
         """On every change, and at a steady rate to the very end of the log."""
@@ -51,7 +53,10 @@ class Replay:
         def look(due: bool) -> Iterator[Situation]:
             nonlocal known, advised
             concerns = [vehicle.concerns(now) for vehicle in self.vehicles.values()]
-            before, known = known, (concerns, [vehicle.revision for vehicle in self.vehicles.values()])
+            before, known = (
+                known,
+                (concerns, [vehicle.revision for vehicle in self.vehicles.values()], [*self._write_offs.standing]),
+            )
             if due or known != before:
                 advised = now
                 yield self._situation(now)
@@ -84,7 +89,7 @@ class Replay:
                 vehicle.hear(entry.content, now)
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             for vehicle in self.vehicles.values():
-                vehicle.ignored(entry.topic, explained(error), now)
+                vehicle.ignored(entry.topic, explained(error), now, _is_whereabouts(entry.content))
 
     def _tell(self, told: Told, now: float) -> None:
         """Each vehicle is told what bears on it, as the ground station would see to."""
@@ -94,31 +99,59 @@ class Replay:
                     vehicle.move_on(vehicle.cycle.started(self._model, told.at, own=name == told.platform))
             return
         said = told.observation
-        if not (said.kind is Kind.SWITCH and makes_sense(self._model, said)):
+        if not (said.kind is Kind.SWITCH and said.label and makes_sense(self._model, said)):
             said = checked(self._model, said, now, told.platform or "")
-        subject = self._model.subjects.get(said.subject)
-        for name, vehicle in self.vehicles.items():
-            if said.kind in PROGRESS:
-                if name in self._about(said):
-                    with suppress(InputError):  # the rules, or another node's record, may have told of it already
-                        vehicle.move_on(vehicle.cycle.after(self._model, said))
-            elif subject is None or subject.platform in ("", name) or subject.platform not in self.vehicles:
-                vehicle.tell(said, now)
+        if said.kind in PROGRESS:
+            self._move_on(said)
+        elif said.kind is Kind.WRITTEN_OFF and said.subject in self.vehicles:
+            self._write_offs.add(self.vehicles[said.subject].cycle, said.at)
+        elif said.kind is Kind.WRITTEN_OFF or said.reinstates:
+            self._write_offs.standing.pop(said.subject, None)
+        else:
+            for name, vehicle in self.vehicles.items():
+                if self._bears_on(said, name):
+                    vehicle.tell(said, now)
 
-    def _about(self, said: Observation) -> Iterable[str]:
-        if said.kind is not Kind.SWITCH:
-            return [said.subject]
-        return [said.label] if said.label else self._model.alternatives[said.subject].plans
+    def _bears_on(self, said: Observation, platform: str) -> bool:
+        if said.kind in WHEREABOUTS:
+            return said.subject == platform
+        subject = self._model.subjects.get(said.subject)
+        return subject is None or subject.platform in ("", platform) or subject.platform not in self.vehicles
+
+    def _move_on(self, said: Observation) -> None:
+        orders = {said.label if said.kind is Kind.SWITCH else said.subject: said}
+        if said.kind is Kind.SWITCH and not said.label:
+            known = [name for name in switches_of(self._model, said) if self._knows_work(said, name)]
+            orders = {
+                name: order_for(self._model, said, name, lambda other: self.vehicles[other].cycle) for name in known
+            }
+        for name, order in orders.items():
+            if name in self.vehicles:
+                with suppress(InputError):  # the rules, or another node's record, may have told of it already
+                    self.vehicles[name].move_on(self.vehicles[name].cycle.after(self._model, order))
+
+    def _knows_work(self, said: Observation, platform: str) -> bool:
+        """If not, the vehicle's own record of the switch has it."""
+        return all(name in self.vehicles for name in takes_over(self._model, said, platform))
 
     def _situation(self, now: float) -> Situation:
         if len(self.vehicles) == 1:
             return next(iter(self.vehicles.values())).situation(now)
-        cycles = outlook(self._model, {name: vehicle.cycle for name, vehicle in self.vehicles.items()})
-        found, warnings = [], []
+        cycles = outlook(
+            self._model, {name: self._write_offs.applied(one.cycle) for name, one in self.vehicles.items()}
+        )
+        found, warnings = [], self._write_offs.warnings()
         for name, vehicle in self.vehicles.items():
+            if cycles[name].is_written_off:
+                continue
             own = [doubts.Reason.VEHICLE_DOUBTS.doubt(name, doubt.text) for doubt in vehicle.doubts(now)]
             found += doubts.about(name, own, is_idle(self._model, cycles[name]))
             warnings += vehicle.warnings(now)
         views = [vehicle.book.view() for vehicle in self.vehicles.values()]
         situation = situation_of(self._model, cycles, views, now)
-        return replace(situation, doubts=tuple(found), warnings=tuple(dict.fromkeys(warnings)))
+        return situation.doubting(*found).warning(*warnings)
+
+
+def _is_whereabouts(content: object) -> bool:
+    """A position that cannot be used is as good as none, and that is allowed for."""
+    return isinstance(content, Told) and content.observation is not None and content.observation.kind in WHEREABOUTS

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from ..model.observation import ALARMS, Kind, Observation
+from ..model.observation import ALARMS, WHEREABOUTS, Kind, Observation
 
 REQUEST_LIFE = 30.0  # seconds
 _DROPPED_KEPT = 8
-_REPORTS = ALARMS | {Kind.CAUSE}
+_REPORTS = ALARMS | {Kind.CAUSE, Kind.REMAINING}
+_STREAMS = WHEREABOUTS | {Kind.RATE, Kind.WORKING, Kind.REMAINING}
 
 
 class Request(NamedTuple):
@@ -42,6 +43,10 @@ class Request(NamedTuple):
     @property
     def is_report(self) -> bool:
         return self.is_alarm or self.kind is Kind.WORKING
+
+    @property
+    def is_of_stream(self) -> bool:
+        return self.kind in _STREAMS
 
     @property
     def words(self) -> str:

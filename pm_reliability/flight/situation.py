@@ -7,14 +7,15 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..analysis.figures import Staggering
+from ..model.casting import switch_called
 from ..model.mission import Model
 from ..model.observation import SUSPICIONS, Kind, Observation
 from .doubts import Doubt
 from .gravest import View, gravest
 from .life_cycle import LifeCycle, Stage, time_since
-from .state import alarms_in
 
 _INSTANT = 1e-3  # seconds
+_UNLOCATED = "the position of {} is lost, so its way home is taken to be growing"
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,9 @@ class Situation:
         """Whether the advice, doubts apart, is what `analyze` would give."""
         is_suspecting = any(said.kind in SUSPICIONS for said in self.observations)
         return not (is_suspecting or self.grounded or self.next_flight is not None)
+
+    def warning(self, *warnings: str) -> Situation:
+        return replace(self, warnings=tuple(dict.fromkeys([*warnings, *self.warnings])))
 
     def doubting(self, *doubts: Doubt) -> Situation:
         return replace(self, doubts=(*self.doubts, *doubts))
@@ -92,7 +96,8 @@ def outlook(model: Model, cycles: Mapping[str, LifeCycle], absent: Collection[st
     result = {}
     for platform, cycle in cycles.items():
         is_earlier = start is not None and cycle.landed_at is not None and cycle.landed_at < start
-        if (grounded and cycle.stage is not Stage.READY) or (is_earlier and platform not in absent):
+        is_next = (grounded and cycle.stage is not Stage.READY) or (is_earlier and platform not in absent)
+        if is_next and not cycle.is_written_off:
             cycle = cycle.next_flight()
         result[platform] = cycle
     return result
@@ -105,7 +110,7 @@ def is_idle(model: Model, cycle: LifeCycle) -> bool:
 
 def sits_out(model: Model, cycle: LifeCycle) -> bool:
     """A switch of the fleet does not send up a platform that has flown its part. A reserve can be called again."""
-    return cycle.stage is Stage.LANDED and cycle.platform in model.plans
+    return cycle.is_written_off or (cycle.stage is Stage.LANDED and cycle.platform in model.plans)
 
 
 def situation_of(
@@ -132,7 +137,8 @@ def situation_of(
         for event in cycle.as_flown(model, now):
             observations.append(event._replace(at=mission_time(max(event.at, begins[platform]))))
     all_finished = start is not None and all(is_idle(model, cycle) for cycle in cycles.values())
-    any_landed = any(cycle.stage is Stage.LANDED for cycle in cycles.values())
+    any_landed = any(cycle.stage is Stage.LANDED and not cycle.is_written_off for cycle in cycles.values())
+    unlocated = [platform for platform, cycle in every.items() if cycle.is_unlocated(now)]
     return Situation(
         now,
         mission_time(now),
@@ -144,8 +150,17 @@ def situation_of(
         grounded=is_grounded(model, cycles.values()),
         taken=_taken(model, cycles),
         plans=sum(cycle.number + cycle.switches for cycle in cycles.values()),
-        next_flight=tuple(said._replace(at=0.0) for said in alarms_in(view)) if all_finished and any_landed else None,
+        next_flight=_next_flight(view, cycles.values()) if all_finished and any_landed else None,
+        warnings=tuple(_UNLOCATED.format(platform) for platform in unlocated if platform in cycles),
+        unlocated=frozenset(unlocated),
+        in_force={platform: cycle.alternative for platform, cycle in cycles.items() if cycle.alternative},
+        written_off=frozenset(platform for platform, cycle in cycles.items() if cycle.is_written_off),
     )
+
+
+def _next_flight(view: View, cycles: Iterable[LifeCycle]) -> View:
+    write_offs = [cycle.progress[-1] for cycle in cycles if cycle.is_written_off]
+    return tuple(said._replace(at=0.0) for said in (*view, *write_offs) if said.kind is not Kind.WORKING)
 
 
 def _is_flying(model: Model, cycle: LifeCycle, now: float) -> bool:
@@ -159,7 +174,7 @@ def _taken(model: Model, cycles: Mapping[str, LifeCycle]) -> frozenset[str]:
     """An alternative is in force if all its platforms have it, but for those that have landed."""
     found = set()
     for name in {cycle.alternative for cycle in cycles.values() if cycle.alternative}:
-        named = [cycles[platform] for platform in model.alternatives[name].plans if platform in cycles]
+        named = [cycles[platform] for platform in switch_called(model, name).plans if platform in cycles]
         if all(cycle.alternative == name or cycle.stage is Stage.LANDED for cycle in named):
             found.add(name)
     return frozenset(found)

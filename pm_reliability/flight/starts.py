@@ -24,7 +24,7 @@ class Starts:
     def offer(self, platform: str, at: float, now: float, is_new_mission: bool = False) -> bool:
         """Returns whether the start at `at` reaches the platform."""
         cycle = self._dispatch.expected(platform)
-        if cycle.airborne is False:
+        if cycle.airborne is False or cycle.is_written_off:
             return False
         if cycle.stage is Stage.READY:
             schedule = max(self._model.duration * self._model.seconds, REQUEST_LIFE)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..advice.policy import UNKNOWN
-from ..model.observation import Kind, Observation
+from ..model.observation import GOOD_REPORTS, Kind, Observation
 from .gravest import View
 from .life_cycle import LifeCycle, shifted
 from .requests import Receipt, Request
@@ -62,6 +62,7 @@ class GroundState(NamedTuple):
     receipts: tuple[Receipt, ...] = ()
     memory: int = 0
     is_running: bool = False  # some vehicle is under way
+    written_off: tuple[str, ...] = ()
 
     def shifted(self, seconds: float) -> GroundState:
         return self._replace(
@@ -73,7 +74,7 @@ class GroundState(NamedTuple):
 
 
 def alarms_in(view: View) -> View:
-    return tuple(observation for observation in view if observation.kind is not Kind.WORKING)
+    return tuple(observation for observation in view if observation.kind not in GOOD_REPORTS)
 
 
 def gist_of(view: View) -> frozenset[object]:

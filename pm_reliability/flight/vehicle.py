@@ -12,7 +12,7 @@ from ..health.platform import PlatformHealth
 from ..health.rules import PlatformRules
 from ..model.errors import InputError
 from ..model.mission import Model
-from ..model.observation import PROGRESS, Kind, Observation, phases_called
+from ..model.observation import PROGRESS, WHEREABOUTS, Kind, Observation, phases_called
 from . import doubts
 from .advisor import Advice
 from .alarms import Latching, key_of
@@ -21,8 +21,10 @@ from .doubts import Doubt, Reason
 from .granting import granted_progress, granted_start
 from .grounds import Grounds
 from .life_cycle import SAME_START, LifeCycle, Stage
+from .locating import Locator
 from .memory import Memory
 from .modes import Modes
+from .orders import switches_of, takes_over
 from .participant import Identity, Participant
 from .requests import Request
 from .situation import Situation, outlook, situation_of
@@ -40,7 +42,8 @@ class Vehicle(Participant):
         self.health = PlatformHealth(model, platform, rules)
         self._grounds = Grounds(model, platform, identity)
         self._autopilot = AutopilotSays()  # what was last acted on
-        self._modes = Modes(model, self.health.flight_meanings)
+        self._modes = Modes(model, platform, self.health.flight_meanings)
+        self._locator = Locator(model, platform)
         self._grounded_since = math.inf
         self._unsure_since = math.inf  # whether it is on the ground
         self._strange_phases: list[str] = []  # reported since the last report that fitted the plan in force
@@ -53,11 +56,20 @@ class Vehicle(Participant):
         self._advance(now)
         readings = self.health.readings
         self._file(self.health.take(message, now, flying=self.cycle.stage is Stage.FLYING), now)
+        self._take_measurements(now)
         return self.health.readings != readings
+
+    def _take_measurements(self, now: float) -> None:
+        for said in self.health.measured():
+            try:
+                self.tell(said, now)
+            except InputError as error:
+                self.ignored("a topic of the rules", str(error), now, harmless=said.kind in WHEREABOUTS)
 
     def tick(self, now: float) -> None:
         super().tick(now)
         self._file(self.health.tick(now), now)
+        self._take_measurements(now)
         if now > self.cycle.switch_lapses(self.model):
             self.notice(f"the switch to {self.cycle.alternative} has lapsed, as the vehicle did not take off", now)
             self.move_on(self.cycle.next_flight())
@@ -65,6 +77,7 @@ class Vehicle(Participant):
     def _clock_jumped_back(self, now: float) -> None:
         super()._clock_jumped_back(now)
         self.health.restart()
+        self.cycle = self.cycle._replace(positions=tuple(said for said in self.cycle.positions if said.at <= now))
 
     def _latching(self) -> Latching:
         return Latching(self.cycle.stage, grounded=self._autopilot.airborne is False)
@@ -113,7 +126,7 @@ class Vehicle(Participant):
         if cycle.stage is Stage.FLYING and (before.stage is Stage.READY or cycle.number != before.number):
             self.book.take_off()
         elif cycle.stage is Stage.LANDED and before.stage is Stage.FLYING:
-            self.book.land()
+            self.book.land(self._now)
             self.health.end_flight()
             self._grounds.end_flight()
 
@@ -135,15 +148,41 @@ class Vehicle(Participant):
         self.health.told(now)
         self.book.tell(said, self._latching_of(said), now, delayed)
 
+    def _told_whereabouts(self, said: Observation, now: float) -> None:
+        if said.subject != self.cycle.platform:
+            raise InputError(f"the {said.words} must be told to its own node, or to the ground station")
+        before = self.cycle
+        self.cycle = self._locator.after(before, said, self._is_parked())
+        if self.cycle != before and (said.kind is Kind.HOME or self._locator.is_news(now)):
+            self._changes += 1
+
+    def _is_parked(self) -> bool:
+        """Rules that can tell must have done so, as the node may have started in the air."""
+        return self.cycle.airborne is False if self._can_land() else self.cycle.stage is not Stage.FLYING
+
+    def _can_land(self) -> bool:
+        return any(meaning.tells_if_airborne for meaning in self.health.flight_meanings)
+
+    def _told_write_off(self, said: Observation, now: float, delayed: bool) -> str:
+        self._ask(Request(said.subject, said.at if delayed else now, said))
+        silent = "" if self._grounds.any_live(now) else ", which is silent"
+        return f"{said.words}; this is pending with the ground station{silent}"
+
     def _told_progress(self, said: Observation, now: float, delayed: bool) -> str:
         if delayed and not self.cycle.is_news(said):
             if self.cycle.start is None or said.at < self.cycle.start:
                 self.notice(f"'{said.words}' was published before this flight, and is passed over", now)
             return said.words
-        platforms, before = self._platforms_of(said), self.cycle
-        if self.cycle.platform in platforms:
-            self._report(said)
-        others = [platform for platform in platforms if platform != self.cycle.platform]
+        before, own, others = self.cycle, self.cycle.platform, self._platforms_of(said)
+        if said.kind is not Kind.SWITCH:
+            if own in others:
+                self._report(said)
+                others.remove(own)
+        elif own in others:
+            switch = said._replace(subject=switches_of(self.model, said)[own].name)
+            if switch.subject == before.alternative or not takes_over(self.model, said, own):
+                self._report(switch)  # or else only the ground station knows the work that it is handed
+                others.remove(own)
         for platform in others:
             self._ask(Request(platform, said.at if delayed else now, said))
         if said.kind is not Kind.SWITCH and not others and self.cycle == before and before.airborne is False:
@@ -175,6 +214,8 @@ class Vehicle(Participant):
         if not asked:
             return said.words
         silent = "" if self._grounds.any_live(now) else ", which is silent"
+        if any(request.platform == self.cycle.platform for request in self._outbox.requests):
+            return f"{said.words}; this is pending with the ground station{silent}"
         return f"{said.words}; for the other platforms this is pending with the ground station{silent}"
 
     # What the ground station sends.
@@ -222,6 +263,8 @@ class Vehicle(Participant):
         said = checked(self.model, request.told, now)
         if said.kind in PROGRESS:
             self.move_on(granted_progress(self.model, self.cycle, request, said, now))
+        elif said.kind in WHEREABOUTS:
+            self._told_whereabouts(said, now)
         elif said.kind is not Kind.WITHDRAW:
             self._requested_report(request, said, now)
         elif not self.book.withdraw(said._replace(at=now), request.alarms_raised, self._raised_by_request):
@@ -260,6 +303,8 @@ class Vehicle(Participant):
 
     def warnings(self, now: float) -> list[str]:
         warnings = [*self._warnings(now), *self._grounds.warnings(), *self.health.warnings(now)]
+        if self._grounds.has_written_off(self.cycle.platform):
+            warnings.append("the ground station has written this platform off")
         if self.cycle.switch_lapses(self.model) < math.inf:
             warnings.append(
                 f"the plan for the next flight is {self.cycle.alternative}; report 'finished' to call it off"
@@ -279,10 +324,9 @@ class Vehicle(Participant):
         cycles = outlook(self.model, {self.cycle.platform: self.cycle})
         views = [self.book.all_views(), *self._grounds.views()]
         return replace(
-            situation_of(self.model, cycles, views, now, others=self._grounds.cycles()),
+            situation_of(self.model, cycles, views, now, others=self._grounds.cycles()).warning(*self.warnings(now)),
             head_start=self._head_start(cycles[self.cycle.platform], now),
             doubts=tuple(self.doubts(now)),
-            warnings=tuple(self.warnings(now)),
             pending=tuple(request.words for request in self._pending()),
         )
 
@@ -332,7 +376,6 @@ class Vehicle(Participant):
         super().restore(memory)
         cycle = memory.cycles.get(self.cycle.platform, self.cycle)
         # Only the autopilot can say again that it is on the ground; and only with its rules can it land.
-        can_land = any(meaning.tells_if_airborne for meaning in self.health.flight_meanings)
-        self.cycle = cycle._replace(airborne=True if cycle.airborne and can_land else None)
+        self.cycle = cycle._replace(airborne=True if cycle.airborne and self._can_land() else None)
         self.health.expect(memory.statuses)
         self._grounds.restore(memory.grounds.values())

@@ -87,7 +87,7 @@ class Observation(NamedTuple):
         if self.reinstates:
             return other.kind is Kind.WRITTEN_OFF and other.subject == self.subject and other.at <= self.at
         return (
-            (other.kind in ALARMS or other.kind is Kind.CAUSE)
+            (other.kind in ALARMS or other.kind in (Kind.CAUSE, Kind.REMAINING))
             and other.at <= self.at
             and is_within(other.subject, self.subject)
             and self.source in ("", other.source)

@@ -31,7 +31,7 @@ class Track:
         self.chart = model.charts[platform]
         self.written_off = False
         self._flown: list[Leg] = []
-        self._reported = False  # once its phases are reported, the schedule no longer moves it on
+        self.is_reported = False  # once its phases are reported, the schedule no longer moves it on
         self._seen: _Sighting | None = None
         self._laid_at = -math.inf  # the time of the last report or switch
         self._schedule(model.plans.get(platform, Plan(())), 0, Departure(self.chart.home), delay, waits=True)
@@ -56,7 +56,12 @@ class Track:
     @property
     def reachable(self) -> int:
         """How many of `legs` it flies without a further report."""
-        return self.plan.parts(self.index) if self._reported and self.legs else len(self.legs)
+        return self.plan.parts(self.index) if self.is_reported and self.legs else len(self.legs)
+
+    @property
+    def sighted_on(self) -> tuple[int, int] | None:
+        """The place in `legs` and the waypoint at its last position, if it flew a route and has not been moved on."""
+        return None if self._seen is None or self._seen.place is None else (self._seen.place, self._seen.waypoint)
 
     def place_at(self, at: float) -> int | None:
         """In `legs`, of the one that is being flown or waited for."""
@@ -95,7 +100,7 @@ class Track:
         if not found:
             raise Contradiction([event], "the plan in force has no such phase")
         ahead = [index for index in found if index >= self.index]
-        if self._reported or not ahead:
+        if self.is_reported or not ahead:
             return ahead[0] if ahead else found[-1]
         legs = {index: self.legs[index - self.index] for index in ahead}
         return min(ahead, key=lambda index: max(legs[index].start - event.at, event.at - legs[index].end))
@@ -104,7 +109,7 @@ class Track:
 
     def hold(self, at: float) -> None:
         """Keep a reported phase going, if it is past its time."""
-        if not (self._reported and self.legs):
+        if not (self.is_reported and self.legs):
             return
         place = self.reachable - 1
         leg = self.legs[place]
@@ -195,7 +200,7 @@ class Track:
 
     def _enter(self, event: Observation) -> None:
         at, index = event.at, self.meant(event)
-        if self._reported and index == self.index and self.legs[0].start <= at:
+        if self.is_reported and index == self.index and self.legs[0].start <= at:
             if event.value:
                 place = self.place_at(at)
                 self._extend(self.reachable - 1 if place is None else min(place, self.reachable - 1), at, event.value)
@@ -209,7 +214,7 @@ class Track:
         self._flown = [*self._flown, *before]
         self._schedule(self.plan, index, departure, at)
         self._moved_on(at)
-        self._reported = True
+        self.is_reported = True
 
     def _entry(self, place: int, at: float) -> Departure:
         """Into a reported phase. The routes before it have been flown, unless a position has just said otherwise."""

@@ -36,6 +36,7 @@ from .worker import POLL, Worker
 # The message; the time; and, if the message was published before this node started, how many seconds ago.
 Take = Callable[[Any, float, float | None], None]
 
+_HARMLESS = (msg.Observation.WORKING, msg.Observation.POSITION)  # to go without
 _STARTING = 10.0  # seconds; a latched publisher that is found later is new, and has no history that we missed
 _HISTORY_COMES = 1.2  # seconds from subscribing
 
@@ -86,7 +87,7 @@ class AdvisingNode(StoppableNode):
                 try:
                     take(message, now, age)
                 except Exception as error:
-                    harmless = isinstance(message, msg.Observation) and message.kind == msg.Observation.WORKING
+                    harmless = isinstance(message, msg.Observation) and message.kind in _HARMLESS
                     self.desk.knows.ignored(topic, explained(error), now, harmless)
 
             self.desk.file(work)

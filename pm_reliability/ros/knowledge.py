@@ -15,9 +15,11 @@ from ..flight.gravest import View
 from ..flight.life_cycle import LifeCycle, Stage
 from ..flight.requests import Receipt, Request
 from ..flight.state import GroundState, Postmark, Relayed, VehicleState
+from ..model.casting import alternative_called
 from ..model.errors import InputError
 from ..model.mission import Model
-from ..model.observation import PROGRESS, Kind, Observation
+from ..model.observation import OF_PLATFORMS, PROGRESS, Kind, Observation
+from ..model.route import Work
 from .conversions import advice_code, observation_from
 
 _ADVICE = {advice_code(advice): advice for advice in (UNKNOWN, CONTINUE, RECONFIGURE, NO_SAFE_OPTION)}
@@ -60,15 +62,15 @@ class Codec:
         message.header.stamp = self._stamp(postmark.sent)
         if isinstance(state, GroundState):
             self._fill(message, "", state.start, state.view, postmark.sent)
-            message.running = state.is_running
+            message.running, message.written_off = state.is_running, list(state.written_off)
             for cycle, view in state.relayed:
                 relayed = msg.Relayed(origin=cycle.platform)
-                self._fill(relayed, cycle.platform, cycle.start, (*cycle.progress, *view), postmark.sent)
+                self._fill(relayed, cycle.platform, cycle.start, (*_events(cycle), *view), postmark.sent)
                 message.relayed.append(relayed)
             return message
         cycle = state.cycle
         self._fill(
-            message, cycle.platform, cycle.start, (*cycle.progress, *state.withdrawals, *state.view), postmark.sent
+            message, cycle.platform, cycle.start, (*_events(cycle), *state.withdrawals, *state.view), postmark.sent
         )
         message.flight_number, message.switches = cycle.number, cycle.switches
         message.autopilot = _AIRBORNE.index(cycle.airborne)
@@ -94,9 +96,13 @@ class Codec:
     def _observation_out(self, said: Observation) -> Any:
         kind = getattr(msg.Observation, said.kind.name)
         message = msg.Observation(
-            kind=kind, subject=said.subject, value=said.value, label=said.label, source=said.source
+            kind=kind, subject=said.subject, value=float(said.value), label=said.label, source=said.source
         )
         message.header.stamp = self._stamp(said.at)
+        message.sd = said.sd
+        if said.point:
+            message.latitude, message.longitude = said.point
+        message.work = [_work_out(work) for work in said.work]
         return message
 
     def _request_out(self, request: Request, sent: float) -> Any:
@@ -165,6 +171,7 @@ class Codec:
             _receipts_in(message.receipts),
             message.memory,
             message.running,
+            tuple(message.written_off),
         )
 
     def _read(self, message: Any, platform: str, times: _Times) -> tuple[list[Observation], bool]:
@@ -187,16 +194,23 @@ class Codec:
         progress = []
         for event in said:
             if event.kind is Kind.SWITCH:
-                alternative = self._model.alternatives.get(event.subject)
+                alternative = alternative_called(self._model, event.subject)
                 if alternative is None or platform in alternative.plans:
                     progress.append(event._replace(label=platform))
             elif event.kind in PROGRESS and event.subject == platform:
                 progress.append(event)
-        if not message.started:
-            return LifeCycle(platform, progress=tuple(progress))
-        has_landed = bool(progress) and progress[-1].kind is Kind.FINISHED
-        stage = Stage.LANDED if has_landed else Stage.FLYING
-        return LifeCycle(platform, stage, start=times.of(message.start), progress=tuple(progress))
+        own = [event for event in said if event.subject == platform]
+        cycle = LifeCycle(
+            platform,
+            progress=tuple(progress),
+            positions=tuple(event for event in own if event.kind is Kind.POSITION),
+            home=next((event for event in own if event.kind is Kind.HOME), None),
+        )
+        if message.started:
+            has_landed = bool(progress) and progress[-1].kind is Kind.FINISHED
+            cycle = cycle._replace(stage=Stage.LANDED if has_landed else Stage.FLYING, start=times.of(message.start))
+        write_off = next((event for event in own if event.kind is Kind.WRITTEN_OFF), None)
+        return cycle.written_off(write_off.at) if write_off else cycle
 
 
 class _Times:
@@ -222,8 +236,17 @@ def _microseconds(stamp: Time) -> int:
     return int(stamp.sec) * 1_000_000 + int(stamp.nanosec) // 1000
 
 
+def _events(cycle: LifeCycle) -> View:
+    return (*cycle.progress, *cycle.positions, *filter(None, [cycle.home]))
+
+
+def _work_out(work: Work) -> Any:
+    lead = [degrees for point in work.lead for degrees in point]
+    return msg.Work(platform=work.platform, phase=work.phase, duration=work.duration, waypoint=work.waypoint, lead=lead)
+
+
 def _view(said: Iterable[Observation]) -> View:
-    return tuple(report for report in said if report.kind not in PROGRESS and report.kind is not Kind.WITHDRAW)
+    return tuple(report for report in said if report.kind not in OF_PLATFORMS and report.kind is not Kind.WITHDRAW)
 
 
 def _requests_in(messages: Iterable[Any], times: _Times) -> tuple[Request, ...]:

@@ -39,6 +39,7 @@ class Services:
             (srv.ReportPhase, "report_phase", self._report_phase),
             (srv.Commit, "commit", self._commit),
             (srv.Withdraw, "withdraw", self._withdraw),
+            (srv.WriteOff, "write_off", self._write_off),
         ):
             node.create_service(kind, topic_name(platform, leaf), self._quick(handler))
         group = ReentrantCallbackGroup()
@@ -96,6 +97,9 @@ class Services:
     def _withdraw(self, request: Any, _: Any) -> str:
         return self._tell(Kind.WITHDRAW, request.subject)
 
+    def _write_off(self, request: Any, _: Any) -> str:
+        return self._tell(Kind.WRITTEN_OFF, request.platform)
+
     def _situation(self) -> Situation:
         with self._desk.lock:
             return self._desk.situation()
@@ -109,11 +113,7 @@ class Services:
                 raise InputError(unknown_name("platform", platform, advisor.engine.scope))
             if platform in data:
                 raise InputError(f"there are two plans for {platform}")
-            phases = [
-                {"name": p.name or p.task, "task": p.task, "duration": p.duration, "required": p.required}
-                for p in plan.phases
-            ]
-            data[platform] = {"start": plan.start, "phases": phases}
+            data[platform] = {"start": plan.start, "phases": [_phase(phase) for phase in plan.phases]}
         plans, situation = plans_from(data, knows.model), self._situation()
         current, contradictions, _ = advisor.assess(situation)
         figures = current.after_switch(plans)
@@ -134,6 +134,15 @@ class Services:
         failures, doubts = what_if(self._desk.advisor, self._situation(), platforms)
         response.failures = [conversions.next_failure_message(failure) for failure in failures]
         return "; ".join(doubts)
+
+
+def _phase(message: Any) -> dict[str, object]:
+    """As a model file has it."""
+    phase = {"name": message.name or message.task, "task": message.task, "required": message.required}
+    if not message.route:
+        return {**phase, "duration": message.duration}
+    phase["route"] = [stop.place or [stop.latitude, stop.longitude] for stop in message.route]
+    return {**phase, "otherwise": message.duration} if message.duration else phase
 
 
 def _answer(handler: Handler, request: Any, response: Any) -> Any:

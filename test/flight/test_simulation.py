@@ -41,7 +41,7 @@ def a_restart_trusts_the_wall_clock(patch):
 
 
 def a_landing_forgets_failures(patch):
-    patch.setattr(AlarmBook, "land", lambda book: book._end_all(lambda _: True))
+    patch.setattr(AlarmBook, "land", lambda book, now: book._end_all(lambda _: True))
 
 
 def a_withdrawal_voids_what_its_operator_never_saw(patch):

@@ -25,6 +25,7 @@ SERVICES = {
     "report_phase": srv.ReportPhase,
     "commit": srv.Commit,
     "withdraw": srv.Withdraw,
+    "write_off": srv.WriteOff,
     "evaluate_plan": srv.EvaluatePlan,
     "what_if": srv.WhatIf,
 }

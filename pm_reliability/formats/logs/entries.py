@@ -41,9 +41,15 @@ def told_by_service(messages: Iterable[Recorded], model: Model, begins: float) -
     """Starts, switches, phases and withdrawals show only in the nodes' knowledge. Each is put at its own time."""
     platforms = node_topics(model, "knowledge")
     found: dict[object, Entry] = {}
+    written_off: set[str] = set()
     for time, topic, state, _ in messages:
         if not hasattr(state, "model_hash"):
             continue
+        if platforms[topic] is None:
+            for name in written_off.symmetric_difference(getattr(state, "written_off", ())):
+                change = Observation(time, Kind.WITHDRAW if name in written_off else Kind.WRITTEN_OFF, name)
+                found[time, change] = Entry(time, topic, Told(None, time, change))
+            written_off = set(getattr(state, "written_off", ()))
         sent = seconds(state.header.stamp)
         own_clock = getattr(state, "elapsed", sent) - sent  # on it, an event keeps its time when the wall clock is set
         events: list[tuple[float, Observation | None]] = [(seconds(state.start), None)] if state.started else []
@@ -72,6 +78,8 @@ def _is_hearsay(told: Told, recorded: set[str | None]) -> bool:
     said = told.observation
     if said is None:
         return told.platform is None and bool(recorded)
+    if said.kind is Kind.WRITTEN_OFF or (said.kind is Kind.WITHDRAW and said.subject in recorded):
+        return False
     if said.kind is Kind.WITHDRAW:
         return told.platform is None and said.subject.partition(".")[0] in recorded
     about = said.label if said.kind is Kind.SWITCH else said.subject

@@ -1,0 +1,129 @@
+"""Take a platform's positions into its life cycle, which keeps only the few that its timing rests on."""
+
+from __future__ import annotations
+
+import math
+
+from ..model.errors import InputError
+from ..model.geography import Point, distance
+from ..model.mission import Model
+from ..model.observation import Kind, Observation
+from ..model.track import Track
+from .life_cycle import SAME_START, STREAM, LifeCycle, Stage, label_of, time_since
+from .waypoints import Move, is_near, next_waypoint, reach
+
+_STREAM_GAP = 2.5  # seconds; positions that follow each other as closely are a stream, which can be lost
+_KEPT = 4
+_HOVERS = 10.0  # seconds
+_NEWS_EVERY = 1.0  # seconds
+_NO_FIX = Point(0.0, 0.0)
+_NEAR_NO_FIX = 100e3  # metres
+_TAKE_OFF = "take-off"  # the source of a home that nobody has reported
+
+
+class Locator:
+    def __init__(self, model: Model, platform: str) -> None:
+        self._model, self._chart = model, model.charts[platform]
+        self._anchor: Observation | None = None  # an earlier position, to take its direction from
+        self._news_at = -math.inf
+
+    def is_news(self, now: float) -> bool:
+        """Whether a position is worth an advisory of its own. One of a stream waits for the next."""
+        if abs(now - self._news_at) < _NEWS_EVERY:
+            return False
+        self._news_at = now
+        return True
+
+    def after(self, cycle: LifeCycle, said: Observation, is_parked: bool) -> LifeCycle:
+        """`said` is a position or a home. Raises `InputError` if it cannot be one."""
+        home = self._chart.home
+        if said.point == _NO_FIX and not (home and distance(home, _NO_FIX) < _NEAR_NO_FIX):
+            raise InputError(f"the {said.words} is 0, 0, as from a receiver with no fix")
+        if said.kind is Kind.HOME:
+            is_known = cycle.home is not None and cycle.home.point == said.point and cycle.home.source != _TAKE_OFF
+            return cycle if is_known else cycle._replace(home=said._replace(source=""))
+        last = cycle.positions[-1] if cycle.positions else None
+        if last and said.at < last.at:
+            return cycle
+        is_stream = last is not None and (last.source == STREAM or said.at - last.at <= _STREAM_GAP)
+        said = said._replace(source=STREAM if is_stream else "")
+        cycle = self._with_home(cycle, said, is_parked)
+        if cycle.stage is Stage.READY:
+            self._anchor = None
+            return cycle._replace(positions=(said._replace(value=0.0),))
+        return self._followed(cycle, said)
+
+    def _with_home(self, cycle: LifeCycle, said: Observation, is_parked: bool) -> LifeCycle:
+        """Where only the vehicle can tell its home, and does not, that is where it stood last."""
+        if self._chart.home is not None or not self._model.places or (cycle.home and cycle.home.source != _TAKE_OFF):
+            return cycle
+        if is_parked:
+            return cycle._replace(home=Observation(said.at, Kind.HOME, cycle.platform, 0.0, "", _TAKE_OFF, said.point))
+        was_in_the_air = cycle.home and cycle.start is not None and cycle.home.at > cycle.start + SAME_START
+        return cycle._replace(home=None) if was_in_the_air and not cycle.own_start else cycle
+
+    def _followed(self, cycle: LifeCycle, said: Observation) -> LifeCycle:
+        track, at = cycle.track(self._model), time_since(self._model, cycle.start, said.at)
+        place, waypoint = self._flown_to(track, cycle, said, at)
+        label = ""
+        if waypoint:
+            label = label_of(track.plan, track.index + place)
+            waypoint = self._waypoint(track, place, waypoint, said)
+        earlier = cycle.positions
+        if not cycle.follows_schedule and place == 0:  # all that came before is timed by reports
+            earlier = ()
+        elif earlier and earlier[-1].label == label:
+            is_same_leg = place >= len(track.legs) or (
+                time_since(self._model, cycle.start, earlier[-1].at) >= track.legs[place].start
+            )
+            earlier = earlier[:-1] if is_same_leg else earlier
+        return cycle._replace(positions=(*earlier, said._replace(value=float(waypoint), label=label))[-_KEPT:])
+
+    def _flown_to(self, track: Track, cycle: LifeCycle, said: Observation, at: float) -> tuple[int, int]:
+        """The place of its leg and its waypoint, or 0 for that if it flies no route, before this position counts."""
+        last = cycle.positions[-1] if cycle.positions else None
+        if last and track.sighted_on is not None and (said.source == STREAM or said.value >= last.value > 0):
+            here, reckoned = Point(*said.point), track.point(at)
+            has_flown_on = reckoned is not None and distance(here, reckoned) < distance(here, Point(*last.point))
+            if said.at - last.at <= _STREAM_GAP or not has_flown_on:
+                return track.sighted_on
+        place = track.place_at(at)
+        if not cycle.follows_schedule and track.legs:
+            place = track.reachable - 1 if place is None else min(place, track.reachable - 1)
+        if place is None:
+            return len(track.legs), 0
+        leg = track.legs[place]
+        if leg.start > at or not leg.phase.route or self._points(track, place, Point(*said.point)) is None:
+            return place, 0
+        return place, leg.path.next_waypoint(at) if leg.path and leg.path.is_route else 1
+
+    def _points(self, track: Track, place: int, here: Point) -> tuple[Point, ...] | None:
+        return track.chart.points(track.legs[place].phase.route, here)
+
+    def _waypoint(self, track: Track, place: int, waypoint: int, said: Observation) -> int:
+        here, phase = Point(*said.point), track.legs[place].phase
+        points = self._points(track, place, here) or (here,)
+        within = reach(phase.speed or self._chart.speed)
+        move = self._move(said, within)
+        told = int(said.value)
+        if 0 < told < waypoint == len(points) and is_near(here, points[-1], within):
+            found = len(points) + 1  # it counts the points of the next phase already
+        elif 0 < told <= len(points):
+            found = told
+        else:
+            found = next_waypoint(points, waypoint, move, within)
+        waits_for_report = track.is_reported and place == track.reachable - 1
+        if waits_for_report and found > len(points):
+            return told if 0 < told <= len(points) else len(points)
+        return found
+
+    def _move(self, said: Observation, within: float) -> Move:
+        here, anchor = Point(*said.point), self._anchor
+        if anchor is None or said.source != STREAM or not 0 <= said.at - anchor.at <= 6 * _HOVERS:
+            self._anchor = said
+            return Move(here, here)
+        start = Point(*anchor.point)
+        if distance(start, here) < within / 2:
+            return Move(start, here, is_hovering=said.at - anchor.at >= _HOVERS)
+        self._anchor = said
+        return Move(start, here, is_steady=True)
