@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from ..analysis.breakdown import PhaseRisk, Segment, expected_loss, phases, segments, spans
 from ..analysis.contributors import contributors
 from ..analysis.figures import Figures
+from ..model.casting import switches_called
 from ..model.leg import current_leg
 from ..model.progress import Progress, quietly
 from .policy import Decision
@@ -60,6 +61,7 @@ def advisory(figures: Figures, decision: Decision) -> Advisory:
     """Everything but the breakdown by segment and phase."""
     flight = figures.flight
     legs = {name: current_leg(flight.timeline[name], flight.at) for name in figures.platforms}
+    switches = switches_called(flight.engine.model, decision.recommended) if decision.recommended else []
     return Advisory(
         flight.at,
         decision.advice,
@@ -70,12 +72,13 @@ def advisory(figures: Figures, decision: Decision) -> Advisory:
         platform_risks(figures),
         [
             AlternativeRisk(name, plan.unreliability, name not in decision.unacceptable, plan.platforms)
-            for name, plan in figures.alternatives.items()
+            for name, plan in decision.listed.items()
         ],
         figures.causes,
         contributors(figures),
         faults(figures),
         [f"{name} is past the planned end of {leg.phase.name}" for name, leg in legs.items() if leg and leg.overdue],
+        switches=[switch.name for switch in switches],
     )
 
 

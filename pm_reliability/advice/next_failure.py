@@ -33,8 +33,8 @@ def next_failures(
     found = []
     for subject in progress(asked, "components"):
         if after := with_failure(figures, subject):
-            advice, recommended, _ = decide(after, taken=taken)
-            fallback = after.alternatives[recommended].unreliability if recommended else None
+            advice, recommended, _, listed = decide(after, taken=taken)
+            fallback = listed[recommended].unreliability if recommended else None
             found.append(
                 NextFailure(str(subject), after.unreliability, after.flight.lost, advice, recommended, fallback)
             )

@@ -21,7 +21,7 @@ def reason(figures: Figures, decision: Decision) -> str:
         why = f"The risk, {figures.unreliability:.2e}, is within the threshold of {threshold:.2e}." if remaining else ""
     else:
         why, name = _why_not(figures), decision.recommended
-        risk = figures.alternatives[name].unreliability if name else 0.0
+        risk = decision.listed[name].unreliability if name else 0.0
         if decision.advice == RECONFIGURE:
             action = f"Switch to {name} (risk {risk:.2e})."
         elif name:

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..diagram.flatten import check_cases
 from ..diagram.store import Store
-from ..model.mission import Model
+from ..model.casting import own_alternatives
+from ..model.mission import Alternative, Model
 from .evidence import Reports
 from .fleet import Answer
 from .hazards import Exposure
@@ -20,6 +21,14 @@ from .scenarios import Scenarios
 _FEW = 16  # scenarios; the masses of more are too large to keep
 
 
+def _always_listed(model: Model, scope: tuple[str, ...]) -> dict[str, Alternative]:
+    """The plain alternatives that name no other platform; and for one platform alone, its own instances."""
+    if len(scope) == 1:
+        return {own.name: own for own in own_alternatives(model, scope[0]).values()}
+    plain = (other for other in model.alternatives.values() if not other.roles)
+    return {other.name: other for other in plain if other.platforms.issubset(scope)}
+
+
 class Engine:
     """Safe to use from several threads."""
 
@@ -28,11 +37,8 @@ class Engine:
         self.model = model
         self.scope = tuple(model.platforms if scope is None else scope)
         self.stores: Mapping[str, Store] = {name: Store(model, vehicle) for name, vehicle in model.vehicles.items()}
-        self.alternatives = {
-            name: alternative
-            for name, alternative in model.alternatives.items()
-            if not alternative.roles and alternative.platforms.issubset(self.scope)
-        }
+        self.alternatives = _always_listed(model, self.scope)
+        self.templates = [other for other in model.alternatives.values() if other.roles and len(self.scope) > 1]
         self.lifetimes = lru_cache(maxsize=None)(lambda platform: Lifetimes(model, platform))
         self.scenarios = lru_cache(maxsize=8)(lambda known: Scenarios(model.causes, known))
         # Room for every platform and its alternatives, so that a change on one leaves the others' answers standing.

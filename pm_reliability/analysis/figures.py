@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..model.casting import switches_called
-from ..model.mission import Plan
+from ..model.mission import Alternative, Plan
 from ..model.observation import Observation
 from ..model.timeline import timeline
 from .engine import Engine
@@ -70,20 +70,25 @@ class Figures:
 
     @cached_property
     def alternatives(self) -> dict[str, Figures]:
-        """Those on offer now, the most preferred first."""
-        flight = self.flight
-        offers = {name: flight.timeline.offer(other, flight.at) for name, other in flight.engine.alternatives.items()}
-        return {name: self.after_switch(self.staggering.switching(plans)) for name, plans in offers.items() if plans}
+        """Those of the engine that are on offer now, the most preferred first. A fleet's instances are not here."""
+        offers = {name: self.offer(other) for name, other in self.flight.engine.alternatives.items()}
+        return {name: self.after_switch(plans) for name, plans in offers.items() if plans}
+
+    def offer(self, switch: Alternative) -> Mapping[str, Plan] | None:
+        """The plans that a plain alternative or an instance would give now. None if it is not on offer."""
+        if switch.cast and not switch.platforms.isdisjoint(self.staggering.landed):
+            return None
+        plans = self.flight.timeline.offer(switch, self.flight.at)
+        return self.staggering.switching(plans) if plans else None
 
     def alternative(self, name: str) -> Figures | None:
         """Of a plain alternative, an instance or a set of them, by its name. None if it is not on offer."""
-        flight = self.flight
         plans: dict[str, Plan] = {}
-        for switch in switches_called(flight.engine.model, name):
-            offered = flight.timeline.offer(switch, flight.at)
+        for switch in switches_called(self.flight.engine.model, name):
+            offered = self.offer(switch)
             if offered is None:
                 return None
-            plans.update(self.staggering.switching(offered))
+            plans.update(offered)
         return self.after_switch(plans)
 
     def with_reserve(self, share: float) -> Figures:

@@ -13,6 +13,7 @@ from ..advice.policy import CONTINUE, IN_FORCE, NO_SAFE_OPTION, UNKNOWN, Decisio
 from ..advice.reason import listed, reason_not_to_launch
 from ..analysis.engine import Engine
 from ..analysis.figures import Figures, assess
+from ..model.casting import switch_called
 from ..model.errors import explained
 from ..model.mission import Plan
 from ..model.observation import SUSPICIONS, Contradiction, Kind, Observation
@@ -111,7 +112,7 @@ class Advisor:
     def _decide(self, figures: Figures, situation: Situation) -> Decision:
         decision = decide(figures, self.unacceptable, self._hysteresis, situation.taken)
         if situation.grounded and decision.advice != CONTINUE:
-            return Decision(NO_SAFE_OPTION, None, decision.unacceptable)
+            return decision._replace(advice=NO_SAFE_OPTION, recommended=None)
         return decision
 
     def _advisory(self, figures: Figures, decision: Decision, situation: Situation) -> Advisory:
@@ -161,17 +162,19 @@ class Advisor:
         return doubts if acceptable(figures) else [Reason.NEXT_FLIGHT.doubt(figures.unreliability)]
 
     def _left_out(self, result: Advisory, situation: Situation) -> list[str]:
-        if result.recommended is None:
-            return []
-        plans = self.engine.model.alternatives[result.recommended].plans
-        return [platform for platform in plans if platform not in situation.staggering.switching(plans)]
+        named = [platform for name in result.switches for platform in switch_called(self.engine.model, name).plans]
+        switching = self._switching(result, situation)
+        return [platform for platform in named if platform not in switching]
+
+    def _switching(self, result: Advisory, situation: Situation) -> set[str]:
+        switches = [switch_called(self.engine.model, name) for name in result.switches]
+        return {platform for switch in switches for platform in situation.staggering.switching(switch.plans)}
 
     def _counts(self, doubt: Doubt, result: Advisory, situation: Situation) -> bool:
         if doubt.weight is Weight.DISSENT:
             return result.advice == CONTINUE
         if doubt.weight is Weight.IDLE:
-            alternative = self.engine.model.alternatives.get(result.recommended or "")
-            return alternative is not None and doubt.platform in situation.staggering.switching(alternative.plans)
+            return doubt.platform in self._switching(result, situation)
         return True
 
 
@@ -192,6 +195,7 @@ def _as_if_failed(plain: Advisory, supposed: Advisory, suspected: Suspected) -> 
         plain,
         advice=supposed.advice,
         recommended=supposed.recommended,
+        switches=supposed.switches,
         alternatives=supposed.alternatives,
         unreliability=max(plain.unreliability, suspected.chance * supposed.unreliability),
         reason=f"{reason} {why} Known: {listed(plain.faults)}.",
