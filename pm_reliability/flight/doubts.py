@@ -14,6 +14,7 @@ from ..advice.policy import CONTINUE, UNKNOWN
 from ..health.findings import Complaint, Trouble
 from ..model.mission import Model
 from ..model.observation import Kind
+from . import schedule
 from .alarms import AlarmBook
 from .life_cycle import LifeCycle
 from .link import Link
@@ -97,7 +98,7 @@ def of_withdrawals(book: AlarmBook, now: float) -> list[Doubt]:
 
 
 def of_schedule(model: Model, cycle: LifeCycle, now: float) -> list[Doubt]:
-    if now >= cycle.schedule_ends(model) - 1e-5:
+    if now >= schedule.schedule_ends(model, cycle) - 1e-5:
         return [Reason.PAST_SCHEDULE.doubt(cycle.platform)]
     return []
 
@@ -106,7 +107,7 @@ def of_own_flight(model: Model, cycle: LifeCycle, now: float) -> list[Doubt]:
     phases = cycle.plan(model).phases
     if not phases:
         return [Reason.NO_PLAN.doubt(cycle.platform)] if cycle.airborne else []
-    if now > cycle.last_phase_ends(model) + phases[-1].duration * model.seconds + _LAST_PHASE_GRACE:
+    if now > schedule.last_phase_ends(model, cycle) + phases[-1].duration * model.seconds + _LAST_PHASE_GRACE:
         return [Reason.PAST_SCHEDULE.doubt(cycle.platform)]
     return of_schedule(model, cycle, now)
 

@@ -63,7 +63,7 @@ class LifeCycle(NamedTuple):
     @property
     def alternative(self) -> str | None:
         """The one in force, or None for the mission's own plan."""
-        switch = self._last(Kind.SWITCH)
+        switch = self.last(Kind.SWITCH)
         return (switch.subject or None) if switch else None
 
     @property
@@ -88,9 +88,9 @@ class LifeCycle(NamedTuple):
     @property
     def follows_schedule(self) -> bool:
         """Until its first phase report. From then on only reports move it on."""
-        return self._last(Kind.PHASE) is None
+        return self.last(Kind.PHASE) is None
 
-    def _last(self, kind: Kind) -> Observation | None:
+    def last(self, kind: Kind) -> Observation | None:
         return next((event for event in reversed(self.progress) if event.kind is kind), None)
 
     def is_news(self, event: Observation) -> bool:
@@ -99,7 +99,7 @@ class LifeCycle(NamedTuple):
         return bool(known) and event.at > max(known) + _SAME_MOMENT
 
     def plan(self, model: Model) -> Plan:
-        switch = self._last(Kind.SWITCH)
+        switch = self.last(Kind.SWITCH)
         return plan_after(model, switch) if switch else plan_called(model, self.platform, None)
 
     def is_under_way(self, model: Model) -> bool:
@@ -180,7 +180,7 @@ class LifeCycle(NamedTuple):
         return cycle._with(model, switch)
 
     def _left_at(self, model: Model, at: float) -> LeftPlan | None:
-        track, last_switch = self.track(model), self._last(Kind.SWITCH)
+        track, last_switch = self.track(model), self.last(Kind.SWITCH)
         position = track.position(self._mission_time(model, at))
         if position is None:
             return None
@@ -270,15 +270,15 @@ class LifeCycle(NamedTuple):
     def _mission_time(self, model: Model, at: float) -> float:
         return time_since(model, self.start, at)
 
-    def _events(self, progress: tuple[Observation, ...]) -> list[Observation]:
+    def events(self) -> list[Observation]:
         """In order of time, but for its home, which holds for the whole flight."""
         if not self.positions and self.home is None:
-            return list(progress)
+            return list(self.progress)
         home = [self.home._replace(at=self.start or 0.0, source="")] if self.home else []
-        return [*home, *sorted([*progress, *self.positions], key=lambda event: event.at)]
+        return [*home, *sorted([*self.progress, *self.positions], key=lambda event: event.at)]
 
     def track(self, model: Model, lost_at: float = math.inf) -> Track:
-        events = [event._replace(at=self._mission_time(model, event.at)) for event in self._events(self.progress)]
+        events = [event._replace(at=self._mission_time(model, event.at)) for event in self.events()]
         return track_of(model, self.platform, events, lost_at)
 
     def work(self, model: Model, at: float) -> Work | None:
@@ -295,44 +295,13 @@ class LifeCycle(NamedTuple):
         positions = tuple(said for said in self.positions if said.at <= at)
         return self._replace(stage=Stage.FLYING, progress=self.progress[:place], positions=positions).work(model, at)
 
-    def _last_leg(self, model: Model) -> tuple[float, float]:
-        """When it begins and ends, by the schedule."""
-        plan, switch, start = self.plan(model), self._last(Kind.SWITCH), self.start or 0.0
-        if any(phase.route for phase in plan.phases):
-            leg = self.track(model).legs[-1]
-            return start + leg.start * model.seconds, start + leg.end * model.seconds
-        ends = (max(switch.at, start) if switch else start) + _duration(plan) * model.seconds
-        return ends - plan.phases[-1].duration * model.seconds, ends
-
-    def schedule_ends(self, model: Model) -> float:
-        """Infinity unless it is flying by the schedule."""
-        if self.stage is not Stage.FLYING or self.start is None or not self.follows_schedule:
-            return math.inf
-        return self._last_leg(model)[1] if self.plan(model).phases else math.inf
-
     def switch_lapses(self, model: Model) -> float:
         """A switch on the ground is for a take-off soon, not for another day's mission. Infinity if there is none."""
-        switch, plan = self._last(Kind.SWITCH), self.plan(model)
+        switch, plan = self.last(Kind.SWITCH), self.plan(model)
         if switch is None or self.stage is not Stage.READY or self.airborne is not False:
             return math.inf
         lasts = self.track(model).legs[-1].end if plan.phases else plan.start
         return switch.at + max(lasts * model.seconds, _SWITCH_LASTS)
-
-    def last_phase_ends(self, model: Model) -> float:
-        """Infinity unless it has reported its last phase."""
-        plan = self.plan(model)
-        places = phases_called(plan.phases, self.phase or "")
-        if self.start is None or not places or places[0] + plan.parts(places[0]) < len(plan.phases):
-            return math.inf
-        return self.start + self.track(model).legs[-1].end * model.seconds
-
-    def as_flown(self, model: Model, now: float) -> list[Observation]:
-        """Its events. Only a report ends a flight, so past its schedule it is still in its last phase."""
-        if now < self.schedule_ends(model) - 1e-5:
-            return self._events(self.progress)
-        plan, began = self.plan(model), self._not_before_the_last(self._last_leg(model)[0])
-        last = Observation(began, Kind.PHASE, self.platform, label=label_of(plan, len(plan.phases) - 1))
-        return self._events((*self.progress, last))
 
     def shifted(self, seconds: float) -> LifeCycle:
         """On another clock."""
@@ -350,10 +319,6 @@ class LifeCycle(NamedTuple):
 def time_since(model: Model, start: float | None, time: float) -> float:
     """In the model's unit; 0 until the start."""
     return 0.0 if start is None else round(max(time - start, 0.0), 6) / model.seconds
-
-
-def _duration(plan: Plan) -> float:
-    return plan.start + sum(phase.duration for phase in plan.phases)
 
 
 def label_of(plan: Plan, place: int) -> str:

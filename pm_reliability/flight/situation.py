@@ -13,6 +13,7 @@ from ..model.observation import SUSPICIONS, Kind, Observation
 from .doubts import Doubt
 from .gravest import View, gravest
 from .life_cycle import LifeCycle, Stage, time_since
+from .schedule import as_flown
 
 _INSTANT = 1e-3  # seconds
 _UNLOCATED = "the position of {} is lost, so its way home is taken to be growing"
@@ -134,7 +135,7 @@ def situation_of(
             earliest += _INSTANT
         observations.append(Observation(mission_time(max(said.at, earliest)), *said[1:]))
     for platform, cycle in every.items():
-        for event in cycle.as_flown(model, now):
+        for event in as_flown(model, cycle, now):
             observations.append(event._replace(at=mission_time(max(event.at, begins[platform]))))
     all_finished = start is not None and all(is_idle(model, cycle) for cycle in cycles.values())
     any_landed = any(cycle.stage is Stage.LANDED and not cycle.is_written_off for cycle in cycles.values())

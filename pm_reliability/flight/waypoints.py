@@ -31,16 +31,20 @@ class Move(NamedTuple):
     is_steady: bool = False  # it is long enough for its direction to be more than noise
     is_hovering: bool = False  # it is short, and has taken long
 
-    def leaves(self, point: Point) -> bool:
+    def leaves(self, point: Point, share: float = 0.0) -> bool:
+        """Whether it gets farther from the point, by that share of its length."""
         gain = distance(self.end, point) - distance(self.start, point)
-        return self.is_steady and gain > distance(self.start, self.end) / 2
+        return self.is_steady and gain > share * distance(self.start, self.end)
 
 
 def next_waypoint(points: Sequence[Point], waypoint: int, move: Move, within: float) -> int:
     """From 1, given the last answer. One more than there are points means that the route has been flown."""
     target = points[waypoint - 1]
     if move.leaves(target):
-        waypoint = _rejoined(points, waypoint, move, within) or waypoint + is_near(move.start, target, within)
+        if rejoined := _rejoined(points, waypoint, move, within):
+            waypoint = rejoined
+        elif move.leaves(target, share=0.5) and is_near(move.start, target, within):
+            waypoint += 1
     elif move.is_hovering and waypoint == len(points) and is_near(move.end, target, within):
         waypoint += 1
     start = east_north(move.end, move.start)

@@ -6,9 +6,8 @@ from collections import Counter
 import pytest
 from support.fleet_simulation.world import World
 
-from pm_reliability.flight import doubts, rates, restart
+from pm_reliability.flight import doubts, rates, restart, schedule
 from pm_reliability.flight.alarms import AlarmBook
-from pm_reliability.flight.life_cycle import LifeCycle
 from pm_reliability.flight.link import Link
 from pm_reliability.flight.requests import Inbox
 from pm_reliability.formats.logs import journal_start
@@ -26,7 +25,7 @@ def test_fleets(first):
 
 
 def the_schedule_ends_a_flight(patch):
-    patch.setattr(LifeCycle, "schedule_ends", lambda *_: math.inf)
+    patch.setattr(schedule, "schedule_ends", lambda *_: math.inf)
 
 
 def a_mild_rate_replaces_a_grave_one(patch):

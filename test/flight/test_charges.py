@@ -1,0 +1,71 @@
+"""The charge left, in a node. The corridor's plan takes 22 min, and its pack lasts 30 min."""
+
+import random
+
+from support import CASES
+from support.fleets import flying
+
+from pm_reliability import load_model
+
+CORRIDOR = load_model(CASES / "corridor.yaml")
+
+
+def charge(fleet, seconds, node="uav1", source=""):
+    fleet.tell(node, "remaining", "uav1.charge", seconds, source=source)
+
+
+def test_the_source_with_the_least_charge_counts_until_it_says_otherwise():
+    fleet = flying(CORRIDOR)
+    charge(fleet, 900, source="coulombs")
+    charge(fleet, 1800, source="voltage")
+    fleet.wait(2)
+    assert [fleet.said(node).recommended for node in fleet.nodes] == ["return_home"] * 2
+    assert not fleet.said().faults
+    charge(fleet, 2200, source="coulombs")
+    charge(fleet, 2200, source="voltage")
+    fleet.wait(2)
+    assert [fleet.said(node).advice for node in fleet.nodes] == ["continue"] * 2
+
+
+def test_advice_to_return_does_not_flip_back_on_noise():
+    fleet, chance, advice = flying(CORRIDOR), random.Random(1), []
+    for second in range(150):
+        charge(fleet, 1780 - 2 * second + chance.uniform(-40, 40))
+        fleet.wait(1)
+        advice.append(fleet.said("uav1").advice)
+    turned = advice.index("reconfigure")
+    assert turned > 10 and set(advice[turned:]) == {"reconfigure"}
+
+
+def test_one_told_to_the_ground_station_is_believed_at_once_and_can_be_withdrawn():
+    fleet = flying(CORRIDOR)
+    fleet.cut = {"uav1"}
+    charge(fleet, 900, node=None)
+    fleet.wait(1)
+    assert (fleet.said().advice, fleet.said("uav1").advice) == ("reconfigure", "continue")
+    fleet.cut = set()
+    fleet.wait(3)
+    assert fleet.said("uav1").advice == "reconfigure"
+    fleet.tell(None, "withdraw", "uav1.charge")
+    fleet.wait(3)
+    assert [fleet.said(node).unreliability < 1e-3 for node in fleet.nodes] == [True, True]
+
+
+def test_a_report_of_charge_does_not_explain_a_failure_or_a_suspicion_away():
+    for kind, value in (("failed", 0.0), ("frozen", 0.5)):
+        fleet = flying(CORRIDOR)
+        fleet.tell("uav1", kind, "charge", value)
+        fleet.wait(2)
+        charge(fleet, 1800)
+        fleet.wait(2)
+        assert fleet.said("uav1").advice == "no_safe_option" and not fleet.said("uav1").warnings
+
+
+def test_a_report_ends_with_its_flight_unless_it_is_of_a_stream():
+    for age, advice in ((60, "continue"), (1, "unknown")):
+        fleet = flying(CORRIDOR)
+        charge(fleet, 900)
+        fleet.wait(age)
+        fleet.tell("uav1", "finished")
+        fleet.wait(1)
+        assert fleet.said("uav1").advice == advice
