@@ -8,7 +8,9 @@ shared:
 
 vehicles:
   hexa:
+    speed: 5 m/s
     components:
+      charge: {endurance: {mean: 45 min, sd: 2.5 min}}
       motor_1: &hexa_motor {rate: 1.5e-3 /h, rate_in: {takeoff: 6e-3 /h}}
       motor_2: *hexa_motor
       motor_3: *hexa_motor
@@ -40,7 +42,7 @@ vehicles:
       bird_strike: {rate: 1e-5 /h, rate_in: {search: 1e-4 /h}}
     gates:
       lift: {atleast: 2, of: [motor_1, motor_2, motor_3, motor_4, motor_5, motor_6]}
-      power: {or: [{and: [battery_a, battery_b]}, avionics_power]}
+      power: {or: [charge, {and: [battery_a, battery_b]}, avionics_power]}
       attitude: {atleast: 2, of: [imu_a, imu_b, imu_c]}
       flight: {or: [lift, power, attitude, flight_controller, frame, bird_strike]}
       gnss: {and: [gps_a, gps_b]}
@@ -57,7 +59,9 @@ vehicles:
       ditch: {and: [{or: [flight, height]}, parachute]}
 
   quad:
+    speed: 4 m/s
     components:
+      charge: {endurance: {mean: 45 min, sd: 2.5 min}}
       motor_1: &quad_motor {rate: 8e-5 /h, rate_in: {takeoff: 3e-4 /h}}
       motor_2: *quad_motor
       motor_3: *quad_motor
@@ -87,7 +91,7 @@ vehicles:
       parachute: {probability: 0.02}
     gates:
       lift: {or: [motor_1, motor_2, motor_3, motor_4, esc_1, esc_2, esc_3, esc_4]}
-      flight: {or: [lift, battery, avionics_power, flight_controller, frame, {and: [imu_a, imu_b]}]}
+      flight: {or: [lift, charge, battery, avionics_power, flight_controller, frame, {and: [imu_a, imu_b]}]}
       navigation: {and: [{or: [{and: [gps_a, gps_b]}, compass]}, optical_flow]}
       height: {and: [barometer, rangefinder]}
       backhaul: {and: [data_link, lte_modem]}
@@ -100,32 +104,52 @@ vehicles:
       ditch: {and: [{or: [flight, height]}, parachute]}
 
 platforms:
-  uav1: {vehicle: hexa}
-  uav2: {vehicle: hexa}
-  uav3: {vehicle: quad}
+  uav1: {vehicle: hexa, home: pad_1}
+  uav2: {vehicle: hexa, home: pad_2}
+  uav3: {vehicle: quad, home: pad_3}
 
 mission:
   threshold: 3e-3
   platform_threshold: 2.5e-3
+  places:
+    pad_1: [46.800054, 9.8]
+    pad_2: [46.799946, 9.8]
+    pad_3: [46.8, 9.799921]
+    ridge: [46.8, 9.8040]
+    hut: [46.8, 9.8085]
   plans:
     uav1:
       phases:
         - &takeoff {task: takeoff, duration: 40, consequence: 5e3}
-        - &outbound {name: outbound, task: transit, duration: 3 min, consequence: 3e4}
-        - {task: search, duration: 16 min, consequence: 8e4}
+        - {name: outbound, task: transit, route: [[46.8026, 9.8050]], consequence: 3e4}
+        - task: search  # the northern lanes, from the outside in
+          speed: 2.5 m/s
+          route: [[46.8026, 9.8120], [46.8020, 9.8120], [46.8020, 9.8050], [46.8014, 9.8050],
+                  [46.8014, 9.8120], [46.8008, 9.8120], [46.8008, 9.8050]]
+          consequence: 8e4
+        - &to_hut {name: approach, task: transit, route: [hut], consequence: 3e4}
         - &inspect {task: inspect, duration: 2 min, consequence: 8e4}
-        - &inbound {name: inbound, task: transit, duration: 3 min, consequence: 3e4}
+        - &inbound {name: inbound, task: transit, route: [home], consequence: 3e4}
         - &land {task: land, duration: 60, consequence: 5e3}
     uav2:
       start: 30
-      phases: [*takeoff, *outbound, {task: search, duration: 17 min, consequence: 8e4}, *inbound, *land]
+      phases:
+        - *takeoff
+        - {name: outbound, task: transit, route: [[46.7974, 9.8050]], consequence: 3e4}
+        - task: search  # the southern lanes
+          speed: 2.5 m/s
+          route: [[46.7974, 9.8120], [46.7980, 9.8120], [46.7980, 9.8050], [46.7986, 9.8050],
+                  [46.7986, 9.8120], [46.7992, 9.8120], [46.7992, 9.8050]]
+          consequence: 8e4
+        - *inbound
+        - *land
     uav3:
       start: 60
       phases:
         - *takeoff
-        - {name: outbound, task: transit, duration: 2 min, consequence: 1e4}
+        - {name: outbound, task: transit, route: [ridge], consequence: 1e4}
         - {task: relay, duration: 19 min, consequence: 4e4}
-        - &relay_home {name: inbound, task: transit, duration: 2 min, consequence: 1e4, required: false}
+        - &relay_home {name: inbound, task: transit, route: [home], consequence: 1e4, required: false}
         - &relay_land {task: land, duration: 60, consequence: 2e3, required: false}
 
   causes:
@@ -143,23 +167,24 @@ mission:
         data_link: 0.1 /h
 
   alternatives:
-    - name: uav1_covers_for_uav2
-      when: [uav2.search]
+    - name: cover
+      roles: {lame: hexa, helper: hexa}
+      when: [lame.search]
       plans:
-        uav2: &go_home {phases: [*inbound, *land]}
-        uav1: {phases: [{task: search, duration: 11 min, consequence: 8e4}, *inspect, *inbound, *land]}
-        uav3: &stay {phases: [{task: relay, duration: 13 min, consequence: 4e4}, *relay_home, *relay_land]}
-    - name: uav2_covers_for_uav1
-      when: [uav1.search]
-      plans:
-        uav1: *go_home
-        uav2: {phases: [{task: search, duration: 11 min, consequence: 8e4}, *inspect, *inbound, *land]}
-        uav3: *stay
+        lame: &go_home {phases: [*inbound, *land]}
+        helper: {phases: [{rest_of: helper}, {rest_of: lame}, *to_hut, *inspect, *inbound, *land]}
+        uav3: {phases: [{task: relay, duration: 21 min, consequence: 4e4}, *relay_home, *relay_land]}
+    - name: home
+      roles: {searcher: hexa}
+      plans: {searcher: *go_home}
+    - name: relay_home
+      roles: {relay: quad}
+      plans: {relay: &leave_the_ridge {phases: [*relay_home, *relay_land]}}
     - name: all_return
-      plans: {uav1: *go_home, uav2: *go_home, uav3: {phases: [*relay_home, *relay_land]}}
-    - name: uav1_ditches
-      plans: {uav1: &ditch {phases: [{task: ditch, duration: 30, consequence: 3e4}]}}
-    - name: uav2_ditches
-      plans: {uav2: *ditch}
-    - name: uav3_ditches
-      plans: {uav3: *ditch}
+      plans: {uav1: *go_home, uav2: *go_home, uav3: *leave_the_ridge}
+    - name: ditch
+      roles: {searcher: hexa}
+      plans: {searcher: &ditch {phases: [{task: ditch, duration: 30, consequence: 3e4}]}}
+    - name: relay_ditch
+      roles: {relay: quad}
+      plans: {relay: *ditch}
