@@ -33,6 +33,7 @@ platforms:
       - {status: imu_b, subject: imu_b}
       - {status: gps_a, subject: gps_a}
       - {status: gps_b, subject: gps_b}
+      - {status: compass, subject: compass}
       - {status: relay_radio_a, subject: relay_radio_a}
       - {status: relay_radio_b, subject: relay_radio_b}
       - {status: data_link, subject: data_link}

@@ -1,28 +1,13 @@
-# What happens in the demo and in Gazebo. Routes are waypoints, in metres east, north and up; ~ keeps a coordinate.
+# What happens in the demo and in Gazebo.
 format: 1
 faults:
-  - {at: 7 min, subject: uav1.gps_a, message: no satellites}
-  - {at: 12 min, subject: uav2.motor_3, message: stalled}
-routes:
-  uav1:
-    takeoff: [[~, ~, 30]]
-    outbound: [[300, 100, 40]]
-    search: [[700, 100, ~], [700, 160, ~], [300, 160, ~], [300, 220, ~], [700, 220, ~], [500, 250, ~]]
-    inspect: [[520, 260, 20]]
-    inbound: [[~, ~, 40], [0, 6, 20]]
-    land: &down [[~, ~, 0]]
-    ditch: *down
-  uav2:
-    takeoff: [[~, ~, 30]]
-    outbound: [[300, -100, 50]]
-    search: [[700, -100, ~], [700, -160, ~], [300, -160, ~], [300, -220, ~], [700, -220, ~], [500, -250, ~]]
-    inspect: [[520, -260, 20]]
-    inbound: [[~, ~, 50], [0, -6, 20]]
-    land: *down
-    ditch: *down
-  uav3:
-    takeoff: [[~, ~, 30]]
-    outbound: [[200, 0, 90]]
-    inbound: [[-6, 0, 20]]
-    land: *down
-    ditch: *down
+  # One vehicle needs help, and the other covers for it.
+  - {at: 4 min, subject: uav2.gps_a, message: no satellites}
+  - {at: 9 min, subject: uav2.motor_3, message: stalled, joint: rotor_2_joint}  # Gazebo counts rotors from 0
+  # The two that are left both need help at once.
+  - {at: 20 min, subject: uav1.charge, message: a weak cell, remaining: 8 min}
+  - {at: 20 min, subject: uav3.compass, message: no heading}
+heights:  # for Gazebo, in metres
+  uav1: 40
+  uav2: 50
+  uav3: {takeoff: 30, outbound: 90, inbound: 20}

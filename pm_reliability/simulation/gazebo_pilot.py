@@ -1,90 +1,93 @@
-"""gazebo_pilot_node: flies each platform's routes through ros_gz_bridge, and reports its phases from odometry."""
+"""gazebo_pilot_node: flies each platform through ros_gz_bridge, and reports its phases and positions from odometry."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+import threading
+from collections.abc import Mapping
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 
+from ..formats.script_file import Fault
 from ..formats.topic_names import token
+from ..model.mission import Plan
 from ..ros.running import run
+from ..views.text import printable
+from .craft import Craft, hand_over
+from .rotors import RotorError, stop_rotor
 from .scripted import ScriptedNode
-
-Point = tuple[float, float, float]
-_ARRIVED = 0.5  # metres
-_APPROACH = 2.0  # seconds in which to close the last of the distance
-_SLOWEST, _FASTEST = 0.3, 12.0  # metres a second
-
-
-@dataclass
-class _Craft:
-    commands: Any
-    position: Point | None = None
-    route: list[Point] = field(default_factory=list)  # the waypoints left
-    hold: Point | None = None  # where to stay when there are none
-    speed: float = _SLOWEST
-    has_route: bool = False
+from .steering import in_body_frame
 
 
 class GazeboPilotNode(ScriptedNode):
     def __init__(self) -> None:
         super().__init__("gazebo_pilot_node")
-        self._crafts = {}
+        self._world = self.text("world", "", "the world's file, for faults that stop a rotor")
+        self._crafts: dict[str, Craft] = {}  # those that have been heard
+        self._commands = {}
         for platform in self.model.platforms:
             base = f"/{token(platform)}"
-            self._crafts[platform] = _Craft(self.create_publisher(Twist, f"{base}/cmd_vel", 10))
+            self._commands[platform] = self.create_publisher(Twist, f"{base}/cmd_vel", 10)
             self.create_subscription(
                 Odometry, f"{base}/odometry", partial(self._steer, platform), qos_profile_sensor_data
             )
+        self._stepped_at: float | None = None
         self.create_timer(0.5, self._tick)
 
+    def _now(self) -> float:
+        return float(self.get_clock().now().nanoseconds * 1e-9)
+
     def _tick(self) -> None:
-        unheard = [name for name, craft in self._crafts.items() if craft.position is None]
+        unheard = [name for name in self.model.platforms if name not in self._crafts]
         if unheard:
             self.get_logger().info(f"waiting for the odometry of {', '.join(unheard)}", throttle_duration_sec=10)
         else:
-            self.step(self.get_clock().now().nanoseconds * 1e-9)
+            self.step(self._now())
+
+    def waited(self, real_seconds: float) -> float:
+        """No more than the simulated time that has passed, as Gazebo may be paused."""
+        before, self._stepped_at = self._stepped_at, self._now()
+        return 0.0 if before is None else min(real_seconds, max(self._stepped_at - before, 0.0))
+
+    def phase_is_done(self, platform: str, at: float) -> bool:
+        return self._crafts[platform].is_done(at)
 
     def entered(self, platform: str) -> None:
-        craft, phase = self._crafts[platform], self.progress[platform].phase
-        points = [craft.position or (0.0, 0.0, 0.0)]
-        for waypoint in self.script.routes.get((platform, phase.name), ()) if phase else ():
-            x, y, z = (last if value is None else value for value, last in zip(waypoint, points[-1], strict=True))
-            points.append((x, y, z))
-        craft.route, craft.hold, craft.has_route = points[1:], points[-1], len(points) > 1
-        if phase:
-            length = sum(math.dist(*pair) for pair in pairwise(points))
-            craft.speed = min(max(length / (phase.duration * self.model.seconds), _SLOWEST), _FASTEST)
+        self._crafts[platform].enter(self._now())
 
-    def phase_is_done(self, platform: str, elapsed: float) -> bool:
-        """At the route's last waypoint. A phase with no route is a hover for its planned time."""
-        craft, phase = self._crafts[platform], self.progress[platform].phase
-        return not craft.route if craft.has_route or phase is None else elapsed >= phase.duration * self.model.seconds
+    def switching(self, switches: str, plans: Mapping[str, Plan]) -> None:
+        hand_over(self.model, switches, plans, self._crafts)
+        for platform in plans:
+            self._crafts[platform].stay(self._now())
+
+    def struck(self, fault: Fault) -> None:
+        if fault.joint:
+            threading.Thread(target=self._stop_rotor, args=(fault.subject.platform, fault.joint), daemon=True).start()
+
+    def _stop_rotor(self, platform: str, joint: str) -> None:
+        try:
+            stop_rotor(self._world, platform, joint)
+        except RotorError as error:
+            self.get_logger().error(printable(f"{joint} of {platform} still turns: {error}"))
+        else:
+            self.get_logger().info(printable(f"Gazebo has been told to stop {joint} of {platform}"))
 
     def _steer(self, platform: str, odometry: Any) -> None:
-        craft, where, turn = self._crafts[platform], odometry.pose.pose.position, odometry.pose.pose.orientation
-        if not all(map(math.isfinite, (where.x, where.y, where.z, turn.x, turn.y, turn.z, turn.w))):
+        where, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
+        position, attitude = (where.x, where.y, where.z), (turn.x, turn.y, turn.z, turn.w)
+        if not (math.hypot(*position) < 1e7 and 0.5 < math.hypot(*attitude) < 2):  # which no NaN is
             return
-        craft.position = position = where.x, where.y, where.z
-        while craft.route and math.dist(position, craft.route[0]) < _ARRIVED:
-            del craft.route[0]
-        target = craft.route[0] if craft.route else craft.hold
-        if target is None:
-            return
-        gain = min(craft.speed / max(math.dist(position, target), 1e-9), 1 / _APPROACH)
-        east, north, up = (gain * (there - here) for there, here in zip(target, position, strict=True))
-        yaw = math.atan2(2 * (turn.w * turn.z + turn.x * turn.y), 1 - 2 * (turn.y**2 + turn.z**2))
-        command = Twist()  # MulticopterVelocityControl takes velocities in the body's frame
-        command.linear.x = east * math.cos(yaw) + north * math.sin(yaw)
-        command.linear.y = north * math.cos(yaw) - east * math.sin(yaw)
-        command.linear.z = up
-        craft.commands.publish(command)
+        if platform not in self._crafts:
+            self._crafts[platform] = Craft(self.model, self.script, self.sorties[platform], position)
+        velocity = self._crafts[platform].steer(position, self._now())
+        if velocity is not None:
+            command = Twist()  # MulticopterVelocityControl takes velocities in the body's frame
+            command.linear.x, command.linear.y, command.linear.z = in_body_frame(velocity, attitude)
+            self._commands[platform].publish(command)
 
 
 def main() -> int:

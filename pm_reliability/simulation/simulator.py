@@ -1,4 +1,4 @@
-"""simulator_node: a fleet with no physics. It publishes /clock, and keeps to the schedule."""
+"""simulator_node: a fleet with no physics. It publishes /clock, and flies the model's routes on schedule."""
 
 from __future__ import annotations
 
@@ -31,9 +31,17 @@ class SimulatorNode(ScriptedNode):
         self._clock_out.publish(Clock(clock=to_stamp(self._now)))
         self.step(self._now)
 
-    def phase_is_done(self, platform: str, elapsed: float) -> bool:
-        phase = self.progress[platform].phase
-        return phase is None or elapsed + self._step > phase.duration * self.model.seconds
+    def fly(self, at: float) -> None:
+        for sortie in self.sorties.values():
+            sortie.keep_to_schedule(at)
+
+    def phase_is_done(self, platform: str, at: float) -> bool:
+        """In the last step before its end, so that it is never overdue."""
+        sortie = self.sorties[platform]
+        if sortie.leg is None or at + self._step / self.model.seconds <= sortie.leg.end:
+            return False
+        sortie.keep_to_schedule(sortie.leg.end)
+        return True
 
 
 def main() -> int:

@@ -22,7 +22,8 @@ def test_the_demo(tmp_path, domain, run):
         os.killpg(demo.pid, 0)
     story = re.findall(r"(?m)^\d\d:\d\d  (CONTINUE|FAULT|RECONFIGURE|NO SAFE OPTION|SWITCH|END)", output)
     story = [step for step, before in zip(story, [None, *story], strict=False) if step != before]
-    assert story == ["CONTINUE", "FAULT", "CONTINUE", "FAULT", "RECONFIGURE", "SWITCH", "CONTINUE", "END"], output
+    act = ["FAULT", "RECONFIGURE", "SWITCH", "CONTINUE"]
+    assert story == ["CONTINUE", "FAULT", "CONTINUE", *act, *act, "END"], output
     assert "Live page: http://127.0.0.1:" in output
 
     for name in ("ground_station", "uav2"):
@@ -41,5 +42,5 @@ def test_the_demo(tmp_path, domain, run):
         assert len(live) > 30
 
     with open_page((tmp_path / "report.html").as_uri()) as page:
-        assert page.inner_text("h1") == "➜ RECONFIGURE: uav1_covers_for_uav2"
+        assert page.inner_text("h1") == "➜ RECONFIGURE: cover(uav2,uav1)"
         assert "✖ motor_3" in page.locator(".tree .failed text").all_text_contents()
