@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -31,6 +31,7 @@ from pm_reliability.flight.restart import Anchor
 from pm_reliability.flight.vehicle import Vehicle
 from pm_reliability.formats.logs.journal import Header
 from pm_reliability.formats.logs.journal_keeper import Journal
+from pm_reliability.model.geography import Point, moved
 from pm_reliability.model.observation import Kind, Observation
 from pm_reliability.ros.clock import boot, uptime
 
@@ -38,15 +39,49 @@ SAR = MODELS / "sar.yaml"
 NAMES = list(load_model(SAR).components("uav1"))
 DOMAIN = int(os.environ["ROS_DOMAIN_ID"])
 EIGHT_HOURS = 8 * 3600
+HOME, SPEED, ENDURANCE = Point(0.0, 30.0), 5.0, 3.0 * EIGHT_HOURS
 
 
-def payload(folder: Path, streamed: list[str], what: str) -> Row:
-    """Every component reports OK, and the rates are noisy."""
+Stream = Callable[[float, random.Random], list[Observation]]  # what is reported at a mission time
+
+
+def rates_on(names: list[str]) -> Stream:
+    def reports(at: float, chance: random.Random) -> list[Observation]:
+        name = names[round(at * 10) % len(names)]
+        return [Observation(at, Kind.RATE, name, 1e-7 * chance.uniform(0.5, 2), source="prognostics")]
+
+    return reports
+
+
+def position_and_charge(at: float, chance: random.Random) -> list[Observation]:
+    point = moved(HOME, east=SPEED * at + chance.gauss(0, 1), north=chance.gauss(0, 1))
+    left = (ENDURANCE - at) * chance.uniform(0.97, 1.03)
+    return [Observation(at, Kind.POSITION, "uav1", point=point), Observation(at, Kind.REMAINING, "charge", left)]
+
+
+def routed_model(folder: Path) -> Path:
+    """`sar` with a charge. It flies east for over eight hours, by 200 waypoints, and can return."""
+    data = yaml.safe_load(SAR.read_text())
+    vehicle, mission = data["vehicles"]["uav"], data["mission"]
+    vehicle["speed"] = SPEED
+    vehicle["components"]["charge"] = {"endurance": {"mean": ENDURANCE, "sd": ENDURANCE / 20}}
+    vehicle["tasks"] = {name: {"or": [tree, "charge"]} for name, tree in vehicle["tasks"].items()}
+    route = [list(moved(HOME, east=SPEED * 150 * number, north=0)) for number in range(1, 201)]
+    mission["threshold"], mission["places"] = 0.5, {"home": list(HOME)}
+    mission["plans"]["uav1"]["phases"][0] = {"task": "search", "route": route}
+    mission["alternatives"][1]["plans"]["uav1"]["phases"][0] = {"task": "descend", "route": ["home"]}
+    path = folder / "routed.json"
+    path.write_text(json.dumps(data))
+    return path
+
+
+def payload(folder: Path, model: Path, stream: Stream, what: str) -> Row:
+    """Every component reports OK, and the stream is noisy."""
     chance = random.Random(0)
     with closing(Rig(DOMAIN, folder)) as rig:
         rig.statuses = [status(name) for name in NAMES]
-        rig.ground(SAR, period=1.0)
-        rig.vehicle(SAR, period=1.0, start="now")
+        rig.ground(model, period=1.0)
+        rig.vehicle(model, period=1.0, start="now")
         rig.advisory(CONTINUE, platform="")
         both = [rig.listen(f"{node}/reliability/knowledge", msg.Knowledge) for node in ("/uav1", "")]
         for number in range(400):
@@ -54,14 +89,14 @@ def payload(folder: Path, streamed: list[str], what: str) -> Row:
                 began = time.monotonic()
                 for messages in both:
                     messages.clear()
-            rig.observe("RATE", streamed[number % len(streamed)], 1e-7 * chance.uniform(0.5, 2), source="prognostics")
+            for said in stream(number / 10, chance):
+                where = dict(zip(("latitude", "longitude"), said.point, strict=False))
+                rig.observe(said.kind.name, said.subject, said.value, source=said.source, **where)
             time.sleep(0.1)
         sent = [message for messages in both for message in list(messages)]
         rate = sum(len(serialize_message(message)) for message in sent) * 8e-3 / (time.monotonic() - began)
-        assert len(rig.advisory(platform="").faults) == len(streamed)
-    return Row(
-        f"sar: payload both ways, with 10 rates a second on {what}", f"{rate:.1f} kbit/s", "10 kbit/s", rate < 10
-    )
+        assert not rig.advisory().warnings and (both[0][-1].streams.rates or both[0][-1].observations)
+    return Row(f"sar: payload both ways, with {what}", f"{rate:.1f} kbit/s", "10 kbit/s", rate < 10)
 
 
 def radio(folder: Path) -> Row:
@@ -104,30 +139,38 @@ def radio(folder: Path) -> Row:
     return Row(work, measured, target, in_time >= 95)
 
 
-def long_flight(folder: Path) -> Iterator[Row]:
+def eight_hours(path: Path, journal_path: Path, stream: Stream, each_second: int, what: str) -> Row:
     """The journal is written here, as a node would, for a flight that began eight hours ago."""
+    model, chance = load_model(path), random.Random(0)
+    vehicle, advisor = Vehicle(model, "uav1", None, Identity(run=1)), Advisor(Engine(model))
+    began = Anchor(time.time() - EIGHT_HOURS, boot(), uptime() - EIGHT_HOURS, time.time() - EIGHT_HOURS)
+    with closing(Journal(journal_path, Header(model.digest, "uav1", "", 0.1, False), vehicle, began)) as journal:
+        vehicle.start(began.at)
+        for step in range(EIGHT_HOURS * each_second):
+            at = step / each_second
+            clock = Anchor(began.at + at, began.boot, began.uptime + at, began.wall + at)
+            for said in stream(at, chance):
+                vehicle.tell(said._replace(at=clock.at), clock.at)
+            if step % each_second == 0:
+                vehicle.hear(diagnostics(dict.fromkeys(NAMES, OK), "uav1"), clock.at)
+            journal.note(clock, vehicle.concerns(clock.at))
+            if step % each_second == 0:
+                situation = vehicle.situation(clock.at)
+                if at % 60 == 0:  # the advice does not change, so it need not be worked out each time
+                    result = advisor.advise(situation).advisory
+                journal.advised(situation, result, advisor.unacceptable, clock.at)
+    size = journal_path.stat().st_size / 1e6
+    return Row(f"sar: journal of eight hours, with {what}", f"{size:.1f} MB", "10 MB", size < 10)
+
+
+def long_flight(folder: Path) -> Iterator[Row]:
     data = yaml.safe_load(SAR.read_text())
     data["mission"]["threshold"] = 0.5
     data["mission"]["plans"]["uav1"]["phases"][2]["duration"] = EIGHT_HOURS
     path, journal_path = folder / "long.json", folder / "journal.jsonl"
     path.write_text(json.dumps(data))
-    model, chance = load_model(path), random.Random(0)
     subprocess.run(["pm-reliability", "compile", path, "--cache", folder], capture_output=True, check=True)
-    vehicle, advisor = Vehicle(model, "uav1", None, Identity(run=1)), Advisor(Engine(model))
-    began = Anchor(time.time() - EIGHT_HOURS, boot(), uptime() - EIGHT_HOURS, time.time() - EIGHT_HOURS)
-    with closing(Journal(journal_path, Header(model.digest, "uav1", "", 0.1, False), vehicle, began)) as journal:
-        vehicle.start(began.at)
-        for second in range(EIGHT_HOURS):
-            clock = Anchor(began.at + second, began.boot, began.uptime + second, began.wall + second)
-            vehicle.hear(diagnostics(dict.fromkeys(NAMES, OK), "uav1"), clock.at)
-            vehicle.tell(Observation(clock.at, Kind.RATE, NAMES[0], 1e-7 * chance.uniform(0.5, 2), "", "it"), clock.at)
-            journal.note(clock, vehicle.concerns(clock.at))
-            situation = vehicle.situation(clock.at)
-            if second % 60 == 0:  # the advice does not change, so it need not be worked out each time
-                result = advisor.advise(situation).advisory
-            journal.advised(situation, result, advisor.unacceptable, clock.at)
-    size = journal_path.stat().st_size / 1e6
-    yield Row("sar: journal of eight hours with a rate a second", f"{size:.1f} MB", "10 MB", size < 10)
+    yield eight_hours(path, journal_path, rates_on(NAMES[:1]), 1, "a rate a second")
     with closing(Rig(DOMAIN, folder)) as rig:
         rig.statuses = [status(name) for name in NAMES]
         rig.advisories()
@@ -140,10 +183,13 @@ def long_flight(folder: Path) -> Iterator[Row]:
 
 
 def measure(folder: Path) -> Iterator[Row]:
-    yield payload(folder, NAMES[:1], "one component")
-    yield payload(folder, NAMES, "all 30 in turn")
+    routed, both = routed_model(folder), "10 positions and 10 charges a second"
+    yield payload(folder, SAR, rates_on(NAMES[:1]), "10 rates a second on one component")
+    yield payload(folder, SAR, rates_on(NAMES), "10 rates a second on all 30 in turn")
+    yield payload(folder, routed, position_and_charge, both)
     yield radio(folder)
     yield from long_flight(folder)
+    yield eight_hours(routed, folder / "routed.jsonl", position_and_charge, 10, both)
 
 
 if __name__ == "__main__":

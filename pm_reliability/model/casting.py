@@ -139,9 +139,12 @@ def _member(model: Model, name: str, platform: str) -> Alternative | None:
 
 
 def _why_unknown(model: Model, text: str) -> str:
-    alternative = model.alternatives.get(text.partition("(")[0].strip())
-    if alternative is None or not alternative.roles:
-        return unknown_name("alternative", text, model.alternatives)
+    name = text.partition("(")[0].strip()
+    alternative = model.alternatives.get(name)
+    if alternative is None:
+        return unknown_name("alternative", name, model.alternatives)
+    if not alternative.roles:
+        return f"{name} has no roles, so it takes no platforms"
     roles = ", ".join(f"{role} (a {vehicle})" for role, vehicle in alternative.roles)
     example = instance_name(alternative.name, next(casts(model, alternative, list(model.platforms)), ()))
     return f"{text!r} does not cast a different platform in each role of {alternative.name}: {roles}; as in {example}"

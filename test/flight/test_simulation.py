@@ -9,7 +9,9 @@ from support.fleet_simulation.world import World
 from pm_reliability.flight import doubts, rates, restart, schedule
 from pm_reliability.flight.alarms import AlarmBook
 from pm_reliability.flight.link import Link
+from pm_reliability.flight.orders import LastCommit
 from pm_reliability.flight.requests import Inbox
+from pm_reliability.flight.write_offs import WriteOffs
 from pm_reliability.formats.logs import journal_start
 from pm_reliability.health.source import Source
 
@@ -22,6 +24,7 @@ def test_fleets(first):
     for seed in range(first, first + BATCH):
         totals.update(World(seed).fly())
     assert totals["continues"] > 500 and totals["withheld"] > 500 and totals["flights"] > 20 and totals["restarts"] > 5
+    assert totals["sets advised"] and totals["covers flown"] and totals["write-offs"]
 
 
 def the_schedule_ends_a_flight(patch):
@@ -65,6 +68,18 @@ def a_request_is_never_acknowledged(patch):
     patch.setattr(Inbox, "receipts_for", lambda *_: ())
 
 
+def an_order_counts_as_taken_once_it_is_sent(patch):
+    patch.setattr(LastCommit, "acknowledged", lambda commit: dict.fromkeys(commit.orders, True))
+
+
+def a_write_off_outlasts_its_flight(patch):
+    def applied(write_offs, cycle, memory=0):
+        standing = write_offs.standing.get(cycle.platform)
+        return cycle.reinstated().written_off(standing.at) if standing else cycle.reinstated()
+
+    patch.setattr(WriteOffs, "applied", applied)
+
+
 @pytest.mark.parametrize(
     ("put_back", "complaint"),
     [
@@ -77,6 +92,8 @@ def a_request_is_never_acknowledged(patch):
         (flapping_is_passed_over, "says CONTINUE, though .*mostly fails"),
         (a_silent_vehicle_is_taken_to_be_well, "ground station says CONTINUE"),
         (a_request_is_never_acknowledged, "do not agree|never comes back"),
+        (an_order_counts_as_taken_once_it_is_sent, "is shown to have acknowledged"),
+        (a_write_off_outlasts_its_flight, "ground station says CONTINUE"),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )

@@ -3,6 +3,7 @@
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 from support import CONFIG
+from support.fleets import flying
 from support.flights import OK, diagnostics
 
 from pm_reliability import load_model, msg
@@ -57,3 +58,27 @@ def test_a_state_comes_through(wall_less_own):
     assert received._replace(relayed=()) == state._replace(relayed=())
     assert [(cycle, set(view)) for cycle, view in received.relayed] == [(c, set(view)) for c, view in state.relayed]
     assert state.relayed and state.requests and state.receipts and state.view
+
+
+def test_positions_charges_work_and_write_offs_come_through():
+    fleet = flying(MODEL)
+    fleet.tell("uav2", "home", point=(46.8, 9.8))
+    for name, latitude in [("uav1", 46.8026), ("uav2", 46.7974)]:
+        fleet.tell(name, "phase", label="search")
+        fleet.tell(name, "position", value=2.0, point=(latitude, 9.81))
+        fleet.tell(name, "remaining", "charge", 1500.0, sd=75.0)
+    fleet.wait(1)
+    fleet.tell(None, "switch", "cover(uav2,uav1)")
+    fleet.tell(None, "written_off", "uav3")
+    state = fleet.nodes[None].state(Postmark(2, 8, 9, fleet.now(None)), ADVICE)
+    codec, message = through(state, 1.7e9)
+    assert codec.ground_state(message)._replace(relayed=()) == state._replace(relayed=())
+    assert state.written_off == ("uav3",) and state.requests[1].told.work[0].lead
+
+    fleet.wait(2)
+    for name in ("uav1", "uav2"):
+        state = fleet.nodes[name].state(Postmark(1, 7, 5, fleet.now(name)), ADVICE)
+        codec, message = through(state, 1.7e9)
+        received = codec.vehicle_state(message, name)
+        assert received.cycle.events() == state.cycle.events() and received.view == state.view
+        assert state.cycle.positions and state.view[0].sd == 75

@@ -47,5 +47,5 @@ def figures_of(model, at=0.0, observations=()):
 
 def expected(model, title, command="analyze"):
     """One of the cases whose answers come from a separate enumeration."""
-    cases = json.loads((CASES / "expected.json").read_text())
+    cases = [case for path in CASES.glob("expected*.json") for case in json.loads(path.read_text())]
     return next(c["expect"] for c in cases if (c["model"], c["title"], c["command"]) == (model, title, command))

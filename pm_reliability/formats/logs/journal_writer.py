@@ -60,7 +60,7 @@ class JournalWriter:
         return line("snapshot", now, tables={name: table for name, table in vars(self._written).items() if table})
 
     def changes(self, now: float, concerns: frozenset[object]) -> bytes:
-        """A new concern is recorded at once. A stream of rates or probabilities is recorded as its allowance lets."""
+        """A new concern is recorded at once. What streams in is recorded as its allowance lets."""
         if concerns != self._concerns or self.anchor != self._written.clock.get("anchor"):
             self._concerns = concerns
             return self._differences(now, with_working=False)

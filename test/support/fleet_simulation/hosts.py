@@ -22,7 +22,7 @@ class Host:
     """`time` is always the true time, which the product never sees."""
 
     def __init__(self, chance, count, platform, has_autopilot=False):
-        self.platform, self.node = platform, None
+        self.platform, self.node, self.advice = platform, None, None
         self._chance, self._count, self._has_autopilot = chance, count, has_autopilot
         self._pace = 1 + chance.uniform(-1e-4, 1e-4)
         self._disk, self._touched = b"", 0.0

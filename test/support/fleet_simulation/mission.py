@@ -1,4 +1,4 @@
-"""A model in which the right advice is plain: every task needs the battery and the link, and nothing else is risky."""
+"""A model in which the right advice is plain: every task needs the battery and the link, and the work a camera."""
 
 import json
 from functools import cache
@@ -21,8 +21,16 @@ def mission(count):
     names = [f"uav{number}" for number in range(1, count + 1)]
     plan = {"phases": [{"name": name, "task": "fly", "duration": SCHEDULE / 3} for name in PHASES]}
     home = {"phases": [{"name": name, "task": "fly", "duration": 10.2} for name in ("home", "land")]}
-    quad = {"components": {"battery": {"rate": 1e-8}, "gps": {"rate": 1e-8}}}
-    quad["tasks"] = {"fly": {"or": ["battery", "gps", "link"]}}
+    plan["phases"][1]["task"] = "watch"
+    quad = {"components": {name: {"rate": 1e-8} for name in ("battery", "gps", "camera")}}
+    quad["tasks"] = {"fly": {"or": ["battery", "gps", "link"]}, "watch": {"or": ["battery", "gps", "link", "camera"]}}
+    both = {"phases": [{"rest_of": "helper"}, {"rest_of": "lame"}, *home["phases"]]}
+    roles = {"lame": "quad", "helper": "quad"}
+    alternatives = [
+        {"name": "cover", "roles": roles, "when": "lame.work", "plans": {"lame": home, "helper": both}},
+        {"name": "alone", "roles": {"it": "quad"}, "plans": {"it": home}},
+        {"name": "return", "plans": dict.fromkeys(names, home)},
+    ]
     return model_of(
         {
             "format": 1,
@@ -32,7 +40,7 @@ def mission(count):
             "mission": {
                 "threshold": 1e-3,
                 "plans": dict.fromkeys(names, plan),
-                "alternatives": [{"name": "return", "plans": dict.fromkeys(names, home)}],
+                "alternatives": alternatives,
             },
         }
     )

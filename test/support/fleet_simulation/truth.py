@@ -29,6 +29,7 @@ class Tag(NamedTuple):
     dangers: tuple = ()
     in_flight: bool = False
     link_down: frozenset = frozenset()  # the vehicles that say so
+    flight: tuple = ()  # as the vehicle's own node counts them
 
 
 class Heard:
@@ -57,7 +58,12 @@ class VehicleTruth:
         self._cells_were_bad = False  # a restart does not make a fault a new one
         self.at_ground = Heard()
         self.known_parked = False  # to the ground station, from before it restarted
+        self.written_off = set()  # the flights that an operator may have given up; () if none had been heard of
         self.restart()
+
+    def is_given_up(self):
+        tag = self.at_ground.latest
+        return bool(self.written_off) and (tag is None or tag.flight in self.written_off)
 
     def ground_restarted(self, resumed):
         tag = self.at_ground.latest
@@ -121,7 +127,7 @@ def dangers_at_ground(vehicles, time, timeout):
     found = []
     for vehicle in vehicles:
         tag = vehicle.at_ground.latest
-        if vehicle.known_parked or (tag and not tag.in_flight):
+        if vehicle.known_parked or vehicle.is_given_up() or (tag and not tag.in_flight):
             continue
         if vehicle.at_ground.is_silent(time, timeout):
             found.append(f"{vehicle.name} is silent")

@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 import random
+from collections import Counter
 from contextlib import suppress
 from types import SimpleNamespace
 
@@ -14,6 +15,7 @@ from support.flights import ERROR, OK, WARN, diagnostics
 
 from .hosts import RESUME_WITHIN, Host
 from .mission import GRAVE, MILD, MODES, PHASES, SCHEDULE, TIMEOUT
+from .sets import SetTruth, platforms_in, random_set
 from .truth import Alarm, Tag, VehicleTruth, dangers_at_ground
 
 STEP = 0.5
@@ -30,7 +32,7 @@ class Craft:
         self.sensor_skew = chance.choice([None, 0.0, -0.05, -30.0, 20.0])
         self.until = {}  # each passing trouble, and when it ends
         self.airborne, self.mode = False, MODES["out"]
-        self.ground_heard_until = -math.inf
+        self.ground_heard_until, self.ground_heard_flight = -math.inf, ()
 
 
 class World:
@@ -41,7 +43,8 @@ class World:
         self.crafts = [Craft(chance, count, f"uav{number}") for number in range(1, count + 1)]
         self.ground = Host(chance, count, None)
         self.hosts = [*(craft.host for craft in self.crafts), self.ground]
-        self.time, self.story, self.counts = 0.0, [], {"continues": 0, "withheld": 0, "flights": 0, "restarts": 0}
+        self.time, self.story, self.counts = 0.0, [], Counter()
+        self._sets = SetTruth()
         self._back_at = {host: chance.choice([0.0, 0.0, 0.0, 3.0]) for host in self.hosts}
         self._loss, self._lateness = chance.choice([0, 0.2, 0.5]), chance.choice([0, 0.1, 0.3])
         self._in_the_air, self._order = [], itertools.count()
@@ -113,6 +116,8 @@ class World:
         state = host.step(self.time)
         dangers = truth.dangers(self.time)
         self.judge(host, dangers + (() if self._link_withdrawn else truth.dangers_of_others()), [craft])
+        for fault in self._sets.faults_of_vehicle(craft.name, host.node.cycle):
+            self.check(False, fault)
         if truth.started is not None and host.situation_time > truth.started:
             elapsed = host.situation_time - truth.started
             self.check(
@@ -121,12 +126,21 @@ class World:
         if state:
             link_down = frozenset([craft.name] if "link" in truth.bad else [])
             said = () if host.advice.advisory.advice == "continue" else ("it does not say CONTINUE itself",)
-            self.send(craft, state, Tag(self.time, state.postmark.run, dangers + said, truth.in_flight, link_down))
+            flight = state.memory, state.cycle.number
+            self.send(
+                craft, state, Tag(self.time, state.postmark.run, dangers + said, truth.in_flight, link_down, flight)
+            )
 
     def step_ground(self):
         state = self.ground.step(self.time)
         truths = [craft.truth for craft in self.crafts]
         self.judge(self.ground, dangers_at_ground(truths, self.time, TIMEOUT), self.crafts)
+        advisory, situation = self.ground.advice.advisory, self.ground.situation
+        silent = [t.name for t in truths if t.at_ground.latest and t.at_ground.is_silent(self.time, TIMEOUT)]
+        for fault in self._sets.faults_of_ground(advisory, situation, silent):
+            self.check(False, fault)
+        self.counts["sets advised"] += len(advisory.switches) > 1
+        self.counts["covers flown"] += any(name.startswith("cover") for name in situation.in_force.values())
         if state:
             link_down = frozenset().union(*(t.at_ground.latest.link_down for t in truths if t.at_ground.latest))
             for craft in self.crafts:
@@ -173,7 +187,8 @@ class World:
             host.node.receive(state, host.now(self.time), craft.host.wall_error - host.wall_error)
             craft.truth.at_ground.add(tag, self.time)
             craft.truth.known_parked &= tag.sent <= craft.ground_heard_until
-            craft.ground_heard_until = max(craft.ground_heard_until, tag.sent)
+            if tag.sent > craft.ground_heard_until:
+                craft.ground_heard_until, craft.ground_heard_flight = tag.sent, tag.flight
 
     # What may happen.
 
@@ -228,6 +243,32 @@ class World:
         self.off_schedule(self.crafts)
         self._commits += 1
         return host.platform, self.tell(host, Kind.SWITCH, "return")
+
+    def commit_set(self, craft):
+        """What the ground station advises, or whatever comes to mind."""
+        advised = self.ground.node and self.ground.advice and self.ground.advice.advisory.recommended
+        name = (
+            advised
+            if advised and platforms_in(advised)
+            else random_set(self.chance, [craft.name for craft in self.crafts])
+        )
+        host = self.either_node(craft)
+        self.off_schedule(self.crafts)
+        self._commits += 1
+        self._sets.commit(name)
+        return host.platform, name, self.tell(host, Kind.SWITCH, name)
+
+    def cameras_fail(self, craft):
+        failing = self.chance.sample(self.crafts, self.chance.randint(1, min(len(self.crafts), 3)))
+        return [craft.name for craft in failing if self.tell(craft.host, Kind.FAILED, "camera")]
+
+    def write_off(self, craft):
+        if self.chance.random() < 0.3:
+            return "withdrawn", self.tell(self.either_node(craft), Kind.WITHDRAW, craft.name)
+        if self.tell(self.ground, Kind.WRITTEN_OFF, craft.name):
+            craft.truth.written_off.add(craft.ground_heard_flight)
+            self.counts["write-offs"] += 1
+            return "told"
 
     def sensor_trouble(self, craft):
         trouble = self.chance.choice([*_BAD, "cells", "wear", "silence", "flapping"])
@@ -292,7 +333,10 @@ class World:
         launch_or_land: 3,
         start_on_ground: 0.5,
         report_phase: 2,
-        commit: 0.5,
+        commit: 0.4,
+        commit_set: 0.8,
+        cameras_fail: 0.6,
+        write_off: 0.4,
         sensor_trouble: 2.5,
         diagnosis: 0.5,
         prognosis: 1.5,
@@ -322,7 +366,8 @@ class World:
         def picture(host, name):
             advisory, flying = host.advice.advisory, name in host.situation.flying
             faults = {fault.partition(" at ")[0] for fault in advisory.faults if fault.startswith((f"{name}.", "link"))}
-            return faults, flying, advisory.platforms[name].phase if flying else None
+            progress = advisory.platforms[name].phase, host.situation.in_force.get(name)
+            return faults, flying, progress if flying else None
 
         return all(picture(craft.host, craft.name) == picture(self.ground, craft.name) for craft in self.crafts)
 
@@ -333,8 +378,12 @@ class World:
             craft.until, craft.mode = {}, MODES["return"]
         quiet_from = self.time + 2 * STEP
         self.wait_until(lambda: all(entry[4].sent > quiet_from for entry in self._in_the_air), "late messages linger")
+        for craft in self.crafts:
+            self.tell(self.ground, Kind.WITHDRAW, craft.name)
+            craft.truth.written_off.clear()
         self.wait_until(self.agree, "the nodes do not agree")
         for craft in self.crafts:
+            self.tell(craft.host, Kind.WITHDRAW, "camera")
             self.check(self.tell(self.either_node(craft), Kind.WITHDRAW, f"{craft.name}.battery"), "no withdrawal")
             craft.truth.withdrawn_on_vehicle()
         self.wait_until(self.all_continue, "some node never comes back to CONTINUE")
