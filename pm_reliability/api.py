@@ -9,6 +9,7 @@ from pathlib import Path
 from .advice.advisory import Advisory, advisory, with_breakdown
 from .advice.next_failure import NextFailure, next_failures
 from .advice.policy import decide
+from .advice.until import with_until
 from .analysis.engine import Engine
 from .analysis.figures import Figures, assess
 from .analysis.importance import Importance, importance
@@ -35,10 +36,10 @@ class Analyzer:
             pass
 
     def analyze(self, at: float | str = 0, observations: Observations = (), *, summary: bool = False) -> Advisory:
-        """The figures and the advice at time `at`. With `summary`, no breakdown by segment and phase."""
+        """The figures and the advice at time `at`. With `summary`, no breakdown and no `until`."""
         figures = self._figures(at, observations)
         result = advisory(figures, decide(figures))
-        return result if summary else with_breakdown(result, figures)
+        return result if summary else with_until(with_breakdown(result, figures), figures)
 
     def importance(self, at: float | str = 0, observations: Observations = ()) -> dict[str, Importance]:
         """Each component's importance measures, by its full name."""

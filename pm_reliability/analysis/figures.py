@@ -91,6 +91,10 @@ class Figures:
             plans.update(offered)
         return self.after_switch(plans)
 
+    def after_switch_at(self, plans: Mapping[str, Plan], at: float) -> Figures:
+        """With a later switch, up to which only the platforms in `plans` are known to survive. Good for risks alone."""
+        return replace(self, flight=replace(self.flight, at=at)).after_switch(plans)
+
     def with_reserve(self, share: float) -> Figures:
         """If that share of each charge could not be counted on."""
         return _figures(replace(self.flight, reserve=share), self.staggering)

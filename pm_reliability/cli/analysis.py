@@ -8,6 +8,7 @@ from dataclasses import asdict
 from ..advice.advisory import advisory, with_breakdown
 from ..advice.next_failure import next_failures
 from ..advice.policy import decide
+from ..advice.until import with_until
 from ..analysis import breakdown
 from ..analysis.failure_modes import failure_modes
 from ..analysis.importance import importance as measure_importance
@@ -21,7 +22,7 @@ def analyze(args: Namespace) -> None:
     with figures_of(args) as figures:
         result = advisory(figures, decide(figures))
         if not args.summary:
-            result = with_breakdown(result, figures, progress)
+            result = with_until(with_breakdown(result, figures, progress), figures, progress)
     unit = figures.flight.engine.model.time_unit
     data = {**asdict(result), "time_unit": unit}
     if args.summary:
