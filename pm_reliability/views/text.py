@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..model.mission import SECONDS
+
 _SLACK = 1e-6  # seconds that a change of unit may have lost
 
 
@@ -16,20 +18,28 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
 
 
+def shortened(text: str, length: int = 40) -> str:
+    text = printable(text)
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
 def risk(value: float | None) -> str:
     return "-" if value is None else f"{value:g}" if value in (0, 1) else f"{value:.3e}"
 
 
 def odds(value: float) -> str:
-    """A risk as "1 in 310", to two figures. Only 0 is "none", and only 1 is "certain"."""
+    """A risk as "1 in 310", to two figures. Only 0 is "none", and only 1 is "certain to fail".
+
+    It never looks more than 5% safer than it is.
+    """
     if value <= 0:
         return "none"
     if value >= 1:
-        return "certain"
-    if value >= 0.95:
-        return "almost certain"
-    if value > 0.55:
-        return f"{value * 10:.0f} in 10"
+        return "certain to fail"
+    if value > 0.9:
+        return "almost certain" if value >= 0.99 else "over 9 in 10"
+    if value > 0.5:
+        return f"{math.ceil(value * 10 - 0.05)} in 10"
     if value < 1e-12:
         return "under 1 in a trillion"
     count = float(f"{1 / value:.2g}")
@@ -44,6 +54,12 @@ def clock(seconds: float) -> str:
     minutes, rest = divmod(math.floor(max(seconds, 0.0) + _SLACK), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{rest:02}" if hours else f"{minutes}:{rest:02}"
+
+
+def with_clock_times(text: str, unit: str) -> str:
+    """A reason, in which each fault that is "at 710 s" is "at 11:50"."""
+    fault_time = rf"(?<= at )(\d+(?:\.\d+)?(?:e[+-]\d+)?) {unit}(?=[;.]|$)"
+    return re.sub(fault_time, lambda time: clock(float(time[1]) * SECONDS[unit]), text)
 
 
 def share(value: float) -> str:

@@ -1,9 +1,11 @@
+import re
+
 import pytest
 
 from pm_reliability.advice.advisory import Advisory, AlternativeRisk
 from pm_reliability.advice.next_failure import NextFailure
 from pm_reliability.views import terminal
-from pm_reliability.views.text import clock, odds
+from pm_reliability.views.text import clock, odds, with_clock_times
 
 
 @pytest.mark.parametrize(
@@ -19,13 +21,27 @@ from pm_reliability.views.text import clock, odds
         (0.3, "1 in 3.3"),
         (0.5, "1 in 2"),
         (0.8, "8 in 10"),
-        (0.949, "9 in 10"),
+        (0.649, "7 in 10"),
+        (0.949, "over 9 in 10"),
         (1 - 1e-12, "almost certain"),
-        (1, "certain"),
+        (1, "certain to fail"),
     ],
 )
 def test_odds(risk, words):
     assert odds(risk) == words
+
+
+def test_odds_never_look_much_safer_than_the_risk():
+    sizes = {"": 1, "million": 1e6, "billion": 1e9, "trillion": 1e12}
+    for step in range(46, 12_000):
+        risk = 10 ** (-step / 1000)
+        few, many, size = re.fullmatch(r"(\d) in ([\d,.]+) ?(\w*)", odds(risk)).groups()
+        assert 0.95 <= int(few) / (float(many.replace(",", "")) * sizes[size]) / risk <= 1.2
+
+
+def test_only_the_times_of_faults_become_clock_times():
+    reason = "Switch to wait at 5 min (risk 1.00e-03). Known: a failed at 11.84 min; b failed at 1e+02 min."
+    assert with_clock_times(reason, "min") == reason.replace("11.84 min", "11:50").replace("1e+02 min", "1:40:00")
 
 
 def test_the_clock_rounds_down():
