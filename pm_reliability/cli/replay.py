@@ -18,6 +18,7 @@ from ..model.errors import InputError, Problem, unknown_name
 from ..model.mission import Model
 from ..views.terminal import advisory_line
 from ..views.text import as_json
+from ..views.trails import Trails
 from .common import bar, say, warn
 from .inputs import engine_of, model_of
 
@@ -73,6 +74,7 @@ def _state_and_phase(moment: Moment) -> tuple[str | None, str | None]:
 class _Flight:
     def __init__(self, figures: Figures) -> None:
         self.history: list[Point] = []
+        self.trails = Trails(figures.flight.engine.model.seconds)
         self.last = figures
 
 
@@ -90,6 +92,7 @@ class _Story:
         if self._flight is None or result.at < self._flight.last.flight.at:
             self._flight = _Flight(figures)
         self._flight.history.append((result.at, result.unreliability, result.advice))
+        self._flight.trails.follow(moment.situation.observations)
         self._flight.last = figures
         if self._gravest is None or _gravity(moment) > _gravity(self._gravest[0]):
             self._gravest = moment, figures, self._flight
@@ -101,7 +104,8 @@ class _Story:
             raise InputError(Problem("no advisory could be worked out, so there is nothing to report", args.log))
         moment, figures, flight = self._gravest
         places = Path(args.report), Path(args.model)
-        write_report(*places, moment.result, figures, flight.history, flight.last.flight, Path(args.log).name)
+        log, flown = Path(args.log).name, flight.last.flight
+        write_report(*places, moment.result, figures, flight.history, flown, log, flight.trails, moment.situation)
 
 
 def _gravity(moment: Moment) -> tuple[bool, int, float]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import io
+import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 
@@ -18,10 +19,13 @@ from matplotlib.text import Text
 from ..advice.advisory import Advisory
 from ..advice.review import Point
 from ..analysis.flight import Flight
-from ..model.observation import ALARMS, Kind
-from .text import printable, risk
+from ..model.casting import switches_called
+from ..model.mission import Model
+from ..model.observation import ALARMS, Kind, Observation
+from .text import clock, odds, risk, shortened
 
 INK, BLUE, PALE, ORANGE, RED, GREY = "#1b2430", "#20639b", "#d6e4f0", "#e08a1e", "#b3261e", "#77818c"
+BROWN = "#a35400"
 _STYLE: Any = {
     "svg.fonttype": "none",
     "text.usetex": False,
@@ -34,6 +38,7 @@ _STYLE: Any = {
     "legend.frameon": False,
 }
 _WIDTH = 9.0
+_TIME_STEPS = (1, 2, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)  # seconds
 Arguments = ParamSpec("Arguments")
 
 
@@ -55,9 +60,28 @@ def _chart(draw: Callable[Concatenate[Axes, Arguments], float]) -> Callable[Argu
     return svg
 
 
-def _short(text: str, length: int = 40) -> str:
-    text = printable(text)
-    return text if len(text) <= length else text[: length - 1] + "…"
+def _time_axis(axes: Axes, end: float, seconds: float) -> None:
+    """Round minutes and seconds, whatever the model's unit."""
+    total = end * seconds
+    step = next((step for step in _TIME_STEPS if total / step <= 10), 3600 * math.ceil(total / 36000))
+    ticks = range(0, math.floor(total * 1.0001) + 1, step)
+    axes.set_xticks([tick / seconds for tick in ticks], [clock(tick) for tick in ticks])
+    axes.set_xlabel(f"Mission time ({'h:mm:ss' if ticks[-1] >= 3600 else 'm:ss'})")
+
+
+def _mark(model: Model, said: Observation) -> tuple[Iterable[str], str, str] | None:
+    """The platforms on whose rows it goes, its marker and its colour. Positions and charges have none."""
+    if said.kind is Kind.SWITCH and said.label:
+        return [said.label], "D", ORANGE
+    if said.kind is Kind.SWITCH:
+        return [name for switch in switches_called(model, said.subject) for name in switch.plans], "D", ORANGE
+    if said.kind is Kind.WRITTEN_OFF:
+        return [said.subject], "X", INK
+    if said.kind not in ALARMS and said.kind is not Kind.WORKING:
+        return None
+    own = model.subjects[said.subject].platform
+    platforms = [own] if own else list(model.platforms)
+    return (platforms, "v", RED) if said.kind in ALARMS else (platforms, "|", GREY)
 
 
 def _log_axis(axis: Any) -> None:
@@ -88,48 +112,42 @@ def timeline(axes: Axes, flight: Flight, at: float) -> float:
             )
             if (room := int(width / end * 135)) >= 4:
                 axes.text(
-                    leg.start + width / 2, row, _short(leg.phase.name, room), ha="center", va="center", fontsize=8
+                    leg.start + width / 2, row, shortened(leg.phase.name, room), ha="center", va="center", fontsize=8
                 )
     labels = 0
     for said in flight.evidence.observations:
-        if said.kind is Kind.SWITCH:
-            platforms, marker, colour = (
-                [said.label] if said.label else list(model.alternatives[said.subject].plans),
-                "D",
-                ORANGE,
-            )
-        elif said.subject in model.subjects and said.kind not in (Kind.PHASE, Kind.FINISHED):
-            own = model.subjects[said.subject].platform
-            platforms, (marker, colour) = (
-                [own] if own else list(rows),
-                ("v", RED) if said.kind in ALARMS else ("|", GREY),
-            )
-        else:
+        mark = _mark(model, said)
+        if mark is None:
             continue
+        platforms, marker, colour = mark
         places = [rows[name] for name in platforms if name in rows]
         axes.plot(
             [said.at] * len(places),
-            [row + (0.3 if marker == "D" else -0.3) for row in places],
+            [row + (0.3 if marker in "DX" else -0.3) for row in places],
             marker,
             color=colour,
             clip_on=False,
         )
-        if places and marker == "v" and (labels := labels + 1) <= 12:
+        labels += bool(places) and marker in "vD"
+        if places and marker in "vD" and labels <= 12:
             side = "right" if said.at > 0.75 * end else "left"
             axes.annotate(
-                _short(said.words),
-                (said.at, places[0] - 0.38),
+                shortened(said.words),
+                (said.at, places[0] + (0.38 if marker == "D" else -0.38)),
                 (6 if side == "left" else -6, 0),
                 textcoords="offset points",
                 ha=side,
                 va="center",
-                color=RED,
+                color=RED if marker == "v" else BROWN,
                 fontsize=8,
             )
     axes.axvline(at, color=INK, linewidth=1)
-    axes.set(xlim=(-end / 200, end * 1.005), ylim=(len(rows) - 0.5, -0.6), xlabel=f"Mission time ({model.time_unit})")
-    axes.set_yticks(range(len(rows)), [_short(name, 20) for name in rows])
+    axes.set(xlim=(-end / 200, end * 1.005), ylim=(len(rows) - 0.5, -0.6))
+    _time_axis(axes, end, model.seconds)
+    axes.set_yticks(range(len(rows)), [shortened(name, 20) for name in rows])
     marks = [("fault", "v", RED), ("seen working", "|", GREY), ("switch", "D", ORANGE)]
+    if any(said.kind is Kind.WRITTEN_OFF for said in flight.evidence.observations):
+        marks.append(("written off", "X", INK))
     _legend(
         axes,
         [
@@ -146,7 +164,7 @@ def timeline(axes: Axes, flight: Flight, at: float) -> float:
 
 
 @_chart
-def segments(axes: Axes, result: Advisory, unit: str) -> float:
+def segments(axes: Axes, result: Advisory, seconds: float) -> float:
     places, spans = range(len(result.segments)), result.segments
     transitions = [one.transition for one in spans]
     on_entry = axes.bar(
@@ -154,9 +172,10 @@ def segments(axes: Axes, result: Advisory, unit: str) -> float:
     )
     inside = axes.bar(places, [one.in_phase for one in spans], bottom=transitions, color=BLUE, label="in phase")
     every = len(spans) // 16 + 1
-    axes.set_xticks(places[::every], [f"{one.start:.5g}–\n{one.end:.5g}" for one in spans[::every]], fontsize=8)
+    times = [f"{clock(one.start * seconds)}–\n{clock(one.end * seconds)}" for one in spans[::every]]
+    axes.set_xticks(places[::every], times, fontsize=8)
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:.4g}")
-    axes.set(xlabel=f"Segment ({unit})", ylabel="Probability of first failing here")
+    axes.set(xlabel="Segment of mission time", ylabel="Probability of first failing here")
     _legend(axes, [on_entry, inside])
     return 2.9
 
@@ -190,7 +209,8 @@ def risk_over_time(axes: Axes, history: Sequence[Point], flight: Flight, at: flo
             label="fault",
         )
     axes.axvline(at, color=INK, linewidth=1)
-    axes.set(yscale="log", xlabel=f"Mission time ({model.time_unit})", ylabel="Remaining risk")
+    axes.set(yscale="log", ylabel="Remaining risk")
+    _time_axis(axes, max([at, *(time for time, _, _ in history)]), model.seconds)
     top = max([model.threshold, *(value for _, value, _ in history), floor])
     axes.set_ylim(floor, top * 3)
     axes.grid(axis="y", color="#e3e7eb")
@@ -209,7 +229,7 @@ def alternatives(axes: Axes, result: Advisory, threshold: float) -> float:
         axes.text(
             1.01,
             index,
-            risk(value) + "  recommended" * chosen,
+            f"{risk(value)} ({odds(value)})" + ("  recommended" if chosen else ""),
             transform=axes.get_yaxis_transform(),
             va="center",
             fontweight="bold" if chosen else "normal",
@@ -219,7 +239,7 @@ def alternatives(axes: Axes, result: Advisory, threshold: float) -> float:
         xlim=(floor, max(threshold, floor, *(value for _, value in rows)) * 2),
         ylim=(len(rows) - 0.5, -0.5),
     )
-    axes.set_yticks(range(len(rows)), [_short(name) for name, _ in rows])
+    axes.set_yticks(range(len(rows)), [shortened(name) for name, _ in rows])
     _log_axis(axes.xaxis)
     _legend(
         axes, [axes.axvline(max(threshold, floor), color=RED, linestyle="--", linewidth=1, label="mission threshold")]

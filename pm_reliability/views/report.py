@@ -11,13 +11,33 @@ from .._version import VERSION
 from ..advice.next_failure import NextFailure
 from ..advice.review import Point, Review
 from ..analysis.flight import Flight
+from ..flight.situation import Situation
 from ..model import tree
-from . import charts, terminal, text, tree_drawing
+from . import charts, map_drawing, terminal, text, tree_drawing
+from .charge import charge_left
+from .orders import orders_of
+from .scene import scene_of, silent_platforms
+from .trails import Trails
+
+_MAP_SIZE = 880, 520
 
 
-def render(review: Review, history: Sequence[Point], flown: Flight, model_file: str, log: str = "") -> str:
-    """`flown` is the flight as last known, which for a recorded one is later than the moment reviewed."""
+def render(
+    review: Review,
+    history: Sequence[Point],
+    flown: Flight,
+    model_file: str,
+    log: str = "",
+    trails: Trails | None = None,
+    situation: Situation | None = None,
+) -> str:
+    """`flown` is the flight as last known, which for a recorded one is later than the moment reviewed.
+
+    Only a recorded flight has the rest: the name of its log, its positions, and what was known at that moment.
+    """
+    flight = review.figures.flight
     result, model = review.advisory, flown.engine.model
+    silent = silent_platforms(model, situation.doubts if situation else ())
     environment = Environment(
         loader=PackageLoader("pm_reliability.views"),
         autoescape=True,
@@ -26,20 +46,40 @@ def render(review: Review, history: Sequence[Point], flown: Flight, model_file: 
         trim_blocks=True,
         lstrip_blocks=True,
     )
+
+    def clock(time: float) -> str:
+        return text.clock(time * model.seconds)
+
     environment.filters.update(
-        risk=text.risk, share=text.share, factor=text.factor, label=terminal.label, failures=terminal.failures
+        risk=text.risk,
+        odds=text.odds,
+        share=text.share,
+        factor=text.factor,
+        label=terminal.label,
+        clock=clock,
+        failures=lambda parts: terminal.failures(parts, clock),
+        with_clock_times=lambda reason: text.with_clock_times(reason, model.time_unit),
     )
     drawn = {
         "timeline": charts.timeline(flown, result.at),
-        "segments": charts.segments(result, model.time_unit) if result.segments else "",
+        "segments": charts.segments(result, model.seconds) if result.segments else "",
         "history": charts.risk_over_time(history, flown, result.at),
         "alternatives": charts.alternatives(result, model.threshold),
+        "map": _map(review, trails, silent),
     }
     return environment.get_template("report.html").render(
         review=review,
         result=result,
         model=model,
-        charts={name: Markup(svg) for name, svg in drawn.items()},  # Matplotlib has escaped the text in them
+        charts={name: Markup(svg) for name, svg in drawn.items()},  # the text in them is escaped already
+        orders=orders_of(model, result.recommended, review.figures.staggering),
+        charges={
+            name: charge_left(model, flight.evidence, name, flight.timeline[name], flight.at)
+            for name in result.platforms
+        },
+        written_off=[name for name in result.platforms if flight.timeline.tracks[name].written_off],
+        silent=silent,
+        situation=situation,
         changes=[
             point
             for before, point in zip([None, *history], history, strict=False)
@@ -53,6 +93,16 @@ def render(review: Review, history: Sequence[Point], flown: Flight, model_file: 
         log=log,
         version=VERSION,
     )
+
+
+def _map(review: Review, trails: Trails | None, silent: set[str]) -> str:
+    flight, staggering = review.figures.flight, review.figures.staggering
+    model, recommended = flight.engine.model, review.advisory.recommended
+    if trails is None:
+        trails = Trails(model.seconds)
+        trails.follow(flight.evidence.observations)
+    scene = scene_of(model, flight.timeline, flight.at, staggering, recommended, trails, flight.engine.scope, silent)
+    return map_drawing.draw(scene, *_MAP_SIZE)
 
 
 def _grouped(rows: Sequence[NextFailure]) -> list[tuple[NextFailure, list[str]]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ..advice.advisory import Advisory, AlternativeRisk
 from ..advice.next_failure import NextFailure
@@ -148,11 +148,12 @@ def next_failures(rows: Sequence[NextFailure]) -> str:
     return table(header, _with_sets_folded(cells, 3))
 
 
-def failures(parts: Sequence[Failure]) -> str:
+def failures(parts: Sequence[Failure], time: Callable[[float], str] = "{:g}".format) -> str:
     """A failure mode in words."""
-    words = (
-        f"{f.component} by {f.by:g}" if f.after is None else f"{f.component} in ({f.after:g}, {f.by:g}]" for f in parts
-    )
+    words = []
+    for part in parts:
+        when = f"by {time(part.by)}" if part.after is None else f"in ({time(part.after)}, {time(part.by)}]"
+        words.append(f"{part.component} {when}")
     return " and ".join(words) or "always"
 
 

@@ -1,0 +1,46 @@
+"""How long each platform's charge is expected to last."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..analysis.endurance import estimates
+from ..analysis.evidence import Evidence
+from ..model.leg import Legs, first_start
+from ..model.mission import Model
+from ..model.observation import Kind
+
+
+@dataclass(frozen=True)
+class ChargeLeft:
+    left: float  # in the model's time unit, like the next two
+    full: float
+    needed: float  # for the rest of the plan in force
+    reported: bool  # or else it is the model's endurance, less the time flown
+
+
+def charge_left(model: Model, evidence: Evidence, platform: str, legs: Legs, at: float) -> ChargeLeft | None:
+    """Of its own charges that have not failed, the one that ends first."""
+    return min(_charges(model, evidence, platform, legs, at), key=lambda charge: charge.left, default=None)
+
+
+def _charges(model: Model, evidence: Evidence, platform: str, legs: Legs, at: float) -> Iterator[ChargeLeft]:
+    start, end = first_start(legs), max((leg.end for leg in legs), default=0.0)
+    needed = max(end - max(at, start), 0.0)
+    for name, component in model.components(platform).items():
+        law = component.endurance("")
+        if law is None:
+            continue
+        reports = [said for subject, said in evidence.components.get(platform, ()) if subject.name == name]
+        if any(said.kind is Kind.FAILED for said in reports):
+            continue
+        readings = [said for said in reports if said.kind is Kind.REMAINING]
+        found = estimates(law, start, readings, 0.0)
+        left = law.mean
+        if found:
+            drawn_until = max(min(at, end), found[-1].at)  # nothing is drawn before the start, or after the landing
+            left = max(found[-1].empty_at - drawn_until, 0.0)
+        if math.isfinite(left):
+            yield ChargeLeft(left, law.mean, needed, bool(readings))
