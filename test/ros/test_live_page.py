@@ -25,7 +25,9 @@ def test_the_page_follows_the_flight_and_turns_stale(rig, write):
     assert urlsplit(address).hostname == "127.0.0.1"
     with open_page(address) as page:
         page.wait_for_selector("#advice:has-text('✔ CONTINUE')")
-        assert re.fullmatch(r"uav1\n3\.\d\de-4\nflying: outbound\nlink \d s", page.inner_text(".platform"))
+        card = r"uav1\n3\.\d\de-4\n1 in [23],\d00\nflying: outbound\nlink \d s"
+        assert not page.locator("#map-box").is_visible()
+        assert re.fullmatch(card, page.inner_text(".platform"))
         assert page.locator("#alternatives tr").count() == 2 and "uav1.camera" in page.inner_text("#contributors")
 
         stuck = [socket.create_connection(("127.0.0.1", urlsplit(address).port)) for _ in range(5)]  # slow browsers

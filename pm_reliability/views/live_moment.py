@@ -1,0 +1,114 @@
+"""What the live page is told of one advisory. All of it is worked out when a browser first asks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..advice.advisory import Advisory
+from ..advice.review import Point
+from ..analysis.evidence import Evidence
+from ..flight.doubts import Weight
+from ..flight.situation import Situation
+from ..model.mission import Model
+from ..model.observation import ALARMS, Contradiction, Kind, Observation
+from ..model.timeline import Timeline, timeline
+from .charge import ChargeLeft, charge_left
+from .map_drawing import hue
+from .orders import orders_of
+from .scene import Scene, has_map, scene_of, silent_platforms
+from .text import odds, with_clock_times
+from .trails import Trails
+
+_MARKS = 40
+
+
+@dataclass(frozen=True)
+class Moment:
+    model: Model
+    result: Advisory
+    situation: Situation
+    valid_for: float
+    shown_at: float  # real time
+    pace: float  # seconds of mission time in a real one
+    history: Sequence[Point]
+
+    @cached_property
+    def state(self) -> dict[str, Any]:
+        model, result, situation = self.model, self.result, self.situation
+        doubted = {doubt.platform for doubt in situation.doubts if doubt.weight is not Weight.DISSENT}
+        return {
+            "advisory": result,
+            "valid_for": self.valid_for,
+            "now": max(situation.at, result.at),
+            "repeated": situation.at > result.at,  # the next advisory is slow to come
+            "pace": self.pace,
+            "started": situation.started,
+            "flying": sorted(situation.flying),
+            "pending": situation.pending,
+            "link_ages": dict(situation.link_ages),
+            "doubted": sorted(filter(None, doubted)),
+            "silent": sorted(self._silent),
+            "unlocated": sorted(situation.unlocated),
+            "written_off": sorted(situation.written_off),
+            "in_force": dict(situation.in_force),
+            "committed": situation.committed,
+            "acknowledged": dict(situation.acknowledged),
+            "orders": orders_of(model, result.recommended, situation.staggering),
+            "charges": self._charges(),
+            "threshold": model.threshold,
+            "platform_threshold": model.platform_threshold,
+            "seconds": model.seconds,
+            "duration": model.duration,
+            "history": self.history,
+            "marks": [
+                {"at": said.at, "text": said.words, "fault": said.kind is not Kind.SWITCH} for said in self._marks()
+            ],
+            "has_map": has_map(model, situation.observations),
+            "hues": {name: hue(place, len(model.platforms)) for place, name in enumerate(model.platforms)},
+            "reason": with_clock_times(result.reason, model.time_unit),
+            "odds": {
+                "mission": odds(result.unreliability),
+                "threshold": odds(model.threshold),
+                "platforms": {name: odds(platform.unreliability) for name, platform in result.platforms.items()},
+                "alternatives": [odds(alternative.unreliability) for alternative in result.alternatives],
+            },
+        }
+
+    def scene(self, trails: Trails) -> Scene:
+        model, situation = self.model, self.situation
+        _, legs = self._known
+        recommended, staggering = self.result.recommended, situation.staggering
+        return scene_of(model, legs, situation.at, staggering, recommended, trails, model.platforms, self._silent)
+
+    @cached_property
+    def _silent(self) -> set[str]:
+        return silent_platforms(self.model, self.situation.doubts)
+
+    @cached_property
+    def _known(self) -> tuple[Evidence, Timeline]:
+        """A report that contradicts the rest is left out, as the advisor leaves it out."""
+        situation = self.situation
+        evidence = Evidence(self.model, situation.observations, situation.at)
+        events = evidence.progress
+        while True:
+            try:
+                return evidence, timeline(self.model, events, situation.at, situation.delays, situation.unlocated)
+            except Contradiction as error:
+                kept = [said for said in events if said not in error.observations[-1:]]
+                events = kept if len(kept) < len(events) else []
+
+    def _charges(self) -> dict[str, ChargeLeft]:
+        if not self.model.has_endurance:
+            return {}
+        evidence, legs = self._known
+        charges = {name: charge_left(self.model, evidence, name, legs[name], self.situation.at) for name in legs}
+        return {name: charge for name, charge in charges.items() if charge}
+
+    def _marks(self) -> list[Observation]:
+        """One for a switch of several platforms, and one for a stream of rates."""
+        kinds = ALARMS | {Kind.SWITCH, Kind.WRITTEN_OFF}
+        latest = {(said.kind, said.subject): said for said in self.situation.observations if said.kind in kinds}
+        return list(latest.values())[-_MARKS:]
