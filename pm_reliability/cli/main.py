@@ -57,6 +57,10 @@ def parser() -> argparse.ArgumentParser:
 
     command("example", "preflight:example", "print a small model to start from", "")
     command("check", "preflight:check", "validate a model, and health rules against it", "model health json")
+    plan = command("plan", "plan:plan", "print a ground station's mission file as a model's places and plans", "json")
+    plan.add_argument("file", metavar="FILE", help="a QGroundControl .plan, or QGC WPL text")
+    plan.add_argument("--platform", default="uav1", help="the name to print (default uav1)")
+    plan.add_argument("--task", default="", help="for every phase (default: takeoff, mission and land)")
     analyze = command(
         "analyze", "analysis:analyze", "the unreliability, the alternatives and the advice", "model moment json"
     )

@@ -15,6 +15,7 @@ from . import quantities
 
 FORMAT = 1
 _PROBLEM_LIMIT = 200
+_LIKELY_SPEED = 150.0  # metres a second; more is probably an autopilot's parameter, in cm/s
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -158,7 +159,10 @@ class Node:
 
     def speed(self) -> float:
         """In metres a second; 0 if it is not given."""
-        return self.positive(self._parsed("a speed", quantities.speed, 1.0)) if self else 0.0
+        speed = self.positive(self._parsed("a speed", quantities.speed, 1.0)) if self else 0.0
+        if speed > _LIKELY_SPEED:
+            self.warn(f"the speed {self.value} means {speed * 3.6:,.0f} km/h; is the unit right?")
+        return speed
 
     def positive(self, value: float) -> float:
         """`value`, as read from this node, which must be more than zero."""

@@ -23,7 +23,11 @@ _UNITS = {
 }
 _NAMED_RATES = {"fit": 1e9 * 3600, "fits": 1e9 * 3600, "fpmh": 1e6 * 3600}  # one failure in this many seconds
 _SPEEDS = {"m/s": 1.0, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704, "ft/s": 0.3048}  # in metres a second
-_SPEED_ALIASES = {"": "m/s", "mps": "m/s", "kph": "km/h", "kmh": "km/h", "kt": "kn", "kts": "kn", "knots": "kn"}
+_SPEED_ALIASES = {
+    **dict.fromkeys(("", "mps", "m/sec"), "m/s"),
+    **dict.fromkeys(("kph", "kmh", "kmph", "km/hr"), "km/h"),
+    **dict.fromkeys(("kt", "kts", "knot", "knots"), "kn"),
+}
 _NUMBER = r"[+-]?(?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _PLAIN = re.compile(r"[0-9.e-]{1,30}")
 _TIME = re.compile(rf"({_NUMBER}) ?([a-z]+)\.? ?")

@@ -24,6 +24,10 @@ MORE_OBSERVATIONS = [
     {"at": "1 min", "platform": "p", "phase": "t", "remaining": 5},
     {"at": 1, "platform": "p", "finished": True},
     {"at": 1, "withdraw": "p.a"},
+    {"at": 1, "platform": "p", "position": [-33.9, 151.2], "waypoint": 2},
+    {"at": 1, "platform": "p", "home": [47.4, 8.54]},
+    {"at": 1, "platform": "p", "written_off": True},
+    {"at": 1, "component": "p.a", "remaining": "10 min", "sd": 30},
 ]
 
 
@@ -48,6 +52,25 @@ def test_what_loads_is_valid(run):
     assert valid("observations", {"format": 1, "observations": MORE_OBSERVATIONS})
 
 
+@pytest.mark.parametrize(
+    ("plan", "is_valid"),
+    [
+        ({"file": "a.plan"}, True),
+        ({"file": "a.plan", "tasks": "t", "phases": [{"task": "t", "route": {"nearest": ["rally", [1, 2]]}}]}, True),
+        ({"file": "a.plan", "tasks": {"mission": "t", "return": "t"}}, True),
+        ({"file": "a.plan", "tasks": {"landing": "t"}}, False),
+        ({"tasks": "t", "phases": [{"task": "t", "duration": 1}]}, False),
+        ({"phases": []}, False),
+        ({"phases": [{"rest_of": "p"}]}, False),
+        ({"phases": [{"task": "t", "duration": 1, "route": "home"}]}, False),
+        ({"phases": [{"task": "t", "duration": 1, "speed": 5}]}, False),
+        ({"phases": [{"task": "t", "route": [[151.2, -33.9]]}]}, False),
+    ],
+)
+def test_the_plans_of_the_mission(plan, is_valid):
+    assert valid("model", single({"a": {"rate": 1}}, {"t": "a"}, [], plans={"p": plan})) == is_valid
+
+
 def test_the_schemas_know_just_the_keys_that_the_loaders_do(monkeypatch, write):
     asked, real = set(), Node.fields
 
@@ -66,6 +89,8 @@ def test_the_schemas_know_just_the_keys_that_the_loaders_do(monkeypatch, write):
         model_of(
             single({"m": {"markov": {"xml": "none"}}}, {"t": {"openpsa": "none"}, "u": {"bdd": "none"}}, [("t", 1)])
         )
+    with pytest.raises(InputError):
+        model_of(single({}, {"t": "a"}, [], plans={"p": {"file": "none", "tasks": {}}}))
     compare("model")
     survey, mavros = load_model(SURVEY), load_model(CONFIG / "mavros_model.yaml")
     asked.clear()

@@ -60,7 +60,9 @@ def _law(node: Node, tasks: Collection[str] | None, age: float = 0.0) -> Law:
     if node["weibull"]:
         shape, scale = node["weibull"].fields(("shape", "scale"))["shape"], node["weibull"]["scale"]
         law = replace(law, weibull=(shape.positive(shape.number(1)), scale.positive(scale.time(1))))
-    if node["endurance"]:
+    if isinstance(node["endurance"].value, str):
+        node["endurance"].refuse("endurance: expected a mean and its deviation, as in {mean: 30 min, sd: 2 min}")
+    elif node["endurance"]:
         mean, sd = node["endurance"].fields(("mean", "sd"))["mean"], node["endurance"]["sd"]
         law = replace(law, endurance=Endurance(mean.positive(mean.time(1)), sd.positive(sd.time(1))))
     return law

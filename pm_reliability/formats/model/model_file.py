@@ -12,13 +12,15 @@ from ..yaml_file import read_yaml
 from .alternatives import read_alternatives
 from .causes import read_causes
 from .components import read_component
+from .plan_files import read_files, with_places
 from .plans import read_plans
-from .routes import read_homes, read_places
+from .routes import read_homes, read_places, warn_of_swaps
 from .vehicles import read_vehicle
 
 _UNKNOWN_VEHICLE = Vehicle("", {}, {}, {})
 _LIKELY_HAZARD = 1.0  # a rate that gathers more than this over the mission is probably in the wrong unit
 _LIKELY_PER_HOUR = 0.03  # likewise a bare rate per second or minute that is more than this per hour
+_LIKELY_ENDURANCE = 180.0  # seconds; a bare number that is less was probably meant as minutes or hours
 
 
 def load_model(path: str | Path) -> Model:
@@ -54,11 +56,15 @@ def read_model(root: Node) -> Model:
         places=places,
         homes=read_homes(root["platforms"], places),
     )
-    model = replace(model, plans=read_plans(mission["plans"], model))
+    files = read_files(mission["plans"], root["platforms"], places)
+    model = with_places(model, files)
+    model = replace(model, plans=read_plans(mission["plans"], model, files=files))
     model = replace(model, alternatives=read_alternatives(mission["alternatives"], model))
     model = replace(model, causes=read_causes(mission["causes"], model))
     root.source.finish()
     _warn_of_slips(root, model)
+    _warn_of_units(root, model)
+    warn_of_swaps(mission["places"], model)
     return replace(model, warnings=tuple(sorted(dict.fromkeys(root.source.warnings), key=lambda p: (p.file, p.line))))
 
 
@@ -83,8 +89,23 @@ def _warn_of_slips(root: Node, model: Model) -> None:
             node.warn(f"no platform is a {name}")
     for node in (law["rate"] for entry in entries for law in (entry, *entry["modes"].entries().values())):
         rate = node.rate()
-        bare = isinstance(node.value, str) and node.value.strip()[-1:].isdigit() and "h" not in node.value.lower()
+        bare = _is_bare(node) and "h" not in str(node.value).lower()
         hourly = rate * 3600 / model.seconds
         if rate * model.duration > _LIKELY_HAZARD or (bare and model.time_unit != "h" and hourly > _LIKELY_PER_HOUR):
             hint = f"; a bare number is per {model.time_unit}, so write '{node.value} /h' for per hour" * bare
             node.warn(f"the rate {node.value} means a failure every {1 / hourly:.3g} h; is the unit right?{hint}")
+
+
+def _warn_of_units(root: Node, model: Model) -> None:
+    owners = (root["shared"], *(vehicle["components"] for vehicle in root["vehicles"].entries().values()))
+    for entry in (entry for owner in owners for entry in owner.entries().values()):
+        for law in (entry, *entry["modes"].entries().values()):
+            mean, sd = law["endurance"]["mean"], law["endurance"]["sd"]
+            if _is_bare(mean) and mean.time() * model.seconds < _LIKELY_ENDURANCE:
+                mean.warn(f"an endurance of {mean.value} means {mean.value} {model.time_unit}; is the unit right?")
+            elif _is_bare(sd) and not _is_bare(mean):
+                sd.warn(f"an sd of {sd.value} means {sd.value} {model.time_unit}, whatever the unit of the mean")
+
+
+def _is_bare(node: Node) -> bool:
+    return isinstance(node.value, str) and node.value.strip()[-1:].isdigit()

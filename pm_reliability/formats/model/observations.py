@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from ...model.errors import InputError
+from ...model.geography import Point
 from ...model.mission import Model
 from ...model.observation import Kind, Observation, validated
 from ..document import Node, Source, from_data
-from .routes import read_point
+from .routes import read_point, warn_if_swapped
 
 _FORMS = {
     "failed": (),
@@ -42,10 +43,17 @@ def read_observations(root: Node, model: Model) -> list[tuple[Observation, int]]
         if observation and len(root.source.problems) == mistakes:
             try:
                 found.append((validated(model, observation), node.line))
+                _warn_of_swap(node, observation, model)
             except InputError as error:
                 node.refuse(str(error))
     root.source.finish()
     return found
+
+
+def _warn_of_swap(node: Node, observation: Observation, model: Model) -> None:
+    if observation.point:
+        home = model.charts[observation.subject].home
+        warn_if_swapped(node, f"the {observation.words}", Point(*observation.point), home)
 
 
 def _observation(node: Node) -> Observation | None:

@@ -7,15 +7,19 @@ from collections.abc import Collection, Mapping, Sequence
 from ...model.errors import unknown_name
 from ...model.mission import Model, Phase, Plan
 from ..document import Node, Source, from_data
-from .routes import check_flyable, read_route
-
-PHASE_LIMIT = 500
+from ..missions.mission_file import ENDS_IN_THE_AIR
+from .limits import PHASE_LIMIT
+from .plan_files import Files, file_phases
+from .routes import check_flyable, check_speed, read_route
 
 Roles = Mapping[str, Sequence[str]]  # the platforms that can take each role
 
 
-def read_plans(node: Node, model: Model, roles: Roles | None = None) -> dict[str, Plan]:
-    """Those of an alternative have `roles`, if only none. They may be empty, and may take over work."""
+def read_plans(node: Node, model: Model, roles: Roles | None = None, files: Files | None = None) -> dict[str, Plan]:
+    """Those of an alternative have `roles`, if only none. They may be empty, and may take over work.
+
+    Those of the mission may begin with one of `files`.
+    """
     flown_by = {**{platform: [platform] for platform in model.platforms}, **(roles or {})}
     plans = {}
     if node and not node.value:
@@ -24,21 +28,44 @@ def read_plans(node: Node, model: Model, roles: Roles | None = None) -> dict[str
         if name not in flown_by:
             entry.refuse(unknown_name("platform or role" if roles else "platform", name, flown_by))
             continue
-        items = entry.fields(("phases",), ("start",))["phases"].items()
-        if entry["phases"] and not (1 if roles is None else 0) <= len(items) <= PHASE_LIMIT:
+        entry.fields(() if entry["file"] else ("phases",), ("start", "phases", "file", "tasks"))
+        phases = _of_file(entry, model, name, files)
+        items = entry["phases"].items()
+        if len(phases) + len(items) > PHASE_LIMIT:
+            entry["phases"].refuse(f"phases: {len(phases) + len(items)} in all, and the limit is {PHASE_LIMIT}")
+        elif entry["phases"] and not items and not entry["file"] and roles is None:
             entry["phases"].refuse(f"phases: expected 1 to {PHASE_LIMIT}; a reserve has no plan at all")
-        phases = [
-            _rest(item, None if roles is None else flown_by) if item["rest_of"] else _phase(item, model, flown_by[name])
-            for item in items
-        ]
-        for before, phase, item in zip(phases, phases[1:], items[1:], strict=False):
-            if phase.required and not before.required:
+        elif entry["phases"] and entry["phases"].value is None:
+            entry["phases"].refuse("phases: expected a list; to give the platform up, write []")
+        for item in items:
+            is_rest = bool(item["rest_of"])
+            phase = _rest(item, None if roles is None else flown_by) if is_rest else _phase(item, model, flown_by[name])
+            if phases and phase.required and not phases[-1].required:
                 item.refuse(
                     f"{phase.name or 'this phase'} is required but follows an optional phase; "
                     "only trailing phases may be optional"
                 )
+            phases.append(phase)
         plans[name] = Plan(tuple(phases), entry["start"].time())
     return plans
+
+
+def _of_file(entry: Node, model: Model, platform: str, files: Files | None) -> list[Phase]:
+    if not entry["file"]:
+        if entry["tasks"]:
+            entry["tasks"].refuse("tasks goes with a file; a phase names its own task")
+        return []
+    if files is None:
+        entry["file"].refuse("a mission file begins on the ground, so an alternative cannot have one; give phases")
+        return []
+    plan = files[platform]
+    if plan and not plan.lands and not entry["phases"]:
+        entry["file"].warn(f"{ENDS_IN_THE_AIR}; give them as 'phases', which follow the file's")
+    phases = file_phases(entry, plan, model, platform)
+    for phase in phases:
+        if phase.route:
+            check_speed(entry["file"], phase, model.platforms[platform])
+    return phases
 
 
 def plans_from(data: Mapping[str, object], model: Model) -> dict[str, Plan]:
@@ -52,7 +79,9 @@ def plans_from(data: Mapping[str, object], model: Model) -> dict[str, Plan]:
 def _phase(node: Node, model: Model, platforms: Sequence[str]) -> Phase:
     """`platforms` may fly it, and are all of one vehicle."""
     timing = ("route",) if node["route"] else ("duration",)
-    node.fields(("task", *timing), ("name", "required", "consequence", "duration", "route", "speed", "otherwise"))
+    node.fields(
+        ("task", *timing), ("name", "required", "consequence", "duration", "route", "speed", "otherwise", "rest_of")
+    )
     vehicle = model.platforms[platforms[0]] if platforms else None
     if vehicle and vehicle.name:
         task = node["task"].choice(f"task of {vehicle.name}", vehicle.tasks)
@@ -70,7 +99,7 @@ def _phase(node: Node, model: Model, platforms: Sequence[str]) -> Phase:
         duration.positive(duration.time(1)) if duration else 0.0,
         node["required"].flag(True),
         node["consequence"].number(),
-        read_route(node["route"], model.places) if node["route"] else (),
+        read_route(node["route"], model, platforms) if node["route"] else (),
         node["speed"].speed(),
     )
     for platform in platforms if phase.route else ():

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...model.errors import unknown_name
-from ...model.geography import Point
-from ...model.mission import Model, Phase
+from ...model.geography import Point, distance
+from ...model.mission import Model, Phase, Vehicle
 from ...model.route import HOME, Nearest, Places, Route, Stop
 from ..document import Node, named
+from .limits import POINT_LIMIT
 
-POINT_LIMIT = 5000
 REPORTED = "reported"
+RALLY = "rally"  # the rally points of a platform's mission file
+_FAR = 100e3  # metres
 
 
 def read_point(node: Node) -> Point:
+    what = node.key or "a point"
     if not isinstance(node.value, list) or len(node.value) != 2:
-        node.refuse(f"{node.key}: expected [latitude, longitude], in degrees and with no height")
+        node.refuse(f"{what}: expected [latitude, longitude], in degrees with a decimal point, and with no height")
         return Point(0.0, 0.0)
     point = Point(*(value.number(signed=True) for value in node.value))
     if not point.is_on_earth:
-        node.refuse(f"{node.key}: the latitude comes first, within 90 degrees, and then the longitude, within 180")
+        node.refuse(f"{what}: the latitude comes first, within 90 degrees, and then the longitude, within 180")
+        return Point(0.0, 0.0)
     return point
 
 
@@ -29,47 +35,90 @@ def read_places(node: Node) -> dict[str, Point | None]:
 
 
 def read_homes(platforms: Node, places: Places) -> dict[str, str]:
-    nodes = {name: node["home"] for name, node in platforms.entries().items() if node["home"]}
-    return {name: node.choice("place", places, HOME) for name, node in nodes.items()}
+    homes = {}
+    for name, node in platforms.entries().items():
+        given = node["home"].value
+        if isinstance(given, list) or (given == REPORTED and REPORTED not in places):
+            node["home"].refuse("home: expected the name of a place; put this under the mission's places")
+            homes[name] = ""
+        elif node["home"]:
+            homes[name] = node["home"].choice("place", places)
+    return homes
 
 
-def read_route(node: Node, places: Places) -> Route:
+def read_route(node: Node, model: Model, platforms: Sequence[str]) -> Route:
+    """`platforms` are those that may fly it."""
     stops = [node] if isinstance(node.value, (str, dict)) else node.items()
     if not 1 <= len(stops) <= POINT_LIMIT:
         node.refuse(f"route: expected 1 to {POINT_LIMIT} points or places")
-    elif len(stops) == 2 and all(_is_bare_number(stop, places) for stop in stops):
+    elif len(stops) == 2 and all(_is_bare_number(stop, model.places) for stop in stops):
         node.refuse("route: a point is a list in the list, as in [[47.4, 8.54]]")
         return (HOME,)
-    return tuple(_stop(stop, places) for stop in stops)
+    return tuple(_stop(stop, model, platforms) for stop in stops)
 
 
 def _is_bare_number(node: Node, places: Places) -> bool:
     return isinstance(node.value, str) and node.value not in places and node.value.strip("+-.0123456789") == ""
 
 
-def _stop(node: Node, places: Places) -> Stop:
-    if not isinstance(node.value, dict):
-        return _place(node, places)
-    options = node.fields(("nearest",))["nearest"].one_or_more()
-    if node["nearest"] and not options:
-        node.refuse("nearest: expected at least one point or place")
-    return Nearest(tuple(_place(option, places) for option in options))
+def _stop(node: Node, model: Model, platforms: Sequence[str]) -> Stop:
+    if isinstance(node.value, dict):
+        options = node.fields(("nearest",))["nearest"].one_or_more()
+        if node["nearest"] and not options:
+            node.refuse("nearest: expected at least one point or place")
+    elif _is_rally(node, model):
+        options = [node]
+    else:
+        return _place(node, model, platforms)
+    places: list[Point | str] = []
+    for option in options:
+        places += _rally(option, model, platforms) if _is_rally(option, model) else [_place(option, model, platforms)]
+    return Nearest(tuple(places))
 
 
-def _place(node: Node, places: Places) -> Point | str:
+def _place(node: Node, model: Model, platforms: Sequence[str]) -> Point | str:
     if isinstance(node.value, list):
-        return read_point(node)
+        point = read_point(node)
+        if platforms:
+            warn_if_swapped(node, "this point", point, model.charts[platforms[0]].home)
+        return point
     name = node.text(HOME)
-    if name != HOME and name not in places:
-        node.refuse(unknown_name("place", name, places))
+    if name != HOME and name not in model.places:
+        node.refuse(unknown_name("place", name, dict.fromkeys([HOME, *model.places])))
     return name
+
+
+def _is_rally(node: Node, model: Model) -> bool:
+    return node.value == RALLY and RALLY not in model.places
+
+
+def _rally(node: Node, model: Model, platforms: Sequence[str]) -> list[str]:
+    """A vehicle knows only its own, so a role has those that are in the files of all who can take it."""
+    owned = [
+        {point: name for name, point in model.places.items() if name.startswith(f"{platform}.{RALLY}_")}
+        for platform in platforms
+    ]
+    if not owned:
+        return [HOME]
+    common = [name for point, name in owned[0].items() if all(point in points for points in owned)]
+    if not common and len(platforms) == 1:
+        node.refuse(f"{RALLY}: {platforms[0]} has no mission file with rally points, and no place has that name")
+    elif not common:
+        node.refuse(f"{RALLY}: no rally point is in the mission files of all of {', '.join(platforms)}")
+    return common
+
+
+def check_speed(node: Node, phase: Phase, vehicle: Vehicle) -> None:
+    if vehicle.name and not (phase.speed or vehicle.speed):
+        node.refuse(f"a route needs a speed: give the vehicle {vehicle.name} one, such as '12 m/s'")
 
 
 def check_flyable(node: Node, phase: Phase, model: Model, platform: str) -> None:
     """That a platform can time this phase's route, before anything has been reported."""
-    chart, vehicle = model.charts[platform], model.platforms[platform]
-    if vehicle.name and not (phase.speed or vehicle.speed):
-        node.refuse(f"a route needs a speed: give the vehicle {vehicle.name} one, such as '12 m/s'")
+    chart = model.charts[platform]
+    check_speed(node, phase, model.platforms[platform])
+    if not chart.home_name:  # the one that it names has been refused
+        return
     if chart.home_name not in model.places:
         node.refuse(f"a route needs a start: add '{HOME}' to the mission's places, or give {platform} a home")
     elif chart.home is None and not phase.duration:
@@ -82,3 +131,22 @@ def check_flyable(node: Node, phase: Phase, model: Model, platform: str) -> None
 def _names(route: Route) -> list[str]:
     options = (option for stop in route for option in (stop.options if isinstance(stop, Nearest) else [stop]))
     return [option for option in options if isinstance(option, str)]
+
+
+def warn_of_swaps(places: Node, model: Model) -> None:
+    home = next(filter(None, (chart.home for chart in model.charts.values())), None)
+    for name, node in places.entries().items():
+        if point := model.places[name]:
+            warn_if_swapped(node, name, point, home)
+
+
+def warn_if_swapped(node: Node, what: str, point: Point, home: Point | None) -> None:
+    """GeoJSON and KML put the longitude first, and in much of the world either order is a valid point."""
+    if home is None or (given := distance(home, point)) < _FAR:
+        return
+    swapped = distance(home, Point(point.longitude, point.latitude))
+    if swapped < min(given / 10, _FAR):
+        node.warn(
+            f"{what} is {given / 1000:,.0f} km from home, and {swapped / 1000:.1f} km the other way round; "
+            "in both, the latitude comes first"
+        )

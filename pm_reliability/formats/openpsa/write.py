@@ -92,7 +92,7 @@ def _probability(component: Component, mode: str, task: str, model: Model, hours
             return _call("GLM", initial, total, 0, time) if initial else _call("exponential", total, time), ""
         later = _call("mul", share * (1 - sum(law.probability for law in laws)), _call("exponential", total, time))
         return _call("add", initial, later) if initial else later, ""
-    if len(laws) == 1 and not component.markov:
+    if len(laws) == 1 and not component.markov and not laws[0].endurance:
         return _wearing(laws[0], rates[0], hours, time), ""
     chance = failure_probability(component, mode, task, model.duration)
     caveat = f"no such law in the format; written as its probability at {model.duration * hours:g} h, the planned end"
