@@ -5,8 +5,8 @@
 # SYS_STATUS), or a message of a .bin (such as ERR). The DDS topics say the least: nothing of motors, IMUs, compass or
 # barometer. MAVROS does, so prefer mavros_health.yaml where it runs.
 #
-# The rates are illustrative. With that model, 0.04 /h allows a return but not the mission, and 0.1 /h only a landing.
-# `withhold_after` keeps CONTINUE back however little of the flight is left.
+# The rates are illustrative. With that model, 0.04 /h allows a return of 3 min but not the mission, and 0.1 /h little
+# more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
 format: 1
 platforms:
   uav1:
@@ -61,6 +61,37 @@ platforms:
           - {log: HEARTBEAT, where: *vehicle, field: custom_mode}
           - {log: MODE, field: ModeNum, event: true}
           - {log: MODE, field: Mode, event: true}
+
+    measures:
+      # The estimator goes on giving a position without a fix.
+      - name: position
+        only_while: GPS
+        first_of:
+          - {topic: /ap/geopose/filtered, type: geographic_msgs/msg/GeoPoseStamped,
+             position: [pose.position.latitude, pose.position.longitude]}
+          - &receiver {topic: /ap/navsat, type: sensor_msgs/msg/NavSatFix, position: [latitude, longitude],
+                       valid_if: {status.status: {not: {below: 0}}}}
+          - {<<: *receiver, topic: /ap/navsat/navsat0}
+          - {log: GLOBAL_POSITION_INT, position: [lat, lon], scale: 1e-7}
+          - {log: GPS_RAW_INT, position: [lat, lon], scale: 1e-7}
+          - {log: POS, position: [Lat, Lng]}
+          - {log: GPS, position: [Lat, Lng], valid_if: {U: 1, Status: {above: 2}}}
+      # No DDS topic has it, so there the home is where the vehicle stood before it took off.
+      - name: home
+        first_of:
+          - {log: HOME_POSITION, home: [latitude, longitude], scale: 1e-7}
+          - {log: ORGN, where: {Type: 1}, home: [Lat, Lng]}  # 0 is the estimator's origin
+      - name: charge left
+        subject: battery
+        first_of:
+          - &each_pack {topic: /ap/battery, type: sensor_msgs/msg/BatteryState, each: header.frame_id,
+                        share_left: percentage, valid_if: {present: true}}
+          - {<<: *each_pack, topic: /ap/battery/battery0}
+          - {log: BATTERY_STATUS, each: id, share_left: battery_remaining, scale: 0.01}
+          - {log: SYS_STATUS, share_left: battery_remaining, scale: 0.01}
+          - {log: BAT, each: Inst, share_left: RemPct, scale: 0.01, valid_if: {H: 1}}
+          - {log: BAT, each: Instance, share_left: RemPct, scale: 0.01, valid_if: {H: 1}}
+      - {name: time left, subject: battery, log: BATTERY_STATUS, each: id, time_left: time_remaining, unknown_if: 0}
 
     rules:
       # ---- The autopilot's own verdict

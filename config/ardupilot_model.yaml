@@ -1,8 +1,9 @@
-# A multicopter as ArduPilot sees it, to go with ardupilot_health.yaml. Every rate is illustrative: put in your own.
+# A multicopter as ArduPilot sees it, for ardupilot_health.yaml. Every figure is illustrative: put in your own.
 format: 1
 time_unit: s
 vehicles:
   copter:
+    speed: 10 m/s  # on the way home, over the ground and into the wind
     components:
       imu: {rate: 2e-4 /h}
       compass: {rate: 5e-4 /h}
@@ -11,7 +12,7 @@ vehicles:
       position_estimate: {rate: 1e-3 /h}
       attitude_control: {rate: 1e-4 /h}
       motors: {rate: 4e-4 /h}
-      battery: {rate: 2e-4 /h}
+      battery: {rate: 2e-4 /h, endurance: {mean: 45 min, sd: 3 min}}  # of a full pack
     gates:
       flight: {or: [imu, attitude_control, motors, battery]}
     tasks:
@@ -22,16 +23,22 @@ platforms:
   uav1: {vehicle: copter}
 mission:
   threshold: 3e-3
+  places: {home: reported}
   plans:
     uav1:
       phases:
         - {task: takeoff, duration: 30}
-        - {name: mission, task: navigate, duration: 15 min}
+        - {name: mission, task: navigate, duration: 12 min}
+        # No mode is read as this phase, so it stays ahead however long the mission overruns.
+        - {name: way_home, task: navigate, route: [home], otherwise: 3 min}
         - {task: land, duration: 60}
   alternatives:
     - name: return_to_launch
       plans:
-        uav1: {phases: [{name: return, task: navigate, duration: 3 min}, {task: land, duration: 60}]}
+        uav1:
+          phases:
+            - {name: return, task: navigate, route: [home], otherwise: 3 min}
+            - {task: land, duration: 60}
     - name: land_now
       plans:
         uav1: {phases: [{task: land, duration: 60}]}

@@ -1,8 +1,8 @@
 # Rules for MAVROS with PX4 or ArduPilot behind it, to go with mavros_model.yaml. /diagnostics is enough, and the topics
 # under /mavros are used when they are there. Written from their source, but never run against a live autopilot.
 #
-# The rates are illustrative. With that model, 0.04 /h allows a return but not the mission, and 0.1 /h only a landing.
-# `withhold_after` keeps CONTINUE back however little of the flight is left.
+# The rates are illustrative. With that model, 0.04 /h allows a return of 3 min but not the mission, and 0.1 /h little
+# more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
 format: 1
 platforms:
   uav1:
@@ -59,6 +59,27 @@ platforms:
         alternatives:
           return_to_launch: [AUTO.RTL, RTL, QRTL, CMODE(21), CMODE(27)]
           land_now: [AUTO.LAND, AUTO.PRECLAND, LAND, QLAND]
+
+    measures:
+      # Its status is the receiver's, and -1 without a fix.
+      - name: position
+        topic: /mavros/global_position/global
+        type: sensor_msgs/msg/NavSatFix
+        position: [latitude, longitude]
+        valid_if: {status.status: {not: {below: 0}}}
+      - name: home
+        topic: /mavros/home_position/home
+        type: mavros_msgs/msg/HomePosition
+        home: [geo.latitude, geo.longitude]
+      # The topic has every pack, and the status only the first.
+      - name: charge left
+        subject: battery
+        only_while: battery sensor
+        first_of:
+          - {topic: /mavros/battery, type: sensor_msgs/msg/BatteryState, each: location, share_left: percentage,
+             where: {location: &locations [id0, id1, id2, id3, id4, id5, id6, id7, id8]}}
+          - {topic: /mavros/battery, type: sensor_msgs/msg/BatteryState, share_left: percentage}
+          - {status: "mavros: Battery", share_left: Remaining, scale: 0.01}
 
     rules:
       # ---- Is the news fresh? When the autopilot falls silent, the statuses repeat their old values with new stamps.
@@ -240,7 +261,7 @@ platforms:
         name: pack low
         topic: /mavros/battery
         type: sensor_msgs/msg/BatteryState
-        where: {location: [id0, id1, id2, id3, id4, id5, id6, id7, id8], percentage: {not: {below: 0}}}
+        where: {location: *locations, percentage: {not: {below: 0}}}
         each: location
         field: percentage
         subject: battery

@@ -1,8 +1,9 @@
-# A quadcopter as MAVROS sees it, to go with mavros_health.yaml. Every rate is illustrative: put in your own.
+# A quadcopter as MAVROS sees it, for mavros_health.yaml. Every figure is illustrative: put in your own.
 format: 1
 time_unit: s
 vehicles:
   quad:
+    speed: 10 m/s  # on the way home, over the ground and into the wind
     components:
       gyro: {rate: 1e-4 /h}
       accelerometer: {rate: 1e-4 /h}
@@ -10,7 +11,7 @@ vehicles:
       barometer: {rate: 2e-4 /h}
       gps: {rate: 2e-3 /h}
       motors: {rate: 4e-4 /h}
-      battery: {rate: 2e-4 /h}
+      battery: {rate: 2e-4 /h, endurance: {mean: 45 min, sd: 3 min}}  # of a full pack
     gates:
       flight: {or: [gyro, accelerometer, motors, battery]}
     tasks:
@@ -21,16 +22,22 @@ platforms:
   uav1: {vehicle: quad}
 mission:
   threshold: 3e-3
+  places: {home: reported}
   plans:
     uav1:
       phases:
         - {task: takeoff, duration: 30}
-        - {name: mission, task: navigate, duration: 15 min}
+        - {name: mission, task: navigate, duration: 12 min}
+        # No mode is read as this phase, so it stays ahead however long the mission overruns.
+        - {name: way_home, task: navigate, route: [home], otherwise: 3 min}
         - {task: land, duration: 60}
   alternatives:
     - name: return_to_launch
       plans:
-        uav1: {phases: [{name: return, task: navigate, duration: 3 min}, {task: land, duration: 60}]}
+        uav1:
+          phases:
+            - {name: return, task: navigate, route: [home], otherwise: 3 min}
+            - {task: land, duration: 60}
     - name: land_now
       plans:
         uav1: {phases: [{task: land, duration: 60}]}

@@ -1,8 +1,9 @@
 # Rules for PX4, to go with px4_model.yaml: its uXRCE-DDS topics from 1.14 on, and its .ulg logs from 1.12 on.
 # Written from PX4's source and replayed on public logs, but never run against a live autopilot.
 #
-# The rates are illustrative. With that model, 0.04 /h allows a return but not the mission, and 0.1 /h only a landing.
-# `withhold_after` keeps CONTINUE back however little of the flight is left. `log` entries are for older firmware.
+# The rates are illustrative. With that model, 0.04 /h allows a return of 3 min but not the mission, and 0.1 /h little
+# more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
+# `log` entries are for older firmware.
 format: 1
 platforms:
   uav1:
@@ -57,6 +58,29 @@ platforms:
         field: nav_state
         optional: true
         phases: {mission: 3}
+
+    measures:
+      - name: position
+        topic: /fmu/out/vehicle_global_position
+        type: px4_msgs/msg/VehicleGlobalPosition
+        position: [lat, lon]
+        valid_if: {lat_lon_valid: true}
+        only_while: global position
+      # Where this is not bridged, the home is where the vehicle stood before it took off.
+      - name: home
+        topic: /fmu/out/home_position
+        type: px4_msgs/msg/HomePosition
+        home: [lat, lon]
+        valid_if: {valid_hpos: true}
+      - name: charge left
+        <<: &each_pack
+          subject: battery
+          topic: /fmu/out/battery_status
+          type: px4_msgs/msg/BatteryStatus
+          valid_if: {connected: true}
+        share_left: remaining
+      # It is NaN unless PX4 knows the pack's capacity and current.
+      - {<<: *each_pack, name: time left, time_left: time_remaining_s, unknown_if: 0}
 
     rules:
       # ---- The autopilot's own verdict
@@ -262,8 +286,8 @@ platforms:
 # Limits of the operation:   geofence_breached, primary_geofence_breached, wind_limit_exceeded, mission_failure,
 #                            flight_time_limit_exceeded, remote_id_unhealthy, traffic_avoidance_unhealthy.
 # What a mode needs:         mode_req_*, auto_mission_missing, home_position_invalid. PX4 refuses such a mode itself.
-# Implied by a flag above:   local_position_invalid_relaxed, global_position_invalid_relaxed; battery_status.faults and
-#                            time_remaining_s; failure_detector_status, esc_status and estimator_status_flags.
+# Implied by a flag above:   local_position_invalid_relaxed, global_position_invalid_relaxed; battery_status.faults;
+#                            failure_detector_status, esc_status and estimator_status_flags.
 # Checked before arming:     pre_flight_checks_pass, power_input_valid. PX4 will not arm without them.
 # Before 1.14:               condition_attitude_valid stays false through a healthy flight on 1.12.
 #                            onboard_control_sensors_health, battery_healthy, escs_error and gps_position_valid say less

@@ -378,4 +378,5 @@ class Vehicle(Participant):
         # Only the autopilot can say again that it is on the ground; and only with its rules can it land.
         self.cycle = cycle._replace(airborne=True if cycle.airborne and self._can_land() else None)
         self.health.expect(memory.statuses)
+        self.health.resume(memory.charges.values())
         self._grounds.restore(memory.grounds.values())

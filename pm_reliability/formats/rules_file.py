@@ -24,6 +24,7 @@ from ..model.mission import Model
 from ..model.observation import Kind, Observation, plans_of, validated
 from ..model.tree import find_cycle
 from .document import Node
+from .measure_rules import read_measure
 from .rule_parts import SETTINGS, SOURCE_KEYS, first_of, read_condition, read_feed, with_settings
 from .yaml_file import read_yaml
 
@@ -84,21 +85,23 @@ class _PlatformReader:
         self._places: dict[str, list[Node]] = {}
 
     def read(self, node: Node) -> PlatformRules:
-        node.fields(("rules",), ("hardware_id", "flight", *SETTINGS))
+        node.fields(("rules",), ("hardware_id", "flight", "measures", *SETTINGS))
         self._defaults = with_settings(node, self._defaults)
         for item in node["rules"].items():
             self._add(item, self._rule)
         health = list(self._entries)
         for item in node["flight"].items():
             self._add(item, self._flight_entry)
-        flight = list(self._entries)[len(health) :]
+        for item in node["measures"].items():
+            self._add(item, self._measure)
+        others = list(self._entries)[len(health) :]
         gates = {name: self._gates(name, health) for name in self._entries}
         if cycle := find_cycle(gates):
             self._places[cycle[0]][0].refuse(f"the rules wait for each other: {' -> '.join(cycle)}")
             gates = {name: [] for name in gates}
-        ordered = [*TopologicalSorter({name: gates[name] for name in health}).static_order(), *flight]
+        ordered = [*TopologicalSorter({name: gates[name] for name in health}).static_order(), *others]
         rules = tuple(rule for name in ordered for rule in self._entries[name])
-        return PlatformRules(self._hardware_ids(node["hardware_id"]), rules)
+        return PlatformRules(self._hardware_ids(node["hardware_id"]), _usable(rules, node["measures"]))
 
     def _hardware_ids(self, node: Node) -> tuple[str, ...]:
         default = "*" if len(self._model.platforms) == 1 else self._platform
@@ -201,6 +204,18 @@ class _PlatformReader:
             _named(node["alternatives"], f"alternative of {self._platform}", alternatives, by_level),
         )
         return replace(rule, flight=meaning)
+
+    def _measure(self, node: Node) -> Rule:
+        measure, as_rule = read_measure(node, self._model, self._platform)
+        return replace(self._common(as_rule), measure=measure)
+
+
+def _usable(rules: tuple[Rule, ...], measures: Node) -> tuple[Rule, ...]:
+    """Rules for an autopilot also serve a model that has no endurance."""
+    unused = {rule: rule.measure.subject for rule in rules if rule.measure and rule.measure.is_of_no_use}
+    for subject in dict.fromkeys(unused.values()):
+        measures.warn(f"{subject} has no endurance in the model, so its charge left is not read")
+    return tuple(rule for rule in rules if rule not in unused)
 
 
 def _reads_level(node: Node, feed: Feed) -> bool:

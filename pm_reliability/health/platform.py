@@ -13,6 +13,7 @@ from ..model.observation import Observation
 from . import messages
 from .autopilot import FlightWatcher, together
 from .findings import AutopilotSays, Complaint, Finding, Trouble
+from .measures import Measures
 from .messages import Message, Status
 from .nearest import Heard
 from .rules import DIAGNOSTICS, TIMEOUT, Feed, FlightMeaning, PlatformRules, Reading, Rule
@@ -44,10 +45,12 @@ class PlatformHealth:
         self._entries_on: dict[str, list[_Entry]] = {}
         by_name = defaultdict(list)
         for rule in rules.rules if rules else ():
-            by_name[rule.name].append(rule)
+            if not rule.measure:
+                by_name[rule.name].append(rule)
         for entries in by_name.values():
             self._watch(entries)
-        self.feeds = [entry.rule.feed for entry in self._entries] if rules else [Feed()]
+        self._measures = Measures(model, platform, rules.rules if rules else ())
+        self.feeds = [*(entry.rule.feed for entry in self._entries), *self._measures.feeds] if rules else [Feed()]
 
     def _watch(self, entries: list[Rule]) -> None:
         watcher: Watcher | FlightWatcher
@@ -95,6 +98,12 @@ class PlatformHealth:
         self._said = AutopilotSays()
         for entry in self._entries:
             entry.watcher.restart()
+        self._measures.restart()
+
+    def resume(self, charges: Iterable[Observation]) -> None:
+        """After the node's restart: the charges that were last reported."""
+        for report in charges:
+            self._measures.resume(report)
 
     def end_flight(self) -> None:
         for watcher in self._watchers.values():
@@ -119,11 +128,13 @@ class PlatformHealth:
                 findings += watcher.read(place, value.instance, reading, message.stamp, now, flying)
                 is_odd = reading is Reading.ALIVE and rule.feed.status
                 watcher.note(value.instance, f"{value.value} {value.words}".strip() if is_odd else "")
+        if self._measures.take(message, statuses, now, flying, self._may_believe):
+            self.readings += 1
         return [finding for finding in findings if finding.rule.subject]
 
     def measured(self) -> list[Observation]:
         """The positions, homes and charges that the rules have read since the last call."""
-        return []
+        return self._measures.take_out()
 
     def _statuses_by_name(self, message: Message) -> dict[str, list[Status]]:
         if not any(feed.is_on(message.topic) and feed.message_type == Feed().message_type for feed in self.feeds):
@@ -228,7 +239,7 @@ class PlatformHealth:
             found.append(f"not read, as the rules name them without their namespace: {', '.join(namespaced)}")
         if nearest := self.nearest():
             found.append(f"some rules match nothing; {nearest}")
-        return found
+        return found + self._measures.warnings()
 
 
 def _is_missed(watcher: Watcher | FlightWatcher) -> bool:

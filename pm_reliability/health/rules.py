@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..model.errors import Problem
+from ..model.lifetime import Endurance
 from ..model.observation import Kind
 from .conditions import NEVER, Condition, is_no_value
 
@@ -94,18 +95,45 @@ class FlightMeaning:
         return None
 
 
+class Gives(Enum):
+    POSITION = "position"
+    HOME = "home"
+    SHARE_LEFT = "share_left"
+    TIME_LEFT = "time_left"
+
+
+class Measure(NamedTuple):
+    """What an entry under `measures` gives. Its feed reads the charge, or the latitude."""
+
+    gives: Gives
+    longitude: str = ""  # a key or a field
+    scale: float = 1.0  # to degrees, a share or seconds
+    valid: tuple[tuple[str, Condition], ...] = ()
+    subject: str = ""  # the full name of the component with the charge
+    full: Endurance | None = None  # that component's, in the model's unit
+
+    @property
+    def is_of_no_use(self) -> bool:
+        return bool(self.subject) and self.full is None
+
+    @property
+    def what(self) -> str:
+        return f"the charge of {self.subject}" if self.subject else f"the {self.gives.value}"
+
+
 @dataclass(frozen=True)
 class Rule:
     """The entries of a `first_of` are rules with one name."""
 
     name: str
-    subject: str = ""  # a full name; "" for a rule that only watches a source, or tells of the flight
+    subject: str = ""  # a full name; "" for a rule that only watches a source, tells of the flight, or measures
     feed: Feed = Feed()
     alarms: tuple[tuple[Condition, Alarm], ...] = ((Condition(("ERROR",)), Alarm(Kind.FAILED)),)
     working: Condition | None = _OK  # None means any readable value that raises no alarm
     unknown: Condition = NEVER
     unmeasured: Condition = NEVER
     flight: FlightMeaning | None = None
+    measure: Measure | None = None
     only_while: str = ""
     latch: bool = True
     swapped: bool = False
