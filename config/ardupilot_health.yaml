@@ -5,8 +5,8 @@
 # SYS_STATUS), or a message of a .bin (such as ERR). The DDS topics say the least: nothing of motors, IMUs, compass or
 # barometer. MAVROS does, so prefer mavros_health.yaml where it runs.
 #
-# The rates are illustrative. With that model, 0.04 /h allows a return of 3 min but not the mission, and 0.1 /h little
-# more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
+# The rates are illustrative. With that model, 0.02 /h allows a way home of 6 min, 0.04 /h one of 3 min, and 0.1 /h
+# little more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
 format: 1
 platforms:
   uav1:
@@ -219,7 +219,7 @@ platforms:
       # written as an ERR, so in a .bin it stands to the end.
       - name: battery failsafe
         subject: battery
-        rate: 0.04 /h
+        rate: 0.02 /h
         withhold_after: 0
         optional: true
         vouches: false
@@ -232,7 +232,7 @@ platforms:
       - &charge
         name: low charge
         subject: battery
-        rate: 0.04 /h
+        rate: 0.02 /h
         debounce: 1.5
         withhold_after: 1.5
         optional: true

@@ -28,8 +28,10 @@ mission:
     uav1:
       phases:
         - {task: takeoff, duration: 30}
-        - {name: mission, task: navigate, duration: 12 min}
-        # No mode is read as this phase, so it stays ahead however long the mission overruns.
+        - {name: mission, task: navigate, duration: 11 min}
+        # No mode is read as these two, so they stay ahead however long the mission overruns. The margin is the time
+        # between the advice to return and the last moment for it.
+        - {name: margin, task: navigate, duration: 1 min}
         - {name: way_home, task: navigate, route: [home], otherwise: 3 min}
         - {task: land, duration: 60}
   alternatives:

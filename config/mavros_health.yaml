@@ -1,8 +1,8 @@
 # Rules for MAVROS with PX4 or ArduPilot behind it, to go with mavros_model.yaml. /diagnostics is enough, and the topics
 # under /mavros are used when they are there. Written from their source, but never run against a live autopilot.
 #
-# The rates are illustrative. With that model, 0.04 /h allows a return of 3 min but not the mission, and 0.1 /h little
-# more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
+# The rates are illustrative. With that model, 0.02 /h allows a way home of 6 min, 0.04 /h one of 3 min, and 0.1 /h
+# little more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
 format: 1
 platforms:
   uav1:
@@ -233,7 +233,7 @@ platforms:
         key: Battery
         subject: battery
         degraded_if: Fail
-        rate: 0.04 /h
+        rate: 0.02 /h
         withhold_after: 0
         grace: 0
         optional: true
@@ -249,7 +249,7 @@ platforms:
           - {unknown_if: {below: 0}}  # a count that was there and is lost goes stale
           - {unmeasured_if: {below: 0}}
         degraded_if: {below: 20}
-        rate: 0.04 /h
+        rate: 0.02 /h
         withhold_after: 1.5
         debounce: 4.5
         grace: 0
@@ -266,7 +266,7 @@ platforms:
         field: percentage
         subject: battery
         degraded_if: {below: 0.2}
-        rate: 0.04 /h
+        rate: 0.02 /h
         withhold_after: 1.5
         debounce: 4.5
         grace: 0

@@ -1,8 +1,8 @@
 # Rules for PX4, to go with px4_model.yaml: its uXRCE-DDS topics from 1.14 on, and its .ulg logs from 1.12 on.
 # Written from PX4's source and replayed on public logs, but never run against a live autopilot.
 #
-# The rates are illustrative. With that model, 0.04 /h allows a return of 3 min but not the mission, and 0.1 /h little
-# more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
+# The rates are illustrative. With that model, 0.02 /h allows a way home of 6 min, 0.04 /h one of 3 min, and 0.1 /h
+# little more than a landing. `withhold_after` keeps CONTINUE back however little of the flight is left.
 # `log` entries are for older firmware.
 format: 1
 platforms:
@@ -203,15 +203,19 @@ platforms:
         field: battery_low_remaining_time
         subject: battery
         degraded_if: true
-        rate: 0.04 /h
+        rate: 0.02 /h
         withhold_after: 0
       # Fewer receivers than the vehicle should have, or two that disagree.
-      - {<<: *turn_back, name: GNSS receivers, field: gnss_lost, subject: global_position, latch: false, grace: 5}
-      - <<: *turn_back
-        name: position accuracy
+      - &receivers
+        <<: *turn_back
+        name: GNSS receivers
+        field: gnss_lost
         subject: global_position
+        rate: 0.04 /h
         latch: false
         grace: 5
+      - <<: *receivers
+        name: position accuracy
         first_of:
           - {field: position_accuracy_low}
           - {field: local_position_accuracy_low}

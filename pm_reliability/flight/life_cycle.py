@@ -16,14 +16,13 @@ from typing import NamedTuple
 
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model, Plan
-from ..model.observation import Kind, Observation, phases_called, plans_of
+from ..model.observation import STREAM, Kind, Observation, phases_called, plans_of
 from ..model.route import Work
 from ..model.timeline import plan_after, plan_called, track_of
 from ..model.track import Track
 
 SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
-STREAM = "stream"  # the source of a position that is one of a stream
-LOST_AFTER = 5.0  # seconds of silence in such a stream
+LOST_AFTER = 5.0  # seconds of silence in a stream of positions
 _SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
 _PLANS_LEFT = 3
 _SWITCH_LASTS = 300.0  # seconds, at least

@@ -7,9 +7,9 @@ import math
 from ..model.errors import InputError
 from ..model.geography import Point, distance
 from ..model.mission import Model
-from ..model.observation import Kind, Observation
+from ..model.observation import STREAM, Kind, Observation
 from ..model.track import Track
-from .life_cycle import SAME_START, STREAM, LifeCycle, Stage, label_of, time_since
+from .life_cycle import SAME_START, LifeCycle, Stage, label_of, time_since
 from .waypoints import Move, is_near, next_waypoint, reach
 
 _STREAM_GAP = 2.5  # seconds; positions that follow each other as closely are a stream, which can be lost
@@ -34,6 +34,9 @@ class Locator:
         self._news_at = now
         return True
 
+    def lacks_home(self, cycle: LifeCycle) -> bool:
+        return bool(self._model.places and cycle.positions) and self._chart.home is None and cycle.home is None
+
     def after(self, cycle: LifeCycle, said: Observation, is_parked: bool) -> LifeCycle:
         """`said` is a position or a home. Raises `InputError` if it cannot be one."""
         home = self._chart.home
@@ -46,7 +49,7 @@ class Locator:
         if last and said.at < last.at:
             return cycle
         is_stream = last is not None and (last.source == STREAM or said.at - last.at <= _STREAM_GAP)
-        said = said._replace(source=STREAM if is_stream else "")
+        said = said._replace(source=STREAM if is_stream or said.source == STREAM else "")
         cycle = self._with_home(cycle, said, is_parked)
         if cycle.stage is Stage.READY:
             self._anchor = None

@@ -303,6 +303,8 @@ class Vehicle(Participant):
 
     def warnings(self, now: float) -> list[str]:
         warnings = [*self._warnings(now), *self._grounds.warnings(), *self.health.warnings(now)]
+        if self.is_flying() and self._locator.lacks_home(self.cycle):
+            warnings.append("the home is not known, so the time of the way there is taken from the model")
         if self._grounds.has_written_off(self.cycle.platform):
             warnings.append("the ground station has written this platform off")
         if self.cycle.switch_lapses(self.model) < math.inf:

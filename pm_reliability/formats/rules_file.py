@@ -214,7 +214,9 @@ def _usable(rules: tuple[Rule, ...], measures: Node) -> tuple[Rule, ...]:
     """Rules for an autopilot also serve a model that has no endurance."""
     unused = {rule: rule.measure.subject for rule in rules if rule.measure and rule.measure.is_of_no_use}
     for subject in dict.fromkeys(unused.values()):
-        measures.warn(f"{subject} has no endurance in the model, so its charge left is not read")
+        measures.warn(
+            f"{subject} has no endurance in the model, so its charge left is not read; to use it, give it one"
+        )
     return tuple(rule for rule in rules if rule not in unused)
 
 

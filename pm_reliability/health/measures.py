@@ -26,6 +26,7 @@ class Measures:
     def __init__(self, model: Model, platform: str, rules: Sequence[Rule]) -> None:
         self._model = model
         self._entries = [(rule, rule.measure) for rule in rules if rule.measure]
+        self._columns = [_columns(rule, measure) for rule, measure in self._entries]
         self._places_on: dict[str, list[int]] = {}
         self._whereabouts = Whereabouts(model, platform)
         self._packs = {m.subject: Packs(model, platform, m.subject, m.full) for _, m in self._entries if m.full}
@@ -38,7 +39,9 @@ class Measures:
     def restart(self) -> None:
         self._chosen: dict[str, int] = {}  # by name: the entry of its `first_of` that counts
         self._given: list[Observation] = []
+        self._impossible: dict[str, float] = {}  # by what is measured: the first value that was far too large
         self._flying = False
+        self.is_parked = False  # by the autopilot's own word, as a node may start in the air
         self._whereabouts.restart()
         for packs in self._packs.values():
             packs.restart()
@@ -62,7 +65,7 @@ class Measures:
             rule, measure = self._entries[place]
             if place <= self._chosen.get(rule.name, place) and may_believe(rule, now):
                 touched.add(measure.subject)
-                for instance, numbers in _numbers(rule, measure, message, statuses):
+                for instance, numbers in _numbers(self._columns[place], measure, message, statuses):
                     self._read(place, instance, numbers, message.stamp, now)
         for subject, packs in self._packs.items():
             if subject in touched and (report := packs.report(now, flying)):
@@ -78,38 +81,52 @@ class Measures:
                     packs.forget(rule.name)
                 self._chosen[rule.name] = place
                 packs.read(rule.name, instance, measure, numbers[0], now, self._flying)
+            elif numbers[0] > 0:
+                self._impossible.setdefault(measure.what, numbers[0])
         elif is_fix(point := Point(*numbers)):
             self._chosen[rule.name] = place
             if measure.gives is Gives.HOME:
                 self._given += self._whereabouts.home(point, stamp, now)
             else:
-                self._given += self._whereabouts.position(point, stamp, now, self._flying)
+                self._given += self._whereabouts.position(point, stamp, now, self.is_parked)
+        elif not point.is_on_earth:
+            self._impossible.setdefault(measure.what, max(numbers, key=abs))
 
     def take_out(self) -> list[Observation]:
         given, self._given = self._given, []
         return given
 
-    def warnings(self) -> list[str]:
+    def warnings(self, now: float) -> list[str]:
         """Of what the model has a use for. Where the vehicle stood can stand in for a home."""
         heard = {self._entries[place][1].what for place in self._chosen.values()}
         measures = [measure for _, measure in self._entries if measure.gives is not Gives.HOME]
         wanted = dict.fromkeys(measure.what for measure in measures if measure.subject or self._model.places)
         missing = [what for what in wanted if what not in heard]
         found = [f"not heard, so taken from the model: {', '.join(missing)}"] if missing else []
-        return found + (self._whereabouts.warnings(self._flying) if self._model.places else [])
+        for what, value in self._impossible.items():
+            if what not in heard:
+                found.append(f"{what} cannot be {value:g}; if that does not mean unknown, give its rule a scale")
+        for packs in self._packs.values():
+            found += packs.warnings(now)
+        return found + (self._whereabouts.warnings(self.is_parked) if self._model.places else [])
+
+
+def _columns(rule: Rule, measure: Measure) -> list[Rule]:
+    """A rule for each value that it reads."""
+    if not measure.longitude:
+        return [rule]
+    return [rule, replace(rule, feed=replace(rule.feed, key=measure.longitude))]
 
 
 def _numbers(
-    rule: Rule, measure: Measure, message: Message, statuses: Statuses
+    rules: list[Rule], measure: Measure, message: Message, statuses: Statuses
 ) -> Iterator[tuple[Hashable, list[float]]]:
     """Each instance's values, scaled, if all of them are valid."""
     if not _is_valid(measure, message):
         return
-    columns = [values_for(rule, message, statuses)]
-    if measure.longitude:
-        columns.append(values_for(replace(rule, feed=replace(rule.feed, key=measure.longitude)), message, statuses))
+    columns = [values_for(rule, message, statuses) for rule in rules]
     for values in zip(*columns, strict=False):
-        numbers = [as_number(value.value) for value in values if not rule.unknown.holds(value.value)]
+        numbers = [as_number(value.value) for value in values if not rules[0].unknown.holds(value.value)]
         scaled = [number * measure.scale for number in numbers if number is not None and math.isfinite(number)]
         if len(scaled) == len(values):
             yield values[0].instance, scaled

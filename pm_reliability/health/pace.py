@@ -42,14 +42,13 @@ class Pace:
         self._samples: deque[Sample] = deque(maxlen=round(_SPANS[-1] / _KEPT_EVERY))
         self._judged_at = self._shown_at = -math.inf
 
-    def add(self, sample: Sample, is_counting: bool) -> None:
-        """A counter that has stopped does not show that the pace has eased."""
+    def add(self, sample: Sample) -> None:
         if not self._samples or sample.at - self._samples[-1].at >= _KEPT_EVERY:
             self._samples.append(sample)
         if sample.at - self._judged_at < _JUDGED_EVERY:
             return
         self._judged_at = sample.at
-        if is_counting and self.value > 1 and sample.at - self._shown_at >= _HELD:
+        if self.value > 1 and sample.at - self._shown_at >= _HELD:
             self._ease(self._last(_HELD))
         for span in _SPANS:
             self._quicken(self._last(span))
@@ -74,11 +73,12 @@ class Pace:
             self.value, self.error = shown, fall.error * self._full
 
     def _ease(self, samples: Sequence[Sample]) -> None:
+        """A counter that has stopped does not show that the pace has eased."""
         if len(samples) < _FEWEST:
             return
         fall = _fall(samples)
         most = (fall.slope + _SURE * fall.error) * self._full
-        if fall.is_steady and most < _SLOWER * self.value:
+        if fall.is_steady and fall.slope > 0 and most < _SLOWER * self.value:
             self.value, self.error = max(most, 1.0), 0.0
 
 

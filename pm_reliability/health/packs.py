@@ -17,7 +17,8 @@ _OVERFULL = 1.05  # a share above this is a code for "unknown", such as 255%
 _LONGEST = 10.0  # times the endurance; a longer time is such a code too, or is of a pack with no load
 _REMOVED = 7.0  # seconds of silence on the ground
 _DEVIATIONS = 3.0  # below its mean is about where a charge meets a threshold
-_RELEARNT = 180.0  # seconds after a restart, by which a quick pace or a stuck counter shows again
+_RELEARNT = 300.0  # seconds after a restart, by which a quick pace or a stuck counter shows again
+_QUICK = 1.3  # times the model's pace
 
 
 class Packs:
@@ -88,10 +89,25 @@ class Packs:
             if others_go_on or self._gauges[key].is_time:
                 del self._gauges[key]
 
+    def _is_stuck(self, now: float) -> bool:
+        return any(gauge.is_stuck(now) for gauge in self._gauges.values())
+
+    def warnings(self, now: float) -> list[str]:
+        """A time left is given only when the autopilot can tell it, so it is not missed beside a share."""
+        gauges = [gauge for gauge in self._gauges.values() if not gauge.is_time] or list(self._gauges.values())
+        found = []
+        if any(gauge.is_silent(now) for gauge in gauges):
+            found.append(f"the charge of {self._subject} is no longer heard, so it is reckoned from its last reading")
+        elif any(gauge.is_stuck(now) for gauge in gauges):
+            found.append(f"the charge of {self._subject} does not fall, so it is counted down instead")
+        if any(gauge.pace > _QUICK for gauge in gauges):
+            found.append(f"{self._subject} runs down faster than the model says")
+        return found
+
     def _as_before(self, now: float) -> list[Endurance]:
         before = self._resumed
         if before is None:
             return []
-        if now - before.at > _RELEARNT and all(gauge.is_counting(now) for gauge in self._gauges.values()):
+        if now - before.at > _RELEARNT and self._gauges and not self._is_stuck(now):
             self._resumed = None
         return [Endurance(max(before.value * self._seconds - (now - before.at), 0.0), before.sd * self._seconds)]

@@ -175,6 +175,7 @@ class PlatformHealth:
         elif self._said.airborne and any(watcher.is_touching_down(now) for watcher in self._flight):
             return self._said  # the autopilot no longer names the landing, but is not back in its mission
         self._said = says
+        self._measures.is_parked = says.airborne is False
         return says
 
     def complaints(self, now: float) -> list[Complaint]:
@@ -239,7 +240,7 @@ class PlatformHealth:
             found.append(f"not read, as the rules name them without their namespace: {', '.join(namespaced)}")
         if nearest := self.nearest():
             found.append(f"some rules match nothing; {nearest}")
-        return found + self._measures.warnings()
+        return found + self._measures.warnings(now)
 
 
 def _is_missed(watcher: Watcher | FlightWatcher) -> bool:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from ..model.geography import Point, distance
 from ..model.mission import Model
-from ..model.observation import Kind, Observation
+from ..model.observation import STREAM, Kind, Observation
 
-_GIVEN_EVERY = 0.19  # seconds
+_GIVEN_EVERY = 0.45  # seconds
 _SCATTER = 50.0  # metres between two fixes of a vehicle that stands still, at most
 _FASTEST = 60.0  # metres a second, or four times the model's speed
 _LONGEST_GAP = 5.0  # seconds that a move is put down to
 _JUMP_LASTS = 1.5  # seconds, before the vehicle is taken to be there
 _OLD_HOME = 60.0  # seconds
-_ELSEWHERE = 500.0  # metres from its home
+_ELSEWHERE, _ANOTHER_SITE = 500.0, 10e3  # metres from its home
 
 
 class _Fix(NamedTuple):
@@ -42,7 +42,7 @@ class Whereabouts:
         self._home: Point | None = None
         self._home_is_old = self._home_is_left_over = False
 
-    def position(self, point: Point, stamp: float | None, now: float, flying: bool) -> list[Observation]:
+    def position(self, point: Point, stamp: float | None, now: float, is_parked: bool) -> list[Observation]:
         is_repeat = stamp is not None and stamp == self._stamp
         self._stamp = stamp
         if is_repeat or not self._is_believed(_Fix(now, point)):
@@ -51,8 +51,8 @@ class Whereabouts:
         if now - self._given_at < _GIVEN_EVERY:
             return []
         self._given_at = now
-        homes = [] if flying else self._home_when_parked(point, now)
-        return [*homes, Observation(now, Kind.POSITION, self._platform, point=point)]
+        homes = self._home_when_parked(point, now) if is_parked else []
+        return [*homes, Observation(now, Kind.POSITION, self._platform, source=STREAM, point=point)]
 
     def _is_believed(self, fix: _Fix) -> bool:
         """The first fix needs a second to bear it out, and a jump must last."""
@@ -80,17 +80,20 @@ class Whereabouts:
     def _home_when_parked(self, point: Point, now: float) -> list[Observation]:
         """An old home, far from where the vehicle is first seen parked, was latched on a flight from another site."""
         if self._home_is_old and self._home:
-            self._home_is_left_over = distance(point, self._home) > _ELSEWHERE
+            self._home_is_left_over = distance(point, self._home) > _ANOTHER_SITE
         self._home_is_old = False
-        return [Observation(now, Kind.HOME, self._platform, point=point)] if self._home_is_left_over else []
+        if not (self._home_is_left_over and self._home and distance(point, self._home) > _SCATTER):
+            return []
+        self._home = point
+        return [Observation(now, Kind.HOME, self._platform, point=point)]
 
     def took_off(self) -> None:
         """Where it lands next says nothing of its home."""
         self._home_is_old = self._home_is_left_over = False
 
-    def warnings(self, flying: bool) -> list[str]:
+    def warnings(self, is_parked: bool) -> list[str]:
         if self._home_is_left_over:
             return ["the home that was heard is old and far away, so where the vehicle stands is taken for its home"]
-        if flying or not (self._home and self._last) or distance(self._last.point, self._home) <= _ELSEWHERE:
+        if not (is_parked and self._home and self._last) or distance(self._last.point, self._home) <= _ELSEWHERE:
             return []
         return [f"{self._platform} is parked {distance(self._last.point, self._home) / 1000:.1f} km from its home"]

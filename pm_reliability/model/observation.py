@@ -37,6 +37,7 @@ class Kind(str, Enum):
 ALARMS = frozenset({Kind.FAILED, Kind.RATE, Kind.PROBABILITY, Kind.FROZEN, Kind.STATE})
 SUSPICIONS = frozenset({Kind.PROBABILITY, Kind.FROZEN})
 PROGRESS = frozenset({Kind.SWITCH, Kind.PHASE, Kind.FINISHED})
+STREAM = "stream"  # the source of a position that is one of a stream, and so is missed when that stops
 WHEREABOUTS = frozenset({Kind.POSITION, Kind.HOME})
 OF_PLATFORMS = PROGRESS | WHEREABOUTS | {Kind.WRITTEN_OFF}  # these shape the timeline
 GOOD_REPORTS = frozenset({Kind.WORKING, Kind.REMAINING})  # both say that the subject works
