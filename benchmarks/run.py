@@ -49,6 +49,7 @@ def main() -> int:
             updates.three_shared(folder),
             on_ros("nodes.py"),
             on_ros("sizes.py"),
+            on_ros("simulated_clock.py"),
             files.reading(folder),
             *([files.aralia(args.aralia)] if args.aralia else []),
         ]

@@ -46,23 +46,26 @@ class FlightClock:
     def __init__(self, node: Node) -> None:
         self.simulated = bool(node.get_parameter("use_sim_time").value)
         self.run = 1 + secrets.randbelow(2**32 - 1)
-        self._ros, self._boot = node.get_clock(), boot()
+        self._node, self._boot = node, boot()
         self._ros_less_uptime = self._own_less_uptime = min(self._compare() for _ in range(5))[1]
         self._number = 0
         self._last = 0.0
         self.born = self._moved_at = self._heard_at = uptime()
 
+    def _ros_time(self) -> float:
+        return float(self._node.get_clock().now().nanoseconds * 1e-9)
+
     def _compare(self) -> tuple[float, float]:
         """How long the reading took, and ROS time less uptime."""
         before = uptime()
-        ros = self._ros.now().nanoseconds * 1e-9
+        ros = self._ros_time()
         took = uptime() - before
         return took, ros - (before + took / 2)
 
     def now(self) -> float:
         """0 until the first /clock."""
         if self.simulated:
-            now = round(self._ros.now().nanoseconds * 1e-9, 6)
+            now = round(self._ros_time(), 6)
             if now != self._last:
                 self._last, self._moved_at = now, uptime()
             return now

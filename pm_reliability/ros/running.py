@@ -9,16 +9,32 @@ from collections.abc import Callable
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ..cli.common import exit_status
 from ..model.errors import InputError
+from .clock_topic import ClockTopic
 
 
 class StoppableNode(Node):
     exit_status: int | None = None  # setting it stops the node
+    _clock_topic: ClockTopic | None = None
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._clock_topic = ClockTopic(self)
+
+    def get_clock(self) -> Clock:
+        """Call it for each reading: this is what brings simulated time up to date."""
+        self.read_clock()
+        return super().get_clock()
+
+    def read_clock(self) -> None:
+        if self._clock_topic is not None:
+            self._clock_topic.read()
 
     def _declare(self, name: str, default: object, description: str) -> object:
         descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
@@ -57,6 +73,7 @@ def run(make_node: Callable[[], StoppableNode]) -> int:
         executor.add_node(node)
         try:
             while not signalled and node.exit_status is None:
+                node.read_clock()  # for timers on simulated time, which are thus at most one wait late
                 executor.spin_once(timeout_sec=0.1)
         finally:
             node.stop()

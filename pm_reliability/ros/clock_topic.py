@@ -1,0 +1,50 @@
+"""Read /clock when the time is wanted, and not whenever it ticks.
+
+rclpy's executor gathers every subscription, timer and service of a node anew each time that it wakes. Waking for each
+of Gazebo's 250 ticks a second costs more than all the node's own work. rclpy's subscription keeps only the latest tick,
+so taking that one on demand gives the same time.
+"""
+
+from __future__ import annotations
+
+import threading
+from contextlib import suppress
+from typing import Any
+
+from rclpy.callback_groups import CallbackGroup
+from rclpy.exceptions import InvalidHandle
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+
+
+class _NeverRun(CallbackGroup):
+    """An executor does not wait for what it may not run."""
+
+    def can_execute(self, entity: Any) -> bool:
+        return False
+
+    def beginning_execution(self, entity: Any) -> bool:
+        return False
+
+    def ending_execution(self, entity: Any) -> None:
+        pass
+
+
+class ClockTopic:
+    """Make it before the node subscribes to anything itself. Without `use_sim_time` it does nothing."""
+
+    def __init__(self, node: Node) -> None:
+        self._lock = threading.Lock()  # or two threads could set their ticks in the wrong order
+        self._subscription = next((one for one in node.subscriptions if one.msg_type is Clock), None)
+        if self._subscription is not None:
+            self._subscription.callback_group = _NeverRun()
+
+    def read(self) -> None:
+        """Set the node's clock to the latest tick, if there is a new one. Any thread may call it."""
+        subscription = self._subscription
+        if subscription is None:
+            return
+        with self._lock, suppress(InvalidHandle), subscription.handle:  # it is gone once `use_sim_time` is unset
+            taken = subscription.handle.take_message(Clock, False)
+            if taken is not None:
+                subscription.callback(taken[0])
