@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...model.errors import InputError, LimitError, Problem
 from ...model.geography import Point
-from ..document import Source, bulk_reading
+from ..document import Node, Source, bulk_reading
 from ..model.limits import PHASE_LIMIT, POINT_LIMIT
 from ..text import read_text
 from .commands import MOVES, Command
@@ -18,6 +18,7 @@ from .timing import Timer
 from .wpl import HEADER, content_lines, read_wpl
 
 ENDS_IN_THE_AIR = "the mission ends in the air, so no way home and no landing are counted"
+_ALL_POINTS_LIMIT = 20_000
 
 
 def load_mission(path: Path, warnings: list[Problem], home: Point | None = None) -> FlightPlan:
@@ -51,15 +52,27 @@ def _timed(mission: Mission, other_home: Point | None) -> FlightPlan:
     timer = Timer(mission, home or Point(0.0, 0.0), POINT_LIMIT)
     if waits := next((item for item in items[:-1] if item.command in MOVES and not item.continues), None):
         waits.node.warn(f"{waits} is set not to continue by itself; no wait is counted at such items")
-    for item in items:
-        timer.fly(item)
-    mission.root.source.finish()
+    _fly(timer, items, mission.root)
     if all(stretch.stage == TAKEOFF for stretch in timer.stretches):
         raise InputError(mission.root.problem("the mission has nothing to fly"))
     if home is None:
         raise InputError(mission.root.problem("the mission has no home and no point with a position"))
     speed = mission.hover_speed if mission.airframe is Airframe.ROTOR else mission.cruise_speed
     return FlightPlan(home, mission.rally, _within_limit(mission, timer.stretches), speed)
+
+
+def _fly(timer: Timer, items: list[Item], root: Node) -> None:
+    """An item that is repeated is refused only once."""
+    problems, refused = root.source.problems, set()
+    for item in items:
+        before = len(problems)
+        if item.node not in refused:
+            timer.fly(item)
+        if len(problems) > before:
+            refused.add(item.node)
+        if timer.points > _ALL_POINTS_LIMIT:
+            raise LimitError(item.node.problem(f"the route has more than {_ALL_POINTS_LIMIT:,} points, the limit"))
+    root.source.finish()
 
 
 def _first_point(mission: Mission, items: list[Item]) -> Point | None:

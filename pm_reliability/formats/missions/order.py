@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from .commands import LANDINGS, MOVES, TAKE_OFFS, Command
 from .items import Item
 
-STEP_LIMIT = 50_000
+STEP_LIMIT = 10_000
 _JUMPS = (Command.DO_JUMP, Command.DO_JUMP_TAG)
 
 

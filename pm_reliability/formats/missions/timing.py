@@ -27,6 +27,7 @@ class Timer:
     def __init__(self, mission: Mission, home: Point, point_limit: int) -> None:
         self._mission, self._point_limit = mission, point_limit
         self.stretches: list[Stretch] = []
+        self.points = 0  # of all their routes
         self._here = self._home = self._planned_home = home
         self._height = 0.0  # above the home
         self._is_flying = False
@@ -191,6 +192,7 @@ class Timer:
             if distance(self._here, point) < _SAME_POINT:
                 continue
             last, self._here = self.stretches[-1], point
+            self.points += 1
             if 0 < len(last.route) < self._point_limit and last.speed == self._own_speed:
                 self.stretches[-1] = last._replace(route=(*last.route, point))
             else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ...model.casting import castable, casts
@@ -29,13 +30,24 @@ def read_alternatives(node: Node, model: Model) -> dict[str, Alternative]:
         items[name] = item, roles
         if roles:
             _check_roles(item, alternatives[name], roles, model)
+    for name, (item, _) in items.items():
+        _check_name(item["name"], name, alternatives)
     model = replace(model, alternatives=alternatives)
     return {name: replace(alternatives[name], when=_when(*items[name], model)) for name in alternatives}
 
 
+def _check_name(node: Node, name: str, alternatives: Mapping[str, Alternative]) -> None:
+    """That it cannot be taken for an instance or a set."""
+    template, members = name.partition("(")[0].strip(), [member.strip() for member in name.split("+")]
+    if template != name and template in alternatives and alternatives[template].roles:
+        node.refuse(f"{name!r} looks like an instance of {template}; give it another name")
+    elif len(members) > 1 and all(member in alternatives for member in members):
+        node.warn(f"{name!r} is also the name of a set of switches; give it another name")
+
+
 def _roles(node: Node, model: Model) -> tuple[tuple[str, str], ...]:
     entries = named(node, "role")
-    if node and not 1 <= len(entries) <= ROLE_LIMIT:
+    if node and not isinstance(node.value, (str, list)) and not 1 <= len(entries) <= ROLE_LIMIT:
         node.refuse(f"roles: expected 1 to {ROLE_LIMIT}; platforms that act apart need no common alternative")
     for role in entries.keys() & model.platforms.keys():
         entries[role].refuse(f"the role {role!r} has the name of a platform")

@@ -14,13 +14,14 @@ from .causes import read_causes
 from .components import read_component
 from .plan_files import read_files, with_places
 from .plans import read_plans
-from .routes import read_homes, read_places, warn_of_swaps
+from .routes import read_homes, read_places, warn_of_places
 from .vehicles import read_vehicle
 
 _UNKNOWN_VEHICLE = Vehicle("", {}, {}, {})
 _LIKELY_HAZARD = 1.0  # a rate that gathers more than this over the mission is probably in the wrong unit
 _LIKELY_PER_HOUR = 0.03  # likewise a bare rate per second or minute that is more than this per hour
-_LIKELY_ENDURANCE = 180.0  # seconds; a bare number that is less was probably meant as minutes or hours
+_LIKELY_ENDURANCE = 60.0  # seconds; a bare number that is no more was probably meant as minutes or hours
+_LIKELY_SD = 0.01  # likewise, as a share of the mean
 
 
 def load_model(path: str | Path) -> Model:
@@ -63,8 +64,8 @@ def read_model(root: Node) -> Model:
     model = replace(model, causes=read_causes(mission["causes"], model))
     root.source.finish()
     _warn_of_slips(root, model)
-    _warn_of_units(root, model)
-    warn_of_swaps(mission["places"], model)
+    _warn_of_endurances(root, model)
+    warn_of_places(mission["places"], model)
     return replace(model, warnings=tuple(sorted(dict.fromkeys(root.source.warnings), key=lambda p: (p.file, p.line))))
 
 
@@ -96,15 +97,17 @@ def _warn_of_slips(root: Node, model: Model) -> None:
             node.warn(f"the rate {node.value} means a failure every {1 / hourly:.3g} h; is the unit right?{hint}")
 
 
-def _warn_of_units(root: Node, model: Model) -> None:
+def _warn_of_endurances(root: Node, model: Model) -> None:
     owners = (root["shared"], *(vehicle["components"] for vehicle in root["vehicles"].entries().values()))
     for entry in (entry for owner in owners for entry in owner.entries().values()):
         for law in (entry, *entry["modes"].entries().values()):
             mean, sd = law["endurance"]["mean"], law["endurance"]["sd"]
-            if _is_bare(mean) and mean.time() * model.seconds < _LIKELY_ENDURANCE:
+            if _is_bare(mean) and mean.time() * model.seconds <= _LIKELY_ENDURANCE:
                 mean.warn(f"an endurance of {mean.value} means {mean.value} {model.time_unit}; is the unit right?")
-            elif _is_bare(sd) and not _is_bare(mean):
+            elif _is_bare(sd) and not _is_bare(mean) and sd.time() < _LIKELY_SD * mean.time():
                 sd.warn(f"an sd of {sd.value} means {sd.value} {model.time_unit}, whatever the unit of the mean")
+            if mean and law["age"] and not (law["weibull"] or law["cdf"]):
+                law["age"].warn("age does not shorten an endurance; give the mean that is left at the start")
 
 
 def _is_bare(node: Node) -> bool:

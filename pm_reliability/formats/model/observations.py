@@ -9,7 +9,7 @@ from ...model.geography import Point
 from ...model.mission import Model
 from ...model.observation import Kind, Observation, validated
 from ..document import Node, Source, from_data
-from .routes import read_point, warn_if_swapped
+from .routes import read_point, warn_if_mistyped
 
 _FORMS = {
     "failed": (),
@@ -43,26 +43,25 @@ def read_observations(root: Node, model: Model) -> list[tuple[Observation, int]]
         if observation and len(root.source.problems) == mistakes:
             try:
                 found.append((validated(model, observation), node.line))
-                _warn_of_swap(node, observation, model)
+                _warn_of_point(node, observation, model)
             except InputError as error:
                 node.refuse(str(error))
     root.source.finish()
     return found
 
 
-def _warn_of_swap(node: Node, observation: Observation, model: Model) -> None:
+def _warn_of_point(node: Node, observation: Observation, model: Model) -> None:
     if observation.point:
         home = model.charts[observation.subject].home
-        warn_if_swapped(node, f"the {observation.words}", Point(*observation.point), home)
+        warn_if_mistyped(node, f"the {observation.words}", Point(*observation.point), home)
 
 
 def _observation(node: Node) -> Observation | None:
-    form = node.first_of(_FORMS)
-    node.fields(
-        ("at",), (form, *_FORMS[form]) if form else (*_FORMS, *(key for keys in _FORMS.values() for key in keys))
-    )
+    form = node.first_of(_FORMS) or _implied_form(node)
     if not form:
-        node.one_of(_FORMS)
+        node.fields(("at",), (*_FORMS, *(key for keys in _FORMS.values() for key in keys))).one_of(_FORMS)
+        return None
+    if not node.fields(("at", form), _FORMS[form])[form]:
         return None
     at, subject = node["at"].time(), node[form].text()
     if form == "cause":
@@ -73,6 +72,12 @@ def _observation(node: Node) -> Observation | None:
     if form == "component":
         return _of_component(node, at, subject)
     return Observation(at, Kind(form), subject)
+
+
+def _implied_form(node: Node) -> str:
+    """Where the subject has been left out, the only form that has such keys."""
+    forms = [form for form, keys in _FORMS.items() if node.first_of(keys)]
+    return forms[0] if len(forms) == 1 else ""
 
 
 def _goes_with(node: Node, key: str, main: str, said: str) -> None:

@@ -78,10 +78,10 @@ def plans_from(data: Mapping[str, object], model: Model) -> dict[str, Plan]:
 
 def _phase(node: Node, model: Model, platforms: Sequence[str]) -> Phase:
     """`platforms` may fly it, and are all of one vehicle."""
-    timing = ("route",) if node["route"] else ("duration",)
-    node.fields(
-        ("task", *timing), ("name", "required", "consequence", "duration", "route", "speed", "otherwise", "rest_of")
-    )
+    mistakes = len(node.source.problems)
+    node.fields(("task",), ("name", "required", "consequence", "duration", "route", "speed", "otherwise", "rest_of"))
+    if len(node.source.problems) == mistakes and not node.first_of(("duration", "route")):
+        node.refuse("the key 'duration' is missing, or a 'route' in its place")
     vehicle = model.platforms[platforms[0]] if platforms else None
     if vehicle and vehicle.name:
         task = node["task"].choice(f"task of {vehicle.name}", vehicle.tasks)
@@ -103,7 +103,10 @@ def _phase(node: Node, model: Model, platforms: Sequence[str]) -> Phase:
         node["speed"].speed(),
     )
     for platform in platforms if phase.route else ():
+        mistakes = len(node.source.problems)
         check_flyable(node["route"], phase, model, platform)
+        if len(node.source.problems) > mistakes:  # the others of a role most likely have the same
+            break
     return phase
 
 

@@ -51,14 +51,19 @@ def read_route(node: Node, model: Model, platforms: Sequence[str]) -> Route:
     stops = [node] if isinstance(node.value, (str, dict)) else node.items()
     if not 1 <= len(stops) <= POINT_LIMIT:
         node.refuse(f"route: expected 1 to {POINT_LIMIT} points or places")
-    elif len(stops) == 2 and all(_is_bare_number(stop, model.places) for stop in stops):
-        node.refuse("route: a point is a list in the list, as in [[47.4, 8.54]]")
+    elif _is_bare_point(node, model.places):
         return (HOME,)
     return tuple(_stop(stop, model, platforms) for stop in stops)
 
 
-def _is_bare_number(node: Node, places: Places) -> bool:
-    return isinstance(node.value, str) and node.value not in places and node.value.strip("+-.0123456789") == ""
+def _is_bare_point(node: Node, places: Places) -> bool:
+    """Whether a list of stops is really one point, which is then refused."""
+    values = [item.value for item in node.value] if isinstance(node.value, list) else []
+    numbers = [value for value in values if isinstance(value, str) and not value.strip("+-.0123456789")]
+    if len(values) != 2 or len(numbers) != 2 or any(number in places for number in numbers):
+        return False
+    node.refuse(f"{node.key}: a point is a list in the list, as in [[47.4, 8.54]]")
+    return True
 
 
 def _stop(node: Node, model: Model, platforms: Sequence[str]) -> Stop:
@@ -66,6 +71,8 @@ def _stop(node: Node, model: Model, platforms: Sequence[str]) -> Stop:
         options = node.fields(("nearest",))["nearest"].one_or_more()
         if node["nearest"] and not options:
             node.refuse("nearest: expected at least one point or place")
+        elif _is_bare_point(node["nearest"], model.places):
+            return HOME
     elif _is_rally(node, model):
         options = [node]
     else:
@@ -80,7 +87,7 @@ def _place(node: Node, model: Model, platforms: Sequence[str]) -> Point | str:
     if isinstance(node.value, list):
         point = read_point(node)
         if platforms:
-            warn_if_swapped(node, "this point", point, model.charts[platforms[0]].home)
+            warn_if_mistyped(node, "this point", point, model.charts[platforms[0]].home)
         return point
     name = node.text(HOME)
     if name != HOME and name not in model.places:
@@ -133,20 +140,26 @@ def _names(route: Route) -> list[str]:
     return [option for option in options if isinstance(option, str)]
 
 
-def warn_of_swaps(places: Node, model: Model) -> None:
+def warn_of_places(places: Node, model: Model) -> None:
     home = next(filter(None, (chart.home for chart in model.charts.values())), None)
     for name, node in places.entries().items():
         if point := model.places[name]:
-            warn_if_swapped(node, name, point, home)
+            warn_if_mistyped(node, name, point, home)
 
 
-def warn_if_swapped(node: Node, what: str, point: Point, home: Point | None) -> None:
-    """GeoJSON and KML put the longitude first, and in much of the world either order is a valid point."""
+def warn_if_mistyped(node: Node, what: str, point: Point, home: Point | None) -> None:
+    """Of a point that is far from home, and would be near but for a common slip."""
     if home is None or (given := distance(home, point)) < _FAR:
         return
-    swapped = distance(home, Point(point.longitude, point.latitude))
-    if swapped < min(given / 10, _FAR):
-        node.warn(
-            f"{what} is {given / 1000:,.0f} km from home, and {swapped / 1000:.1f} km the other way round; "
-            "in both, the latitude comes first"
-        )
+    far = f"{what} is {given / 1000:,.0f} km from home"
+    latitude, longitude = point
+    slips = {
+        Point(longitude, latitude): "the other way round; in both, the latitude comes first",
+        Point(-latitude, longitude): "with the other sign of its latitude; south is negative",
+        Point(latitude, -longitude): "with the other sign of its longitude; west is negative",
+    }
+    meant = min(slips, key=lambda other: distance(home, other))
+    if point == (0, 0):
+        node.warn(f"{far}, at 0, 0, as from a receiver with no fix")
+    elif distance(home, meant) < min(given / 10, _FAR):
+        node.warn(f"{far}, and {distance(home, meant) / 1000:.1f} km {slips[meant]}")
