@@ -9,6 +9,7 @@ from ..model.geography import Point, distance
 from ..model.mission import Model
 from ..model.observation import STREAM, Kind, Observation
 from ..model.track import Track
+from .headway import Headway
 from .life_cycle import SAME_START, LifeCycle, Stage, label_of, time_since
 from .waypoints import Move, is_near, next_waypoint, reach
 
@@ -26,6 +27,7 @@ class Locator:
         self._model, self._chart = model, model.charts[platform]
         self._anchor: Observation | None = None  # an earlier position, to take its direction from
         self._news_at = -math.inf
+        self.headway = Headway()
 
     def is_news(self, now: float) -> bool:
         """Whether a position is worth an advisory of its own. One of a stream waits for the next."""
@@ -68,6 +70,7 @@ class Locator:
     def _followed(self, cycle: LifeCycle, said: Observation) -> LifeCycle:
         track, at = cycle.track(self._model), time_since(self._model, cycle.start, said.at)
         place, waypoint = self._flown_to(track, cycle, said, at)
+        self.headway.note(said, self._speed(track, place) if waypoint else 0.0)
         label = ""
         if waypoint:
             label = label_of(track.plan, track.index + place)
@@ -100,13 +103,16 @@ class Locator:
             return place, 0
         return place, leg.path.next_waypoint(at) if leg.path and leg.path.is_route else 1
 
+    def _speed(self, track: Track, place: int) -> float:
+        return track.legs[place].phase.speed or self._chart.speed
+
     def _points(self, track: Track, place: int, here: Point) -> tuple[Point, ...] | None:
         return track.chart.points(track.legs[place].phase.route, here)
 
     def _waypoint(self, track: Track, place: int, waypoint: int, said: Observation) -> int:
-        here, phase = Point(*said.point), track.legs[place].phase
+        here = Point(*said.point)
         points = self._points(track, place, here) or (here,)
-        within = reach(phase.speed or self._chart.speed)
+        within = reach(self._speed(track, place))
         move = self._move(said, within)
         told = int(said.value)
         if 0 < told < waypoint == len(points) and is_near(here, points[-1], within):

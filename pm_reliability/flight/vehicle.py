@@ -305,6 +305,7 @@ class Vehicle(Participant):
         warnings = [*self._warnings(now), *self._grounds.warnings(), *self.health.warnings(now)]
         if self.is_flying() and self._locator.lacks_home(self.cycle):
             warnings.append("the home is not known, so the time of the way there is taken from the model")
+        warnings += self._locator.headway.warnings(now)
         if self._grounds.has_written_off(self.cycle.platform):
             warnings.append("the ground station has written this platform off")
         if self.cycle.switch_lapses(self.model) < math.inf:

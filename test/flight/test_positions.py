@@ -120,6 +120,17 @@ def test_it_hovers_a_little_way_from_the_end_of_a_route():
     assert flight.left() == pytest.approx(50, abs=3)
 
 
+@pytest.mark.parametrize(("speed", "is_slow"), [(10, False), (8, False), (5, True), (0.5, False)])
+def test_it_warns_when_it_is_much_slower_than_the_model(speed, is_slow):
+    flight = Flight(model(route((2000, 0))), noise=1)
+    flight.fly((40 * speed, 0), speed=speed)
+    flight.fleet.wait(1)
+    assert any("of the model's 10 m/s" in warning for warning in flight.fleet.said("p").warnings) == is_slow
+    flight.fly((1000, 0))
+    flight.fleet.wait(1)
+    assert not flight.fleet.said("p").warnings
+
+
 def test_a_skipped_part_and_a_part_flown_again():
     corners = [(1000, 0), (1000, 1000), (0, 1000), (0, 0)]
     flight = Flight(model(route(*corners)))
