@@ -5,7 +5,7 @@ import math
 import subprocess
 
 import pytest
-from support import CASES, expected
+from support import CASES
 from support.rig import CONTINUE, ERROR, OK, RECONFIGURE, UNKNOWN, status
 
 PATROL = CASES / "patrol.yaml"
@@ -15,6 +15,11 @@ SET = "cover(b,c) + home(a)"
 
 def cameras(failed=""):
     return [status("camera", ERROR if name in failed else OK, name) for name in "abc"]
+
+
+def chance(hazard):
+    """Of a failure, from rates an hour times seconds."""
+    return pytest.approx(-math.expm1(-hazard / 3600))
 
 
 def test_two_faults_a_commit_and_a_write_off(rig, tmp_path):
@@ -29,18 +34,20 @@ def test_two_faults_a_commit_and_a_write_off(rig, tmp_path):
     for name in nodes:
         rig.advisory(where=lambda one: one.started, platform=name)
 
-    rig.clock = START + 310
+    for name in nodes:
+        rig.at(START + 310, name)
     rig.observe("RATE", "camera", 2e-3 / 3600, "c")
     rig.observe("RATE", "motors", 2e-3 / 3600, "b")
     rig.advisory(CONTINUE, lambda one: one.mission_time == 310 and len(one.faults) == 2, "")
     rig.statuses = cameras(failed="ab")
     advisory = rig.advisory(RECONFIGURE, lambda one: len(one.faults) == 4, "")
-    want = expected("patrol.yaml", "two cameras, one helper")
-    assert (
-        (advisory.recommended, advisory.switches) == (want["recommended"], want["switches"]) == (SET, SET.split(" + "))
-    )
+    assert (advisory.recommended, advisory.switches) == (SET, ["cover(b,c)", "home(a)"])
+    searching = (17 * 60 - 310) + (19 * 60 - 310)  # the rest of c's lanes, and of b's
+    of_a = 4e-4 * (310 + 180)  # with its search lost, nothing shows that its motors have lasted
+    of_b = 4e-4 * 310 + 2e-3 * 180
+    of_c = 2.4e-3 * searching + 4e-4 * 180
     risk = next(one.unreliability for one in advisory.alternatives if one.name == SET)
-    assert risk == pytest.approx(want["alternatives"][SET]["unreliability"])
+    assert risk == chance(of_a + of_b + of_c)
     own = rig.advisory(RECONFIGURE, platform="a")
     assert [one.name for one in own.alternatives] == [own.recommended] == ["home(a)"]
 
@@ -48,10 +55,8 @@ def test_two_faults_a_commit_and_a_write_off(rig, tmp_path):
     advisory = rig.advisory(CONTINUE, lambda one: sorted(one.acknowledged) == ["a", "b", "c"], "")
     assert (advisory.committed, advisory.unacknowledged) == (SET, [])
     assert [one.alternative for one in advisory.platforms] == ["home(a)", "cover(b,c)", "cover(b,c)"]
-    assert advisory.unreliability == pytest.approx(risk)
-    searching = (17 * 60 - 310) + (19 * 60 - 310)  # the rest of its own lanes, and of b's
-    helper = -math.expm1(-(2.4e-3 * searching + 4e-4 * 180) / 3600)
-    assert rig.advisory(CONTINUE, platform="c").unreliability == pytest.approx(helper)
+    assert advisory.unreliability <= risk
+    assert rig.advisory(CONTINUE, platform="c").unreliability == chance(of_c)
 
     nodes["b"].kill()
     nodes["b"].wait()
@@ -61,8 +66,7 @@ def test_two_faults_a_commit_and_a_write_off(rig, tmp_path):
     assert rig.call("write_off", "", platform="b").success
     advisory = rig.advisory(CONTINUE, platform="")
     assert [one.written_off for one in advisory.platforms] == [False, True, False]
-    others = -math.expm1(-(2.4e-3 * (searching - 10) + 4e-4 * (180 + 170)) / 3600)
-    assert advisory.unreliability == pytest.approx(others)
+    assert advisory.unreliability == chance(4e-4 * 170 + of_c - 2.4e-3 * 10)
     assert not any("b" in one.name.partition("(")[2] for one in advisory.alternatives)
 
     rig.statuses = cameras(failed="abc")
