@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..advice.advisory import Advisory
 from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
 from ..advice.review import Point
+from ..advice.until import with_until
 from ..analysis.figures import Figures
 from ..flight.advisor import Advisor
 from ..flight.situation import Situation
@@ -19,7 +20,7 @@ from ..model.mission import Model
 from ..views.terminal import advisory_line
 from ..views.text import as_json
 from ..views.trails import Trails
-from .common import bar, say, warn
+from .common import bar, progress, say, warn
 from .inputs import engine_of, model_of
 
 _GRAVITY = {UNKNOWN: 0, CONTINUE: 1, RECONFIGURE: 2, NO_SAFE_OPTION: 3}
@@ -31,6 +32,7 @@ class Moment(NamedTuple):
     situation: Situation
     result: Advisory
     figures: Figures | None
+    basis: Figures | None  # of its alternatives
 
 
 def replay(args: Namespace) -> None:
@@ -105,7 +107,10 @@ class _Story:
         moment, figures, flight = self._gravest
         places = Path(args.report), Path(args.model)
         log, flown = Path(args.log).name, flight.last.flight
-        write_report(*places, moment.result, figures, flight.history, flown, log, flight.trails, moment.situation)
+        result = moment.result
+        if moment.situation.flying:
+            result = with_until(result, moment.basis or figures, progress)
+        write_report(*places, result, figures, flight.history, flown, log, flight.trails, moment.situation)
 
 
 def _gravity(moment: Moment) -> tuple[bool, int, float]:
@@ -132,7 +137,7 @@ def _journal(path: Path, model: Model, args: Namespace) -> Iterator[Moment]:
         for situation in situations:
             shown.update(file.tell() - shown.n)
             result = advisor.advise(situation).advisory
-            yield Moment(situation.at, situation, result, advisor.latest)
+            yield Moment(situation.at, situation, result, advisor.latest, advisor.basis)
     warn(problems)
 
 
@@ -143,4 +148,4 @@ def _recording(path: Path, model: Model, args: Namespace) -> Iterator[Moment]:
     advisor = Advisor(engine_of(model, args, scope))
     for elapsed, situation in recorded_flight(path, model, scope, args):
         result = advisor.advise(situation).advisory
-        yield Moment(round(elapsed, 6) / model.seconds, situation, result, advisor.latest)
+        yield Moment(round(elapsed, 6) / model.seconds, situation, result, advisor.latest, advisor.basis)

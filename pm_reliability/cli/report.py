@@ -8,6 +8,7 @@ from pathlib import Path
 from ..advice.advisory import Advisory, advisory
 from ..advice.policy import decide
 from ..advice.review import Point, review, risk_history
+from ..advice.until import with_until
 from ..analysis.figures import Figures
 from ..analysis.flight import Flight
 from ..flight.situation import Situation
@@ -19,7 +20,8 @@ from .inputs import figures_of
 
 def report(args: Namespace) -> None:
     with figures_of(args) as figures:
-        result, history = advisory(figures, decide(figures)), risk_history(figures, progress)
+        result = with_until(advisory(figures, decide(figures)), figures, progress)
+        history = risk_history(figures, progress)
         write_report(Path(args.output), Path(args.model), result, figures, history, figures.flight)
 
 

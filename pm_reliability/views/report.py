@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from .._version import VERSION
+from ..advice.advisory import Advisory, AlternativeRisk
 from ..advice.next_failure import NextFailure
 from ..advice.review import Point, Review
 from ..analysis.flight import Flight
@@ -78,6 +79,7 @@ def render(
             for name in result.platforms
         },
         written_off=[name for name in result.platforms if flight.timeline.tracks[name].written_off],
+        deadline=_deadline(result),
         silent=silent,
         situation=situation,
         changes=[
@@ -93,6 +95,12 @@ def render(
         log=log,
         version=VERSION,
     )
+
+
+def _deadline(result: Advisory) -> AlternativeRisk | None:
+    """The recommended one or, while the plan stands, the most preferred one that will close."""
+    candidates = (other for other in result.alternatives if result.recommended in (None, other.name))
+    return next((other for other in candidates if other.until is not None), None)
 
 
 def _map(review: Review, trails: Trails | None, silent: set[str]) -> str:

@@ -7,6 +7,7 @@ import {byId, clock, element, firstFew, percent, risk, setText} from "./live_tex
 
 const POLL_MS = 250;
 const LOST_AFTER_MS = 2000;
+const LONG_NAME = 50;  // letters
 const JITTER = 0.5;  // real seconds
 const LABELS = {continue: "✔ CONTINUE", reconfigure: "➜ RECONFIGURE", no_safe_option: "✖ NO SAFE OPTION", unknown: "? UNKNOWN"};
 
@@ -28,10 +29,16 @@ function showNotices() {
   setText("pending", firstFew(state.pending, 4, (count) => `${count} more`).join("; "));
 }
 
+function answer(name, switched) {
+  if (switched) return element("span", "yes", `✔ ${name}`);
+  if (state.written_off.includes(name)) return element("span", "gone", `✖ ${name}, written off`);
+  return element("span", "waiting", `waiting for ${name}`);
+}
+
 function showCommit() {
   const answers = Object.entries(state.acknowledged).sort((one, other) => one[1] - other[1]);
   const count = answers.filter(([, switched]) => switched).length;
-  const marks = answers.map(([name, switched]) => element("span", switched ? "yes" : "waiting", switched ? `✔ ${name}` : `waiting for ${name}`));
+  const marks = answers.map(([name, switched]) => answer(name, switched));
   byId("commit-box").hidden = !state.committed;
   setText("committed", state.committed);
   setText("acknowledged-count", `${count} of ${answers.length} acknowledged`);
@@ -40,6 +47,7 @@ function showCommit() {
 
 function showAlternatives() {
   const advisory = state.advisory;
+  byId("alternatives").className = advisory.alternatives.some((one) => one.name.length > LONG_NAME) ? "long" : "";
   fill("alternatives", advisory.alternatives.map((one, place) => {
     const chosen = one.name === advisory.recommended;
     const verdict = one.acceptable ? (chosen ? "➜ recommended" : "✔ acceptable") : chosen ? "➜ least risky" : "✖ too risky";

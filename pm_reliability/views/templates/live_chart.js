@@ -13,11 +13,11 @@ export function showChart(state) {
   const [left, right, top, bottom] = [44, width - 20, 8, height - 22];
   const values = [state.threshold, ...state.history.map((point) => point[1])].filter((value) => value > 0);
   const high = Math.min(Math.ceil(Math.log10(Math.max(...values, 1e-15)) + 0.3), 0);
-  const low = Math.max(Math.min(Math.floor(Math.log10(Math.min(...values, 1))), high - 2), high - 8);
+  const low = Math.max(Math.min(Math.floor(Math.log10(Math.min(...values, 1)) - 0.1), high - 2), high - 8);
   const end = Math.max(state.duration, state.now) || 1;
   const x = (time) => left + ((right - left) * time) / end;
   const y = (value) => bottom - ((bottom - top) * (Math.max(Math.log10(value), low) - low)) / (high - low);
-  const shapes = [];
+  const [shapes, labels] = [[], []];
   for (let power = low; power <= high; power++) {
     const level = y(10 ** power);
     shapes.push(shape("line", {class: "grid", x1: left, x2: right, y1: level, y2: level}));
@@ -38,9 +38,10 @@ export function showChart(state) {
     if (newest < 5) {
       const text = mark.text.length > 40 ? `${mark.text.slice(0, 39)}…` : mark.text;
       const place = {class: kind, x: at + (flipped ? 6 : -6), y: bottom - 8 - 17 * newest, "text-anchor": flipped ? "end" : "start"};
-      shapes.push(shape("text", place, flipped ? `${text} ${sign}` : `${sign} ${text}`));
+      labels.push(shape("text", place, flipped ? `${text} ${sign}` : `${sign} ${text}`));
     }
   });
+  shapes.push(...labels);
   shapes.push(shape("polyline", {class: "curve", points: state.history.map(([at, value]) => `${x(at)},${y(value)}`).join(" ")}));
   shapes.push(...state.history.slice(-1).map(([at, value]) => shape("circle", {class: "now", cx: x(at), cy: y(value), r: 5})));
   byId("chart").replaceChildren(...shapes);
