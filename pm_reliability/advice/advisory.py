@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from ..analysis.breakdown import PhaseRisk, Segment, expected_loss, phases, segments, spans
@@ -57,7 +58,7 @@ def platform_risks(figures: Figures) -> dict[str, PlatformRisk]:
     return {name: PlatformRisk(figures.platforms[name], leg.phase.name if leg else None) for name, leg in legs.items()}
 
 
-def advisory(figures: Figures, decision: Decision) -> Advisory:
+def advisory(figures: Figures, decision: Decision, doubted: Collection[str] = ()) -> Advisory:
     """Everything but the breakdown by segment and phase."""
     flight = figures.flight
     legs = {name: current_leg(flight.timeline[name], flight.at) for name in figures.platforms}
@@ -66,7 +67,7 @@ def advisory(figures: Figures, decision: Decision) -> Advisory:
         flight.at,
         decision.advice,
         decision.recommended,
-        reason(figures, decision),
+        reason(figures, decision, doubted),
         figures.unreliability,
         flight.lost,
         platform_risks(figures),

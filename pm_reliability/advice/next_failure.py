@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from ..analysis.figures import Figures
 from ..analysis.what_if import subjects, with_failure
 from ..model.observation import Kind
 from ..model.progress import Progress, quietly
+from .choosing import InFlight
 from .policy import decide
 
 
@@ -23,7 +24,11 @@ class NextFailure:
 
 
 def next_failures(
-    figures: Figures, platforms: Sequence[str] = (), progress: Progress = quietly, taken: Container[str] = ()
+    figures: Figures,
+    platforms: Sequence[str] = (),
+    progress: Progress = quietly,
+    taken: Collection[str] = (),
+    node: InFlight | None = None,
 ) -> list[NextFailure]:
     """For each component and mode not known to have failed, the worst first."""
     engine = figures.flight.engine
@@ -33,8 +38,9 @@ def next_failures(
     found = []
     for subject in progress(asked, "components"):
         if after := with_failure(figures, subject):
-            advice, recommended, _, listed = decide(after, taken=taken)
-            fallback = listed[recommended].unreliability if recommended else None
+            decision = decide(after, taken=taken, node=node, is_brief=True)
+            advice, recommended = decision.advice, decision.recommended
+            fallback = decision.listed[recommended].unreliability if recommended else None
             found.append(
                 NextFailure(str(subject), after.unreliability, after.flight.lost, advice, recommended, fallback)
             )

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from ..analysis.figures import Figures
-from ..model.casting import casts, in_order, instance, set_name
-from ..model.mission import Alternative
+from ..model.casting import in_order, set_name, switch_called
+from .choosing import Chooser, InFlight
+from .last_resort import LastResort, last_resorts
+from .sets import Choice
+from .thresholds import acceptable as acceptable
+from .thresholds import is_certain, over_threshold
 
 CONTINUE, RECONFIGURE, NO_SAFE_OPTION, UNKNOWN = "continue", "reconfigure", "no_safe_option", "unknown"
 IN_FORCE = ""  # the plan in force, among the alternatives' names
 
-_ROUNDING = 1e-12  # figures this close, relatively, are the same figure reached by different sums
+_RUNNERS_UP = 3
 
 
 class Decision(NamedTuple):
@@ -20,72 +24,73 @@ class Decision(NamedTuple):
     recommended: str | None
     unacceptable: frozenset[str]
     listed: Mapping[str, Figures]  # the alternatives and sets to show, the recommended one among them
-
-
-def acceptable(figures: Figures, margin: float = 0.0) -> bool:
-    """Whether a plan is within both thresholds, with the share `margin` of each to spare, and of each charge.
-
-    Near the end of a charge the risk is so steep that a margin on the risk alone would be lost in the noise.
-    """
-    if not _is_within(figures, margin):
-        return False
-    return not (margin and figures.flight.engine.model.has_endurance) or _is_within(figures.with_reserve(margin), 0.0)
-
-
-def _is_within(figures: Figures, margin: float) -> bool:
-    model = figures.flight.engine.model
-    if not figures.unreliability <= model.threshold * (1 - margin):
-        return False
-    limit = model.platform_threshold
-    return limit is None or all(risk <= limit * (1 - margin) for risk in figures.platforms.values())
+    last_resorts: Sequence[LastResort] = ()
 
 
 def decide(
-    figures: Figures, was_unacceptable: Container[str] = (), hysteresis: float = 0.0, taken: Container[str] = ()
+    figures: Figures,
+    was_unacceptable: Collection[str] = (),
+    hysteresis: float = 0.0,
+    taken: Collection[str] = (),
+    node: InFlight | None = None,
+    *,
+    is_brief: bool = False,
 ) -> Decision:
     """A plan becomes unacceptable at the threshold itself, but acceptable again only `hysteresis` below it.
 
-    The alternatives in `taken` are being flown already, and are not recommended.
+    The alternatives in `taken` are being flown already, and are not recommended. A brief decision lists no set but the
+    recommended one.
     """
-
-    def passes(name: str, plan: Figures) -> bool:
-        return acceptable(plan, hysteresis if name in was_unacceptable else 0.0)
-
-    listed = dict(figures.alternatives)
-    bad = frozenset(name for name, plan in {IN_FORCE: figures, **listed}.items() if not passes(name, plan))
-    if IN_FORCE not in bad:
-        return Decision(CONTINUE, None, bad, listed)
-    plans = _every_set(figures, taken)
-    for name, plan in plans.items():
-        if passes(name, plan):
-            return Decision(RECONFIGURE, name, bad, {**listed, name: plan})
-    plans = {IN_FORCE: figures, **plans}
-    least = min(plan.unreliability for plan in plans.values())
-    best = next(name for name, plan in plans.items() if plan.unreliability <= least * (1 + _ROUNDING))
-    if least >= 1 - _ROUNDING:
-        model = figures.flight.engine.model
-        limit = model.threshold if model.platform_threshold is None else model.platform_threshold
-        best = min(plans, key=lambda name: sum(risk > limit for risk in plans[name].platforms.values()))
-    if best:
-        listed[best] = plans[best]
-    return Decision(NO_SAFE_OPTION, best or None, bad | {best}, listed)
+    chooser = Chooser(figures, was_unacceptable, hysteresis, taken, node or InFlight())
+    advice, chosen = _advice(figures, chooser)
+    resorts = _last_resorts(figures, chooser, chosen, taken) if advice == NO_SAFE_OPTION else []
+    if node and resorts and len(figures.platforms) == 1:  # it is the least risky, though no figure can show that
+        chosen = chooser.sets.called(resorts[0].name)
+    shown = [chosen] if chosen else []
+    if advice == CONTINUE and not is_brief:
+        shown += chooser.sets.ways_out()
+    elif advice == RECONFIGURE and chosen and not is_brief:
+        shown += chooser.runners_up(chosen, _RUNNERS_UP)
+    listed = _listed(figures, chooser, shown)
+    unacceptable = {name for name, plan in {IN_FORCE: figures, **listed}.items() if not chooser.passes(name, plan)}
+    if advice != CONTINUE:
+        unacceptable.update(chooser.dropped())
+    if in_force := _in_force(figures, taken):
+        listed[in_force] = figures
+        if IN_FORCE in unacceptable:
+            unacceptable.add(in_force)
+    return Decision(advice, chosen.name if chosen else None, frozenset(unacceptable), listed, resorts)
 
 
-def _every_set(figures: Figures, taken: Container[str]) -> dict[str, Figures]:
+def _advice(figures: Figures, chooser: Chooser) -> tuple[str, Choice | None]:
+    if chooser.passes(IN_FORCE, figures):
+        return CONTINUE, None
+    chosen = chooser.first_acceptable() or chooser.least_bad()  # which a bounded search may yet find acceptable
+    return RECONFIGURE if chosen and chooser.is_acceptable(chosen) else NO_SAFE_OPTION, chosen
+
+
+def _last_resorts(
+    figures: Figures, chooser: Chooser, chosen: Choice | None, taken: Collection[str]
+) -> list[LastResort]:
+    after = chooser.sets.figures(chosen) if chosen else figures
+    if not is_certain(after.unreliability):
+        return []
+    switched = {platform for offer in chosen.offers for platform in offer.plans} if chosen else set()
+    return last_resorts(figures, [platform for platform in over_threshold(after) if platform not in switched], taken)
+
+
+def _listed(figures: Figures, chooser: Chooser, shown: Sequence[Choice]) -> dict[str, Figures]:
+    """In the order of the policy."""
+    if all(choice.name in figures.alternatives for choice in shown):
+        return dict(figures.alternatives)
+    choices = sorted([*shown, *chooser.sets.always_listed()], key=lambda choice: choice.rank)
+    return {choice.name: chooser.sets.figures(choice) for choice in choices}
+
+
+def _in_force(figures: Figures, taken: Collection[str]) -> str | None:
+    """The name of the set that is being flown, unless it is an alternative that is listed whenever on offer."""
     engine = figures.flight.engine
-    model, positions = engine.model, list(engine.model.alternatives)
-    switches = list(engine.alternatives.values())
-    switches += [instance(other, cast) for other in engine.templates for cast in casts(model, other, engine.scope)]
-    sets: list[list[Alternative]] = [[]]
-    for switch in in_order(model, switches):
-        if switch.name not in taken and figures.offer(switch):
-            free = [members for members in sets[:300] if not any(switch.plans.keys() & m.plans for m in members)]
-            sets += [[*members, switch] for members in free]
-    ranked = []
-    for index, members in enumerate(sets[1:]):
-        places = [positions.index(member.instance_of or member.name) for member in members]
-        mixed = len(members) > 1 and not all(member.cast for member in members)
-        if plan := figures.alternative(set_name(members)):
-            risk = float(f"{plan.unreliability:.11e}")
-            ranked.append(((mixed, max(places), len(places), sum(places), risk, index), set_name(members), plan))
-    return {name: plan for _, name, plan in sorted(ranked)}
+    is_listed = len(taken) == 1 and all(name in engine.alternatives for name in taken)
+    if not taken or is_listed or len(engine.scope) == 1:
+        return None
+    return set_name(in_order(engine.model, (switch_called(engine.model, name) for name in taken)))

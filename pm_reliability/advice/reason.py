@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from ..analysis.figures import Figures
-from ..model import tree
+from ..model.casting import switches_called
 from ..model.observation import ALARMS, GOOD_REPORTS, Kind
+from .last_resort import LastResort, ruled_out
+from .orders import orders
 from .policy import CONTINUE, RECONFIGURE, Decision, acceptable
+from .thresholds import is_certain
 
 _LISTED = 4
+_NAMED = 6  # members of a set
 _DECIMALS = {"s": 1, "min": 2, "h": 4}
 
 
-def reason(figures: Figures, decision: Decision) -> str:
+def reason(figures: Figures, decision: Decision, doubted: Collection[str] = ()) -> str:
     """What to do, then why, then what has happened."""
     flight = figures.flight
     if decision.advice == CONTINUE:
@@ -20,15 +26,38 @@ def reason(figures: Figures, decision: Decision) -> str:
         action = "Continue." if remaining else "No phase is left to fly."
         why = f"The risk, {figures.unreliability:.2e}, is within the threshold of {threshold:.2e}." if remaining else ""
     else:
-        why, name = _why_not(figures), decision.recommended
-        risk = decision.listed[name].unreliability if name else 0.0
-        if decision.advice == RECONFIGURE:
-            action = f"Switch to {name} (risk {risk:.2e})."
-        elif name:
-            action = f"No plan is within the thresholds; the least risky is {name} ({risk:.2e})."
-        else:
-            action = "No plan is within the thresholds, and no alternative is safer than this one."
+        why = _why_not(figures)
+        action = " ".join([_action(figures, decision, doubted), *map(_last_resort, decision.last_resorts)])
     return _sentences(action, why, figures)
+
+
+def _action(figures: Figures, decision: Decision, doubted: Collection[str]) -> str:
+    if decision.recommended is None:
+        if decision.last_resorts:
+            return "No plan is within the thresholds."
+        return "No plan is within the thresholds, and no alternative is safer than this one."
+    flight, risk = figures.flight, decision.listed[decision.recommended].unreliability
+    switches = switches_called(flight.engine.model, decision.recommended)
+    name = decision.recommended if len(switches) <= _NAMED else f"a set of {len(switches)} switches"
+    if decision.advice == RECONFIGURE:
+        action = f"Switch to {name} (risk {risk:.2e})."
+    elif not is_certain(risk):
+        action = f"No plan is within the thresholds; the least risky is {name} ({risk:.2e})."
+    elif len(flight.engine.scope) > 1:
+        action = f"No plan can save the mission; {name} leaves the fewest platforms at risk."
+    else:
+        action = "No plan is within the thresholds."
+    if len(flight.engine.scope) == 1:
+        return action
+    plans = {platform: plan for switch in switches for platform, plan in (figures.offer(switch) or {}).items()}
+    return f"{action} {orders(flight, plans, doubted)}"
+
+
+def _last_resort(resort: LastResort) -> str:
+    risk = resort.figures.platforms[resort.platform]
+    if is_certain(risk):
+        return f"The charge of {resort.platform} lasts for no plan. The least bad is {resort.name}, the quickest."
+    return f"The least bad for {resort.platform} is {resort.name} ({risk:.2e})."
 
 
 def reason_not_to_launch(figures: Figures) -> str:
@@ -80,10 +109,5 @@ def _blocked(figures: Figures) -> list[str]:
     """The first phase ahead of each platform that its known failures rule out."""
     flight, found = figures.flight, []
     for platform in (name for name, risk in figures.platforms.items() if risk == 1):
-        vehicle = flight.engine.model.platforms[platform]
-        true = tree.true_nodes(vehicle.gates, vehicle.tasks.values(), flight.evidence.failed(platform))
-        legs = (
-            leg for leg in flight.timeline[platform] if leg.end > flight.at and vehicle.tasks[leg.phase.task] in true
-        )
-        found += [f"{platform} will not be able to fly {leg.phase.name}" for leg in legs][:1]
+        found += [f"{platform} will not be able to fly {leg.phase.name}" for leg in ruled_out(flight, platform)][:1]
     return found

@@ -58,5 +58,5 @@ def risk_history(figures: Figures, progress: Progress = quietly) -> list[Point]:
         except Contradiction:  # until a later observation explained it
             continue
         if time <= flight.at or not then.flight.lost:
-            points.append((time, then.unreliability, decide(then).advice))
+            points.append((time, then.unreliability, decide(then, is_brief=True).advice))
     return points

@@ -19,6 +19,7 @@ from .questions import Question
 from .scenarios import Scenarios
 
 _FEW = 16  # scenarios; the masses of more are too large to keep
+_INSTANCES = 300  # answers; about as many as one search for a set of switches asks for
 
 
 def _always_listed(model: Model, scope: tuple[str, ...]) -> dict[str, Alternative]:
@@ -43,6 +44,8 @@ class Engine:
         self.scenarios = lru_cache(maxsize=8)(lambda known: Scenarios(model.causes, known))
         # Room for every platform and its alternatives, so that a change on one leaves the others' answers standing.
         room = 2 * len(self.scope) + sum(len(alternative.plans) for alternative in self.alternatives.values()) + 16
+        if self.templates:
+            room += _INSTANCES
         self._masses = lru_cache(maxsize=min(room, 32))(self._work_out_masses)
         self.answer = lru_cache(maxsize=room)(self._answer)
 

@@ -65,7 +65,7 @@ class Figures:
     def after_switch(self, plans: Mapping[str, Plan]) -> Figures:
         """The same history, with a switch to `plans` now."""
         flight = replace(self.flight, timeline=self.flight.timeline.switched(plans, self.flight.at))
-        questions = {**self.questions, **{platform: _whole_plan(flight, platform) for platform in plans}}
+        questions = {**self.questions, **{platform: whole_plan(flight, platform) for platform in plans}}
         return Figures(flight, questions, flight.ask(questions), self.staggering)
 
     @cached_property
@@ -121,14 +121,14 @@ def assess(
 
 def _figures(flight: Flight, staggering: Staggering) -> Figures:
     def asked(flight: Flight) -> Figures:
-        questions = {platform: _whole_plan(flight, platform) for platform in flight.engine.scope}
+        questions = {platform: whole_plan(flight, platform) for platform in flight.engine.scope}
         return Figures(flight, questions, flight.ask(questions), staggering)
 
     survived = asked(flight)
     return survived if survived.joint.total > 0 else asked(reconcile(flight))
 
 
-def _whole_plan(flight: Flight, platform: str) -> Question:
+def whole_plan(flight: Flight, platform: str) -> Question:
     vehicle = flight.engine.model.platforms[platform]
     # A phase that ends just now stays in: it cannot fail any more, and its diagram serves for the boundary too.
     legs = [leg for leg in flight.timeline[platform] if leg.in_force and leg.end >= flight.at]

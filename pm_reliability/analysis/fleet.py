@@ -111,6 +111,19 @@ class Joint:
         """The logarithm of the unit of `first`, `second`, `clear` and `total`."""
         return sum(math.log(answer.scale) for answer in self.answers.values())
 
+    @cached_property
+    def _possible(self) -> Indices:
+        return np.flatnonzero(self._posterior)
+
+    @property
+    def chances(self) -> Floats:
+        """Of each case that is not ruled out, given everything known."""
+        return self._posterior.ravel()[self._possible] / self.total
+
+    def rows(self, answer: Answer) -> Indices:
+        """For each of those cases, the row of a flattened table. The answer need not be one of those joined."""
+        return (self._place(answer) + np.zeros(self._posterior.shape, np.intp)).take(self._possible)
+
     def scenario_probabilities(self) -> Floats:
         return self._posterior.reshape(len(self._posterior), -1).sum(1) / self.total
 

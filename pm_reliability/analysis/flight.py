@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from ..diagram.checks import Check
 from ..diagram.table import Floats
-from ..model.leg import Leg, first_start
+from ..model.leg import Leg, Legs, first_start
 from ..model.observation import Kind
 from ..model.timeline import Timeline
 from .engine import Engine
 from .evidence import Evidence
-from .fleet import Axis, Joint
+from .fleet import Answer, Axis, Joint
 from .hazards import Exposure, Window
 from .masses import Supposing
 from .questions import Question, Timed, question
 from .scenarios import Scenarios
 
 Survived = Mapping[tuple[str, int], float]  # (platform, leg) -> until when; minus infinity for not at all
+
+
+def phase_windows(legs: Legs, phase: str) -> tuple[Window, ...]:
+    return tuple((leg.start, leg.end) for leg in legs if leg.phase.name == phase)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,9 @@ class Flight:
     also: Mapping[str, frozenset[float]]  # by platform: the times that its plan and its alternatives ask about
     head_start: float = 0.0  # how long the mission had run at time 0
     reserve: float = 0.0  # the share of each charge that is not counted on
+    # While options are scored one platform at a time, these stand in for what the others' plans would settle.
+    windows: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)  # of causes
+    shared_starts: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def scenarios(self) -> Scenarios:
@@ -77,33 +84,47 @@ class Flight:
         return Exposure(first_start(legs), tasks, tuple(map(self._windows, hazards.causes)), self.reserve)
 
     def _windows(self, name: str) -> tuple[Window, ...]:
+        if name in self.windows:
+            return self.windows[name]
         cause = self.engine.model.causes[name]
         if cause.phase is None:
             start, end = cause.window
             return ((max(start - self.head_start, 0.0), max(end - self.head_start, 0.0)),)
-        return tuple((leg.start, leg.end) for leg in self.timeline[cause.phase[0]] if leg.phase.name == cause.phase[1])
+        return phase_windows(self.timeline[cause.phase[0]], cause.phase[1])
+
+    def answer(self, platform: str, asked: Question, supposing: Sequence[Supposing] = ()) -> Answer:
+        return self.engine.answer(
+            platform,
+            asked,
+            self.exposure(platform),
+            self.evidence.components.get(platform, ()),
+            self.scenarios,
+            tuple(one for one in supposing if one.subject.platform == platform),
+            self.also.get(platform, frozenset()),
+        )
 
     def ask(self, questions: Mapping[str, Question], supposing: Sequence[Supposing] = ()) -> Joint:
         """Join the answers of the platforms in `questions`."""
-        engine, reports = self.engine, self.evidence.components
-        answers = {
-            platform: engine.answer(
-                platform,
-                asked,
-                self.exposure(platform),
-                reports.get(platform, ()),
-                self.scenarios,
-                tuple(one for one in supposing if one.subject.platform == platform),
-                self.also.get(platform, frozenset()),
-            )
-            for platform, asked in questions.items()
+        answers = {platform: self.answer(platform, asked, supposing) for platform, asked in questions.items()}
+        return self.join(answers, self.shared_times(answers.values()), supposing)
+
+    def shared_times(self, answers: Collection[Answer]) -> dict[str, list[float]]:
+        """When any of the answers reads each shared component."""
+        return {
+            name: sorted({time for answer in answers for time in answer.shared_times.get(name, ())})
+            for name in self.engine.model.shared
         }
+
+    def join(
+        self, answers: Mapping[str, Answer], read: Mapping[str, list[float]], supposing: Sequence[Supposing] = ()
+    ) -> Joint:
+        """The cases tell apart the intervals between the times in `read`."""
+        engine, reports = self.engine, self.evidence.components
         weight, axes = self.scenarios.prior, {}
         for platform in reports:
             if platform and platform not in engine.scope and engine.lifetimes(platform).hazards.causes:
                 weight = weight * self.masses(platform, (), self.exposure(platform), ())[2]
-        for name in engine.model.shared:
-            times = sorted({time for answer in answers.values() for time in answer.shared_times.get(name, ())})
+        for name, times in read.items():
             likelihood, axis = self._axis(name, times, [one for one in supposing if one.subject.whole == ("", name)])
             weight = weight * likelihood
             if times:
@@ -124,7 +145,7 @@ class Flight:
         platforms = self.engine.model.platforms
         starts = [first_start(legs) for platform, legs in self.timeline.items() if name in platforms[platform].shared]
         windows = tuple(map(self._windows, self.engine.lifetimes("").hazards.causes))
-        return Exposure(min(starts, default=math.inf), (), windows, self.reserve)
+        return Exposure(self.shared_starts.get(name, min(starts, default=math.inf)), (), windows, self.reserve)
 
     def _axis(self, name: str, times: list[float], supposing: list[Supposing]) -> tuple[Floats, Axis]:
         grid, masses, likelihood = self.masses("", times, self.shared_exposure(name), supposing, only=name)

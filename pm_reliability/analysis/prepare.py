@@ -9,20 +9,28 @@ from ..diagram.search import search_order
 from ..diagram.store import ENTRY_LIMIT, Store
 from ..model.timeline import Timeline, timeline
 from .engine import Engine
+from .foreseen import Foreseen, around
 from .questions import structure
 
 
 def needed(engine: Engine, current: Timeline | None = None) -> list[tuple[Store, Checks]]:
-    """The diagrams for each phase of a timeline (by default the planned one), and for each alternative taken in it."""
+    """The diagrams for each phase of a timeline (by default the planned one), and for each alternative taken in it.
+
+    They depend only on the order of the tasks, so all the instances of an alternative share a few.
+    """
     current = current or timeline(engine.model, [], 0.0, {})
+    foreseen = Foreseen(engine.model)
     found: dict[tuple[Store, Checks], None] = {}
     for platform in engine.scope:
         store, legs = engine.store(platform), current[platform]
-        phases, dropped = [leg.phase for leg in legs], sum(not leg.in_force for leg in legs)
-        options = [other.plans[platform].phases for other in engine.alternatives.values() if platform in other.plans]
+        phases, dropped = tuple(leg.phase for leg in legs), sum(not leg.in_force for leg in legs)
+        options = [(other, platform) for other in engine.alternatives.values() if platform in other.plans]
         for entered in range(len(phases) + 1):
-            for rest in (phases[max(entered - 1, dropped) :], (), *options):
-                found[store, structure(store.vehicle, phases[:entered], rest)] = None
+            flown, flying = phases[:entered], around(phases, entered)
+            for rest in (phases[max(entered - 1, dropped) :], (), *foreseen.plans(platform, options, flying)):
+                found[store, structure(store.vehicle, flown, rest)] = None
+            for checks in foreseen.with_instances(platform, options, flown, flying):
+                found[store, checks] = None
     return list(found)
 
 

@@ -9,6 +9,8 @@ from operator import mul
 from typing import NamedTuple
 
 from ..advice.advisory import Advisory, advisory
+from ..advice.choosing import InFlight
+from ..advice.orders import takers
 from ..advice.policy import CONTINUE, IN_FORCE, NO_SAFE_OPTION, UNKNOWN, Decision, acceptable, decide
 from ..advice.reason import listed, reason_not_to_launch
 from ..analysis.engine import Engine
@@ -52,6 +54,8 @@ class Advisor:
         self.basis: Figures | None = None  # of the latest advisory's alternatives: `latest`, or with a suspect failed
         self._hysteresis = hysteresis
         self._plans: int | None = None
+        self._last = InFlight()
+        self._written_off: frozenset[str] = frozenset()
 
     def assess(self, situation: Situation, failed: Iterable[str] = ()) -> Assessment:
         """With the subjects in `failed` failing now. In a contradiction, the faults are believed."""
@@ -85,8 +89,10 @@ class Advisor:
 
     def _advise(self, situation: Situation) -> Advice:
         if self._plans not in (None, situation.plans):
-            self.unacceptable = frozenset()
-        self._plans = situation.plans
+            self.unacceptable, self._last = frozenset(), InFlight()
+        if self._written_off != situation.written_off:
+            self._last = self._last._replace(had_no_option=False)
+        self._plans, self._written_off = situation.plans, situation.written_off
         figures, contradictions, warnings = self.assess(situation)
         decision = self._decide(figures, situation)
         result = self._advisory(figures, decision, situation)
@@ -97,10 +103,13 @@ class Advisor:
                 decision, self.basis = graver, suspected.figures
                 result = _as_if_failed(result, self._advisory(suspected.figures, graver, situation), suspected)
         self.unacceptable, self.latest = decision.unacceptable, figures
+        self._last = InFlight(decision.recommended, decision.advice == NO_SAFE_OPTION and not situation.grounded)
         doubts = [*contradictions, *situation.doubts]
         if result.advice == CONTINUE:
             doubts += self._doubts_of_next_flight(situation)
-        counting = [doubt.text for doubt in doubts if self._counts(doubt, result, situation)]
+        handed_work = self._takers(result, self.basis) if doubts else []
+        counting = [doubt.text for doubt in doubts if doubt.platform in handed_work]
+        counting += [doubt.text for doubt in doubts if self._counts(doubt, result, situation)]
         idle = [doubt.text for doubt in doubts if doubt.weight is Weight.IDLE and doubt.text not in counting]
         warnings += [
             f"{name} has landed, and takes no part in {result.recommended}"
@@ -110,13 +119,14 @@ class Advisor:
         return with_doubts(Advice(result), counting)
 
     def _decide(self, figures: Figures, situation: Situation) -> Decision:
-        decision = decide(figures, self.unacceptable, self._hysteresis, situation.taken)
+        node = self._last._replace(doubted=doubted(situation))
+        decision = decide(figures, self.unacceptable, self._hysteresis, situation.taken, node)
         if situation.grounded and decision.advice != CONTINUE:
             return decision._replace(advice=NO_SAFE_OPTION, recommended=None)
         return decision
 
     def _advisory(self, figures: Figures, decision: Decision, situation: Situation) -> Advisory:
-        result = advisory(figures, decision)
+        result = advisory(figures, decision, doubted(situation))
         if not situation.grounded:
             return result
         platforms = {name: replace(risk, phase=None) for name, risk in result.platforms.items()}
@@ -170,12 +180,21 @@ class Advisor:
         switches = [switch_called(self.engine.model, name) for name in result.switches]
         return {platform for switch in switches for platform in situation.staggering.switching(switch.plans)}
 
+    def _takers(self, result: Advisory, figures: Figures) -> list[str]:
+        offers = (figures.offer(switch_called(self.engine.model, name)) for name in result.switches)
+        return [platform for plans in offers for platform in takers(figures.flight, plans or {})]
+
     def _counts(self, doubt: Doubt, result: Advisory, situation: Situation) -> bool:
         if doubt.weight is Weight.DISSENT:
             return result.advice == CONTINUE
         if doubt.weight is Weight.IDLE:
             return doubt.platform in self._switching(result, situation)
         return True
+
+
+def doubted(situation: Situation) -> frozenset[str]:
+    """The platforms that are silent or in doubt, or that do not themselves advise to continue."""
+    return frozenset(doubt.platform for doubt in situation.doubts if doubt.platform)
 
 
 def _combinations(suspicions: Sequence[Observation]) -> Iterator[tuple[float, list[str]]]:

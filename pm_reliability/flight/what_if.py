@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..advice.choosing import InFlight
 from ..advice.next_failure import NextFailure, next_failures, worst_first
 from ..advice.policy import CONTINUE, UNKNOWN
 from ..model.observation import Kind, Observation
-from .advisor import Advisor
+from .advisor import Advisor, doubted
 from .doubts import Weight
 from .situation import Situation
 
@@ -17,7 +18,7 @@ def what_if(advisor: Advisor, situation: Situation, platforms: Sequence[str]) ->
     """The worst first; and the doubts that there are already."""
     figures, contradictions, _ = advisor.assess(situation)
     doubts = [doubt.text for doubt in (*contradictions, *situation.doubts) if doubt.weight is not Weight.IDLE]
-    failures = next_failures(figures, platforms, taken=situation.taken)
+    failures = next_failures(figures, platforms, taken=situation.taken, node=InFlight(doubted=doubted(situation)))
     if not situation.rests_on_figures_alone:
         failures = [_as_advised(Advisor(advisor.engine), situation, failure) for failure in failures]
     elif doubts:

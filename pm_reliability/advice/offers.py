@@ -1,0 +1,139 @@
+"""The instances on offer: all of them or, in a large fleet, a short list that helps the platforms in trouble."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import islice, product
+
+import numpy as np
+
+from ..analysis.figures import Figures
+from ..analysis.scores import Offer, Option, Scorer
+from ..model.casting import castable, instance
+from ..model.leg import current_leg
+from ..model.mission import Alternative
+
+_ALL = 130  # instances of one alternative; up to so many are all scored
+_PROBED = 128  # partners that are each tried in a role
+_SHORT_LIST = 40  # instances, shared among the platforms that need help in one role
+_SPARE = 3  # partners, beyond one for each of those platforms
+_TRIES = 300  # casts that are looked at to find one on offer
+
+Cast = tuple[str, ...]
+
+
+class Offers:
+    def __init__(self, figures: Figures, scorer: Scorer, is_allowed: Callable[[Offer], bool]) -> None:
+        self._figures, self._scorer, self._is_allowed = figures, scorer, is_allowed
+        self._short_lists: dict[tuple[str, tuple[str, ...]], list[Offer]] = {}
+
+    def offered(self, alternative: Alternative, casts: Iterable[Cast]) -> Iterator[Offer]:
+        for cast in casts:
+            if len(set(cast)) == len(cast):
+                switch = instance(alternative, cast)
+                plans = self._figures.offer(switch)
+                if plans and self._is_allowed(Offer(switch, plans)):
+                    yield Offer(switch, plans)
+
+    def every(self, alternative: Alternative) -> list[Offer]:
+        return list(self.offered(alternative, product(*self._pools(alternative))))
+
+    def _pools(self, alternative: Alternative) -> list[list[str]]:
+        """For each role, the platforms that could take it now, as far as that does not depend on the others."""
+        flight = self._figures.flight
+        handing_over = {name for plan in alternative.plans.values() for name in plan.rests}
+        watched = {name for name, _ in alternative.when}
+
+        def can_take(role: str, platform: str) -> bool:
+            if flight.timeline.tracks[platform].written_off or platform in self._figures.staggering.landed:
+                return False
+            leg = current_leg(flight.timeline[platform], flight.at)
+            if watched == {role}:
+                return leg is not None and (role, leg.phase.name) in alternative.when
+            return leg is not None or role not in handing_over
+
+        model, scope = flight.engine.model, flight.engine.scope
+        return [
+            [platform for platform in castable(model, alternative, role, scope) if can_take(role, platform)]
+            for role, _ in alternative.roles
+        ]
+
+    def are_few(self, alternative: Alternative) -> bool:
+        return len(alternative.roles) < 2 or math.prod(map(len, self._pools(alternative))) <= _ALL
+
+    def helping(self, alternative: Alternative, needy: Sequence[str]) -> list[Offer]:
+        """Instances that switch some of `needy`, with the partners that suit best."""
+        key = alternative.name, tuple(needy)
+        if key not in self._short_lists:
+            self._short_lists[key] = self._short_list(alternative, needy)
+        return self._short_lists[key]
+
+    def _short_list(self, alternative: Alternative, needy: Sequence[str]) -> list[Offer]:
+        pools = self._pools(alternative)
+        is_named = any(platform in alternative.plans for platform in needy)  # then every instance switches it
+        casts = (cast for cast in product(*pools) if is_named or any(platform in needy for platform in cast))
+        if self.are_few(alternative):
+            return list(self.offered(alternative, casts))
+        found = {offer.switch.name: offer for offer in islice(self.offered(alternative, casts), _SPARE * is_named)}
+        risks = self._figures.platforms
+        pools = [sorted(pool, key=risks.__getitem__) for pool in pools]
+        for place, (role, _) in enumerate(alternative.roles):
+            if role in alternative.plans:
+                for offer in self._in_role(alternative, pools, place, needy):
+                    found[offer.switch.name] = offer
+        return list(found.values())
+
+    def _in_role(
+        self, alternative: Alternative, pools: list[list[str]], place: int, needy: Sequence[str]
+    ) -> list[Offer]:
+        """Every partner is tried with one of the needy, and the best few with each of them."""
+        samples = {}
+        for platform in (name for name in needy if name in pools[place]):
+            casts = islice(product(*pools[:place], [platform], *pools[place + 1 :]), _TRIES)
+            if offer := next(self.offered(alternative, casts), None):
+                samples[platform] = offer
+        helped = self._helped(samples)
+        if not helped:
+            return []
+        sample = samples[helped[0]].switch.cast
+        others = [other for other in range(len(pools)) if other != place]
+        wanted = len(helped) * len(others) + _SPARE
+        partners = {other: self._partners(alternative, sample, other, pools[other])[:wanted] for other in others}
+        turns = min(max(_SHORT_LIST // len(helped), 2), wanted)
+        chosen = []
+        for (number, platform), turn in product(enumerate(helped), range(turns)):
+            cast = {place: platform}
+            for other in others:
+                cast[other] = _next_free(partners[other], number * len(others) + turn, cast.values()) or platform
+            chosen.append(tuple(cast[role] for role in range(len(pools))))
+        return [*(samples[platform] for platform in helped), *self.offered(alternative, dict.fromkeys(chosen))]
+
+    def _helped(self, samples: dict[str, Offer]) -> list[str]:
+        """Those whose own risk falls."""
+        options: list[Option] = [(platform, offer.plans[platform]) for platform, offer in samples.items()]
+        if not options:
+            return []
+        scores, risks = self._scorer.estimates(options).options, self._figures.platforms
+        return [option[0] for option in options if scores[option].own < risks[option[0]] * (1 - 1e-9)]
+
+    def _partners(self, alternative: Alternative, sample: Cast, place: int, pool: Sequence[str]) -> list[str]:
+        """The best first: those that stay within their threshold, and then by what they add to the mission's risk."""
+        casts = ((*sample[:place], platform, *sample[place + 1 :]) for platform in pool)
+        offers = list(islice(self.offered(alternative, casts), _PROBED))
+        scores = self._scorer.estimates(list(dict.fromkeys(option for offer in offers for option in offer.options)))
+        model, joint = self._figures.flight.engine.model, self._figures.joint
+        limit, risks = model.platform_threshold or math.inf, self._figures.platforms
+
+        def harm(offer: Offer) -> tuple[bool, float]:
+            own = [scores.options[option] for option in offer.options]
+            after = sum(-scores.chances.dot(np.expm1(-score.hazards)) for score in own)
+            before = sum(1.0 if risks[platform] == 1 else joint.own(platform)[0] for platform in offer.plans)
+            return any(score.own > limit for score in own), round(after - before, 15)
+
+        return [offer.switch.cast[place] for offer in sorted(offers, key=harm)]
+
+
+def _next_free(platforms: Sequence[str], start: int, busy: Collection[str]) -> str | None:
+    turned = (platforms[(start + step) % len(platforms)] for step in range(len(platforms)))
+    return next((platform for platform in turned if platform not in busy), None)

@@ -1,0 +1,260 @@
+"""The sets of switches that meet a goal, in the order of the policy."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from copy import copy
+from functools import cached_property
+from itertools import combinations, islice
+from typing import NamedTuple
+
+from ..analysis.figures import Figures
+from ..analysis.scores import Offer, Option, Scorer
+from ..model.casting import in_order, own_alternatives, set_name, switches_called
+from ..model.mission import Alternative, Plan
+from .bounded_search import BoundedSearch
+from .exact_search import ExactSearch
+from .goal import Costs, Found, Goal, rounded
+from .offers import Offers
+from .orders import takers
+
+EXACT_UP_TO = 6  # platforms
+_RISKIEST = 8  # of a large fleet: those that are offered partners when its risk is too high only in sum
+
+
+class Rank(NamedTuple):
+    """The policy's order, but for the risk."""
+
+    is_mixed: bool  # it has a plain alternative and something else
+    last: int  # the position in the model of its least preferred member
+    size: int
+    positions: int
+
+
+class Choice(NamedTuple):
+    name: str
+    rank: Rank
+    offers: Sequence[Offer]
+
+    @property
+    def members(self) -> set[str]:
+        return {offer.switch.name for offer in self.offers}
+
+
+class Sets:
+    def __init__(self, figures: Figures, taken: Container[str] = ()) -> None:
+        """The switches in `taken` are in no set."""
+        self._figures, self._taken, self._engine = figures, taken, figures.flight.engine
+        self._spared: Collection[str] = ()
+        self._scorer = Scorer(figures)
+        self._offers = Offers(figures, self._scorer, self._is_allowed)
+        self._positions = {name: position for position, name in enumerate(self._engine.model.alternatives)}
+        self._worked_out = dict(figures.alternatives)
+        self._every: dict[str, list[Offer]] = {}
+
+    def sparing(self, platforms: Collection[str]) -> Sets:
+        """Those that hand no work to `platforms`."""
+        other = copy(self)
+        other._spared, other._every = platforms, {}
+        other._offers = Offers(self._figures, self._scorer, other._is_allowed)
+        return other
+
+    def _is_allowed(self, offer: Offer) -> bool:
+        if offer.switch.name in self._taken:
+            return False
+        if not any(platform in self._spared for platform in offer.plans):
+            return True
+        return not any(platform in self._spared for platform in self._takers([offer]))
+
+    def _takers(self, offers: Iterable[Offer]) -> list[str]:
+        return [platform for offer in offers for platform in takers(self._figures.flight, offer.plans)]
+
+    def takers(self, choice: Choice) -> list[str]:
+        return self._takers(choice.offers)
+
+    def choice(self, offers: Iterable[Offer]) -> Choice:
+        by_name = {offer.switch.name: offer for offer in offers}
+        switches = in_order(self._engine.model, (offer.switch for offer in by_name.values()))
+        positions = list(map(self._position, switches))
+        is_mixed = len(switches) > 1 and not all(switch.cast for switch in switches)
+        rank = Rank(is_mixed, max(positions), len(positions), sum(positions))
+        return Choice(set_name(switches), rank, [by_name[switch.name] for switch in switches])
+
+    def called(self, name: str) -> Choice | None:
+        """None unless all of it is on offer."""
+        switches = switches_called(self._engine.model, name)
+        offers = [offer for switch in switches for offer in self._offer(switch)]
+        return self.choice(offers) if len(offers) == len(switches) else None
+
+    def figures(self, choice: Choice) -> Figures:
+        """Exact, however the set was found."""
+        if choice.name not in self._worked_out:
+            self._worked_out[choice.name] = self._figures.after_switch(_plans(choice.offers))
+        return self._worked_out[choice.name]
+
+    def always_listed(self) -> list[Choice]:
+        switches = (self._engine.alternatives[name] for name in self._figures.alternatives)
+        return [self.choice([Offer(switch, self._figures.offer(switch) or {})]) for switch in switches]
+
+    def ways_out(self) -> list[Choice]:
+        """In a small fleet: for each platform that has more to fly, the most preferred instance of its own."""
+        flight = self._figures.flight
+        found: list[Choice] = []
+        if not self._engine.templates or len(self._engine.scope) > EXACT_UP_TO:
+            return []
+        for platform in self._engine.scope:
+            own = [switch for switch in own_alternatives(self._engine.model, platform).values() if switch.cast]
+            is_busy = any(leg.end > flight.at and leg.in_force for leg in flight.timeline[platform])
+            if is_busy and not any(switch.name in self._taken for switch in own):
+                found += islice(filter(None, map(self._alone, own)), 1)
+        return found
+
+    @property
+    def has_sets(self) -> bool:
+        """Other than the alternatives that are always listed."""
+        return bool(self._engine.templates) or self._can_mix
+
+    def in_order(self, goal: Goal) -> Iterator[Choice]:
+        yield from self.meeting(goal, is_mixed=False)
+        yield from self.meeting(goal, is_mixed=True)
+
+    def meeting(self, goal: Goal, is_mixed: bool) -> Iterator[Choice]:
+        """Of one step. In a large fleet only some, of which the first is the best that was found."""
+        if is_mixed and not self._can_mix:
+            return
+        for alternative in self._alternatives:
+            if alternative.roles or is_mixed:
+                yield from self._ending_with(alternative, goal, is_mixed)
+            elif (choice := self._alone(alternative)) and goal.value(self.figures(choice)) <= goal.limit:
+                yield choice
+
+    def least(self, goal: Goal) -> tuple[float, Choice] | None:
+        """A set of the least value, if that meets the goal."""
+        choices = [self._alone(alternative) for alternative in self._alternatives if not alternative.roles]
+        if self.has_sets:
+            choices += [self.choice(found.offers) for found in self._least_sets(goal) if found]
+        valued = [(goal.value(self.figures(choice)), choice) for choice in choices if choice]
+        return min((pair for pair in valued if pair[0] <= goal.limit), key=lambda pair: pair[0], default=None)
+
+    def _position(self, switch: Alternative) -> int:
+        return self._positions[switch.instance_of or switch.name]
+
+    @cached_property
+    def _alternatives(self) -> list[Alternative]:
+        listed = [self._engine.alternatives[name] for name in self._figures.alternatives]
+        return sorted([*listed, *self._engine.templates], key=self._position)
+
+    @cached_property
+    def _can_mix(self) -> bool:
+        plain = [alternative for alternative in self._alternatives if not alternative.roles]
+        if self._engine.templates:
+            return any(len(alternative.plans) < len(self._engine.scope) for alternative in plain)
+        return any(first.plans.keys().isdisjoint(second.plans) for first, second in combinations(plain, 2))
+
+    def _offer(self, switch: Alternative) -> list[Offer]:
+        plans = self._figures.offer(switch)
+        return [Offer(switch, plans)] if plans and self._is_allowed(Offer(switch, plans)) else []
+
+    def _alone(self, switch: Alternative) -> Choice | None:
+        offers = self._offer(switch)
+        return self.choice(offers) if offers else None
+
+    def _all_of(self, alternative: Alternative) -> list[Offer]:
+        if alternative.name not in self._every:
+            offers = self._offers.every(alternative) if alternative.roles else self._offer(alternative)
+            self._every[alternative.name] = offers
+        return self._every[alternative.name]
+
+    def _ending_with(self, last: Alternative, goal: Goal, is_mixed: bool) -> Iterator[Choice]:
+        """The sets whose least preferred member is this alternative, or an instance of it."""
+        position = self._position(last)
+        members = [one for one in self._alternatives if self._position(one) <= position and (is_mixed or one.roles)]
+        if is_mixed and (len(members) < 2 or all(member.roles for member in members)):
+            return
+        if len(self._engine.scope) > EXACT_UP_TO:
+            yield from self._bounded(members, goal)
+        elif self._all_of(last):
+            searches = [search.sets() for search in self._exact_searches(members, goal, self._positions)]
+            for _, found in heapq.merge(*searches, key=lambda pair: (pair[0], rounded(pair[1].value))):
+                choice = self.choice(found.offers)
+                if (choice.rank.is_mixed, choice.rank.last) == (is_mixed, position):
+                    yield choice
+
+    def _least_sets(self, goal: Goal) -> Iterator[Found | None]:
+        if len(self._engine.scope) <= EXACT_UP_TO:
+            for search in self._exact_searches(self._alternatives, goal, {}):
+                yield next((found for _, found in search.sets()), None)
+            return
+        for offers in self._widening(self._alternatives, goal):
+            yield self._bounded_search(offers, goal).least()
+            # Where a cause ties the platforms, scores are only estimates; these ways out must not be missed for that.
+            yield self._bounded_search([one for one in offers if len(one.switch.plans) == 1], goal).least()
+
+    def _exact_searches(
+        self, members: Sequence[Alternative], goal: Goal, positions: dict[str, int]
+    ) -> Iterator[ExactSearch]:
+        def exact(offers: Sequence[Offer]) -> float:
+            return goal.value(self._figures.after_switch(_plans(offers)))
+
+        offers = [offer for member in members for offer in self._all_of(member)]
+        if self._could_help(offers, goal):
+            for scores in self._scorer.bounds(offers):
+                yield ExactSearch(self._engine.scope, offers, Costs(scores, goal), exact, positions)
+
+    def _could_help(self, offers: Sequence[Offer], goal: Goal) -> bool:
+        """A platform that has failed its phase must be switched. That is known before anything is scored."""
+        if goal.counts_over is not None:
+            return bool(offers)
+        switched = {platform for offer in offers for platform in offer.plans}
+        failed = {platform for platform, leg in self._figures.flight.broken if leg.phase.required}
+        return bool(offers) and failed <= switched
+
+    # Large fleets.
+
+    def _bounded(self, members: Sequence[Alternative], goal: Goal) -> Iterator[Choice]:
+        for offers in self._widening(members, goal):
+            if not self._could_help(offers, goal):
+                return
+            is_met = False
+            for found in self._bounded_search(offers, goal).sets():
+                choice = self.choice(found.offers)
+                if goal.value(self.figures(choice)) <= goal.limit:
+                    is_met = True
+                    yield choice
+            if is_met:
+                return
+
+    @cached_property
+    def _troubled(self) -> list[str]:
+        model = self._engine.model
+        limit = min(model.threshold, model.platform_threshold or 1.0)
+        return [platform for platform, risk in self._figures.platforms.items() if risk > limit]
+
+    def _widening(self, members: Sequence[Alternative], goal: Goal) -> Iterator[list[Offer]]:
+        """First what helps the platforms that are over a threshold; then also what lowers the others' risk."""
+        templates = [member for member in members if member.roles]
+        plain = [offer for member in members if not member.roles for offer in self._all_of(member)]
+        narrow = [offer for template in templates for offer in self._offers.helping(template, self._troubled)]
+        yield narrow + plain
+        if goal.counts_over is not None or not templates:
+            return
+        risks = self._figures.platforms
+        others = sorted((name for name in risks if name not in self._troubled), key=lambda name: -risks[name])
+        wide = {offer.switch.name: offer for offer in narrow}
+        for template in templates:
+            is_small = self._offers.are_few(template)
+            more = self._all_of(template) if is_small else self._offers.helping(template, others[:_RISKIEST])
+            wide.update((offer.switch.name, offer) for offer in more)
+        yield [*wide.values(), *plain]
+
+    def _bounded_search(self, offers: Sequence[Offer], goal: Goal) -> BoundedSearch:
+        scope = self._engine.scope
+        options: list[Option] = [(platform, None) for platform in scope]
+        options += [option for offer in offers for option in offer.options]
+        costs = Costs(self._scorer.estimates(list(dict.fromkeys(options))), goal)
+        return BoundedSearch(scope, offers, costs, self._positions, self._troubled)
+
+
+def _plans(offers: Iterable[Offer]) -> dict[str, Plan]:
+    return {platform: plan for offer in offers for platform, plan in offer.plans.items()}
