@@ -9,6 +9,7 @@ from pathlib import Path
 from .advice.advisory import Advisory, advisory, with_breakdown
 from .advice.next_failure import NextFailure, next_failures
 from .advice.policy import decide
+from .advice.sets import load_solver
 from .advice.until import with_until
 from .analysis.engine import Engine
 from .analysis.figures import Figures, assess
@@ -32,6 +33,7 @@ class Analyzer:
 
     def compile(self) -> None:
         """Build the diagrams of every phase and alternative now, and not when each is first needed."""
+        load_solver(self._engine)
         for _ in compile_each(needed(self._engine)):
             pass
 

@@ -15,7 +15,6 @@ from ..model.leg import current_leg
 from ..model.mission import Alternative
 
 _ALL = 130  # instances of one alternative; up to so many are all scored
-_PROBED = 128  # partners that are each tried in a role
 _SHORT_LIST = 40  # instances, shared among the platforms that need help in one role
 _SPARE = 3  # partners, beyond one for each of those platforms
 _TRIES = 300  # casts that are looked at to find one on offer
@@ -26,7 +25,7 @@ Cast = tuple[str, ...]
 class Offers:
     def __init__(self, figures: Figures, scorer: Scorer, is_allowed: Callable[[Offer], bool]) -> None:
         self._figures, self._scorer, self._is_allowed = figures, scorer, is_allowed
-        self._short_lists: dict[tuple[str, tuple[str, ...]], list[Offer]] = {}
+        self._short_lists: dict[tuple[str, tuple[str, ...], int], list[Offer]] = {}
 
     def offered(self, alternative: Alternative, casts: Iterable[Cast]) -> Iterator[Offer]:
         for cast in casts:
@@ -62,32 +61,36 @@ class Offers:
     def are_few(self, alternative: Alternative) -> bool:
         return len(alternative.roles) < 2 or math.prod(map(len, self._pools(alternative))) <= _ALL
 
-    def helping(self, alternative: Alternative, needy: Sequence[str]) -> list[Offer]:
-        """Instances that switch some of `needy`, with the partners that suit best."""
-        key = alternative.name, tuple(needy)
+    def helping(self, alternative: Alternative, needy: Sequence[str], tried: int) -> list[Offer]:
+        """Instances that switch some of `needy`, with the best of so many partners `tried` in each other role."""
+        key = alternative.name, tuple(needy), tried
         if key not in self._short_lists:
-            self._short_lists[key] = self._short_list(alternative, needy)
+            self._short_lists[key] = self._short_list(alternative, needy, tried)
         return self._short_lists[key]
 
-    def _short_list(self, alternative: Alternative, needy: Sequence[str]) -> list[Offer]:
+    def _short_list(self, alternative: Alternative, needy: Sequence[str], tried: int) -> list[Offer]:
         pools = self._pools(alternative)
         is_named = any(platform in alternative.plans for platform in needy)  # then every instance switches it
         casts = (cast for cast in product(*pools) if is_named or any(platform in needy for platform in cast))
         if self.are_few(alternative):
             return list(self.offered(alternative, casts))
         found = {offer.switch.name: offer for offer in islice(self.offered(alternative, casts), _SPARE * is_named)}
-        risks = self._figures.platforms
-        pools = [sorted(pool, key=risks.__getitem__) for pool in pools]
+        pools = [self._likeliest_first(pool) for pool in pools]
         for place, (role, _) in enumerate(alternative.roles):
             if role in alternative.plans:
-                for offer in self._in_role(alternative, pools, place, needy):
+                for offer in self._in_role(alternative, pools, place, needy, tried):
                     found[offer.switch.name] = offer
         return list(found.values())
 
+    def _likeliest_first(self, pool: Sequence[str]) -> list[str]:
+        """By turns the soundest, and those with the most risk left, which a new plan may relieve them of."""
+        ranked = sorted(pool, key=self._figures.platforms.__getitem__)
+        return list(dict.fromkeys(name for pair in zip(ranked, reversed(ranked), strict=True) for name in pair))
+
     def _in_role(
-        self, alternative: Alternative, pools: list[list[str]], place: int, needy: Sequence[str]
+        self, alternative: Alternative, pools: list[list[str]], place: int, needy: Sequence[str], tried: int
     ) -> list[Offer]:
-        """Every partner is tried with one of the needy, and the best few with each of them."""
+        """Each partner is tried with one of the needy, and the best few with each of them."""
         samples = {}
         for platform in (name for name in needy if name in pools[place]):
             casts = islice(product(*pools[:place], [platform], *pools[place + 1 :]), _TRIES)
@@ -99,7 +102,10 @@ class Offers:
         sample = samples[helped[0]].switch.cast
         others = [other for other in range(len(pools)) if other != place]
         wanted = len(helped) * len(others) + _SPARE
-        partners = {other: self._partners(alternative, sample, other, pools[other])[:wanted] for other in others}
+        partners = {
+            other: self._partners(alternative, sample, other, pools[other][: max(tried, wanted)])[:wanted]
+            for other in others
+        }
         turns = min(max(_SHORT_LIST // len(helped), 2), wanted)
         chosen = []
         for (number, platform), turn in product(enumerate(helped), range(turns)):
@@ -120,7 +126,7 @@ class Offers:
     def _partners(self, alternative: Alternative, sample: Cast, place: int, pool: Sequence[str]) -> list[str]:
         """The best first: those that stay within their threshold, and then by what they add to the mission's risk."""
         casts = ((*sample[:place], platform, *sample[place + 1 :]) for platform in pool)
-        offers = list(islice(self.offered(alternative, casts), _PROBED))
+        offers = list(self.offered(alternative, casts))
         scores = self._scorer.estimates(list(dict.fromkeys(option for offer in offers for option in offer.options)))
         model, joint = self._figures.flight.engine.model, self._figures.joint
         limit, risks = model.platform_threshold or math.inf, self._figures.platforms

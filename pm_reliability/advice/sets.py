@@ -6,9 +6,11 @@ import heapq
 from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
+from importlib import import_module
 from itertools import combinations, islice
 from typing import NamedTuple
 
+from ..analysis.engine import Engine
 from ..analysis.figures import Figures
 from ..analysis.scores import Offer, Option, Scorer
 from ..model.casting import in_order, own_alternatives, set_name, switches_called
@@ -20,6 +22,7 @@ from .offers import Offers
 from .orders import takers
 
 EXACT_UP_TO = 6  # platforms
+_TRIED_FIRST, _TRIED_AT_MOST = 48, 200  # partners in one role
 _RISKIEST = 8  # of a large fleet: those that are offered partners when its risk is too high only in sum
 
 
@@ -40,6 +43,12 @@ class Choice(NamedTuple):
     @property
     def members(self) -> set[str]:
         return {offer.switch.name for offer in self.offers}
+
+
+def load_solver(engine: Engine) -> None:
+    """Importing it takes longer than a search, so it is not left until the first fault."""
+    if len(engine.scope) > EXACT_UP_TO and (engine.templates or len(engine.alternatives) > 1):
+        import_module("scipy.optimize")
 
 
 class Sets:
@@ -232,10 +241,12 @@ class Sets:
         return [platform for platform, risk in self._figures.platforms.items() if risk > limit]
 
     def _widening(self, members: Sequence[Alternative], goal: Goal) -> Iterator[list[Offer]]:
-        """First what helps the platforms that are over a threshold; then also what lowers the others' risk."""
+        """First what helps the platforms that are over a threshold; then more partners, and what lowers the others' risk."""
         templates = [member for member in members if member.roles]
         plain = [offer for member in members if not member.roles for offer in self._all_of(member)]
-        narrow = [offer for template in templates for offer in self._offers.helping(template, self._troubled)]
+        narrow = [
+            offer for template in templates for offer in self._offers.helping(template, self._troubled, _TRIED_FIRST)
+        ]
         yield narrow + plain
         if goal.counts_over is not None or not templates:
             return
@@ -243,8 +254,11 @@ class Sets:
         others = sorted((name for name in risks if name not in self._troubled), key=lambda name: -risks[name])
         wide = {offer.switch.name: offer for offer in narrow}
         for template in templates:
-            is_small = self._offers.are_few(template)
-            more = self._all_of(template) if is_small else self._offers.helping(template, others[:_RISKIEST])
+            if self._offers.are_few(template):
+                more = self._all_of(template)
+            else:
+                more = self._offers.helping(template, self._troubled, _TRIED_AT_MOST)
+                more = more + self._offers.helping(template, others[:_RISKIEST], _TRIED_FIRST)
             wide.update((offer.switch.name, offer) for offer in more)
         yield [*wide.values(), *plain]
 

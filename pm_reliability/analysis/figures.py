@@ -16,7 +16,7 @@ from .evidence import Evidence
 from .fleet import Joint
 from .flight import Flight
 from .questions import Question, ahead, question
-from .survival import reconcile
+from .survival import reconcile, reconcile_alone
 
 
 class Staggering(NamedTuple):
@@ -125,7 +125,11 @@ def _figures(flight: Flight, staggering: Staggering) -> Figures:
         return Figures(flight, questions, flight.ask(questions), staggering)
 
     survived = asked(flight)
-    return survived if survived.joint.total > 0 else asked(reconcile(flight))
+    if survived.joint.total > 0:
+        return survived
+    in_doubt = [platform for platform, answer in survived.joint.answers.items() if not answer.factors[-1].all()]
+    mended = asked(reconcile_alone(flight, in_doubt))
+    return mended if mended.joint.total > 0 else asked(reconcile(flight))
 
 
 def whole_plan(flight: Flight, platform: str) -> Question:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..model import tree
@@ -21,16 +21,18 @@ from .questions import question
 Fact = tuple[float, str, int]  # time, platform, leg
 
 
-def reconcile(flight: Flight) -> Flight:
-    """The flight with its impossible facts dropped. Raises `Contradiction` if the observations alone are impossible."""
-    # What one platform cannot have survived alone, it cannot with the others. That usually settles it, and cheaply.
+def reconcile_alone(flight: Flight, platforms: Iterable[str]) -> Flight:
+    """What one platform cannot have survived alone, it cannot with the others. That usually settles it, and cheaply."""
     cut_short: dict[tuple[str, int], float] = {}
-    for platform in flight.engine.scope:
+    for platform in platforms:
         if not _possible(flight, [platform], {}):
             cut_short.update(_keep_in_order(flight, [platform]))
-    if len(flight.engine.scope) > 1 and not _possible(flight, flight.engine.scope, cut_short):
-        cut_short = _keep_in_order(flight, flight.engine.scope)
     return replace(flight, cut_short=cut_short)
+
+
+def reconcile(flight: Flight) -> Flight:
+    """The flight with its impossible facts dropped. Raises `Contradiction` if the observations alone are impossible."""
+    return replace(flight, cut_short=_keep_in_order(flight, flight.engine.scope))
 
 
 def _possible(flight: Flight, platforms: Sequence[str], cut_short: Survived) -> bool:

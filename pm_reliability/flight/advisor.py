@@ -13,6 +13,7 @@ from ..advice.choosing import InFlight
 from ..advice.orders import takers
 from ..advice.policy import CONTINUE, IN_FORCE, NO_SAFE_OPTION, UNKNOWN, Decision, acceptable, decide
 from ..advice.reason import listed, reason_not_to_launch
+from ..advice.sets import load_solver
 from ..analysis.engine import Engine
 from ..analysis.figures import Figures, assess
 from ..model.casting import switch_called
@@ -48,6 +49,7 @@ class Advice(NamedTuple):
 
 class Advisor:
     def __init__(self, engine: Engine, hysteresis: float = HYSTERESIS) -> None:
+        load_solver(engine)
         self.engine = engine
         self.unacceptable: frozenset[str] = frozenset()
         self.latest: Figures | None = None

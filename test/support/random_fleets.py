@@ -55,7 +55,12 @@ def _alternatives(chance, platforms):
         {"name": "ditch", "roles": {"x": kind()}, "plans": plans(x=[DOWN])},
         {"name": "abandon", "roles": {"x": kind()}, "when": ["x.fly"], "plans": plans(x=[])},
         {"name": "drop", "roles": {"x": kind(), "y": kind()}, "plans": plans(x=[*rest("y"), BACK], y=[DOWN])},
-        {"name": "watch", "roles": {"x": kind()}, "when": [f"{other}.search"], "plans": plans(x=[BACK], **{one: [BACK]})},
+        {
+            "name": "watch",
+            "roles": {"x": kind()},
+            "when": [f"{other}.search"],
+            "plans": plans(x=[BACK], **{one: [BACK]}),
+        },
         {
             "name": "chain",
             "roles": {"x": kind(), "y": kind(), "z": kind()},
@@ -104,7 +109,9 @@ def random_fleet(seed, size):
         trouble = chance.choices(["camera", "gps", "motors", "rate", "written_off"], [8, 1, 1.5, 5, 0.7])[0]
         if trouble == "rate":
             part = chance.choice(["camera", "motors"])
-            observations.append({"at": 100, "component": f"{name}.{part}", "rate": f"{chance.uniform(2, 20):.3f}e-3 /h"})
+            observations.append(
+                {"at": 100, "component": f"{name}.{part}", "rate": f"{chance.uniform(2, 20):.3f}e-3 /h"}
+            )
         elif trouble == "written_off":
             observations.append({"at": 200, "platform": name, "written_off": True})
         else:
