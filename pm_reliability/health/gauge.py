@@ -23,7 +23,7 @@ _LIFT_OFF = 5.0  # seconds of flight before the estimate is held down
 _SETTLES = 20.0  # seconds of flight in which a fall is put down to the load
 _SLOWEST = 0.3  # of the model's pace; a counter that falls more slowly is stuck
 _STUCK = 0.1  # of the endurance; so is one that has not fallen for this long
-_DEEP_SAG, _SAG_OVER = 0.1, 60.0  # it is over once the level has been that much higher for so many seconds
+_DEEP_SAG, _SAG_OVER = 0.1, 60.0  # it is over once the readings have been that much higher for so many seconds
 _RESOLUTION = 0.01  # of a full pack
 
 
@@ -43,7 +43,7 @@ class Gauge:
         self._pace = Pace(self._full.mean)
         self._flying_since = math.inf
         self._anchor: Sample | None = None  # where the level last fell
-        self._recovery: Sample | None = None  # since when the level has been far above that, and its least since
+        self._recovery: Sample | None = None  # since when the readings have been far above that, and their least since
         self._sag_over = _SAG_OVER
 
     def is_silent(self, now: float) -> bool:
@@ -66,10 +66,10 @@ class Gauge:
         level = self._level(now, flying)
         self._flying_since = min(self._flying_since, now) if flying else math.inf
         flown = now - self._flying_since
-        if flown >= _SETTLES and not self.is_time:
-            self._pace.add(Sample(now, share))
         if level is None:
             return
+        if level.at - self._flying_since >= _SETTLES and not self.is_time:
+            self._pace.add(level)
         if self._anchor is not None and flown >= _LIFT_OFF:
             self._follow(level, self._anchor)
         else:
@@ -94,14 +94,20 @@ class Gauge:
         if anchor.share - level.share > _SLOWEST * max(level.at - anchor.at, 0.0) / self._full.mean:
             self._share = self._share_at(level.at)
             self._anchor = level
-        if level.share < anchor.share + _DEEP_SAG:
+        self._recover(level.at, anchor)
+
+    def _recover(self, at: float, anchor: Sample) -> None:
+        """It goes by the low readings, so that a swing between high and low is no recovery."""
+        shares = sorted(reading.share for reading in self._readings)
+        low = shares[int((1 - _LASTS) * len(shares))]
+        if low < anchor.share + _DEEP_SAG:
             self._recovery = None
             return
-        since, least = self._recovery or level
-        self._recovery = Sample(since, min(least, level.share))
-        if level.at - since >= self._sag_over:
+        since, least = self._recovery or (at, low)
+        self._recovery = Sample(since, min(least, low))
+        if at - since >= self._sag_over:
             self._share = self._recovery.share
-            self._anchor, self._recovery = Sample(level.at, self._share), None
+            self._anchor, self._recovery = Sample(at, self._share), None
             self._sag_over *= 4  # a load that comes and goes must not take the advice with it
 
     def _share_at(self, now: float) -> float | None:

@@ -1,23 +1,25 @@
-"""How fast a pack really runs down, as a multiple of the model's pace. Only a steady fall counts, and a sag is none."""
+"""How fast a pack really runs down, as a multiple of the model's pace.
+
+A level that is read from the voltage wanders with the load, and for a while that looks like a drain. So a fall counts
+only if it is steady, and is deeper than the pace so far and the wander together can explain.
+"""
 
 from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-_SPANS = (40.0, 120.0, 360.0, 1200.0)  # seconds over which a fall is looked for
-_KEPT_EVERY = 0.9  # seconds
-_JUDGED_EVERY = 4.0  # seconds
-_FEWEST = 12  # readings
-_SAG = 6.0  # over a span in seconds: the share by which a change of load may make a pack seem to fall in that time
-_LEAST_FALL = 0.015  # beyond the model's; a counter has steps of 1%
-_SURE = 4.0  # standard errors
-_SLOWER = 0.75  # a pace is given up only for one that is less than this share of it
-_HELD = 120.0  # seconds, at least
+_KEPT_EVERY, _KEPT = 3.5, 900  # seconds, and levels
+_FEWEST, _LONGER = 8, 1.5  # levels in the shortest span that is judged, and the ratio of each span to the one before
+_SAG, _SAG_SPAN = 0.16, 40.0  # the share by which a change of load may make any pack seem to fall in so many seconds
+_LEAST_SAG = 0.04  # in a span however long
+_STEP = 0.01  # of a counter
+_WANDERS, _MOST_WANDER = 60.0, 0.1  # a rise within so many seconds is wander, up to this share
+_SLOWER, _EASED = 0.6, 120.0  # a pace is given up for less than this share of it, over so many seconds at least
 
 
 class Sample(NamedTuple):
@@ -26,10 +28,8 @@ class Sample(NamedTuple):
 
 
 class _Fall(NamedTuple):
-    """In shares a second."""
-
-    slope: float
-    error: float
+    slope: float  # in shares a second
+    span: float  # seconds
     is_steady: bool
 
 
@@ -39,59 +39,77 @@ class Pace:
         self.value = 1.0  # never less, since the load may rise again
         self.error = 0.0
         self._full = full
-        self._samples: deque[Sample] = deque(maxlen=round(_SPANS[-1] / _KEPT_EVERY))
-        self._judged_at = self._shown_at = -math.inf
+        self._levels: deque[Sample] = deque(maxlen=_KEPT)  # since the pace last changed
+        self._wander = 0.0
 
-    def add(self, sample: Sample) -> None:
-        if not self._samples or sample.at - self._samples[-1].at >= _KEPT_EVERY:
-            self._samples.append(sample)
-        if sample.at - self._judged_at < _JUDGED_EVERY:
+    def add(self, level: Sample) -> None:
+        if self._levels and level.at - self._levels[-1].at < _KEPT_EVERY:
             return
-        self._judged_at = sample.at
-        if self.value > 1 and sample.at - self._shown_at >= _HELD:
-            self._ease(self._last(_HELD))
-        for span in _SPANS:
-            self._quicken(self._last(span))
-            if sample.at - self._samples[0].at <= span:
+        self._note_wander(level)
+        self._levels.append(level)
+        if len(self._levels) >= _FEWEST:
+            self._judge()
+
+    def _judge(self) -> None:
+        """A part must stand out from the whole, too. Between changes it only grows, so that it does not swing."""
+        whole = _fall(list(self._levels))
+        usual = self.value / self._full
+        for levels in self._spans():
+            fall = _fall(levels)
+            if fall.is_steady and self._is_quicker(fall, usual):
+                self._take(fall, fall.slope - self._error(fall), levels)
+                return
+            if fall.is_steady and self._is_slower(fall):
+                self._take(fall, fall.slope + self._error(fall), levels)
+                return
+            usual = max(usual, whole.slope)
+            if self.value > 1 and fall.is_steady and fall.span >= _WANDERS:
+                least = fall.slope - (self._wander + _STEP) / fall.span
+                self.value = max(self.value, least * self._full)
+        if self.value > 1:
+            self.error = self._error(whole) * self._full
+
+    def _note_wander(self, level: Sample) -> None:
+        for earlier in reversed(self._levels):
+            if level.at - earlier.at > _WANDERS:
                 break
+            rise = level.share - earlier.share + (level.at - earlier.at) / self._full
+            self._wander = min(max(self._wander, rise), _MOST_WANDER)
 
-    def _last(self, span: float) -> list[Sample]:
-        return [sample for sample in self._samples if sample.at >= self._judged_at - span]
+    def _spans(self) -> Iterator[Sequence[Sample]]:
+        """The latest levels: all of them, and then fewer and fewer."""
+        levels = list(self._levels)
+        count = len(levels)
+        while count >= _FEWEST:
+            yield levels[-count:]
+            count = int(count / _LONGER)
 
-    def _quicken(self, samples: Sequence[Sample]) -> None:
-        if len(samples) < _FEWEST:
-            return
-        fall, span = _fall(samples), samples[-1].at - samples[0].at
-        excess = fall.slope - 1 / self._full
-        is_long = span >= 0.9 * _SPANS[0]
-        if not (is_long and fall.is_steady) or excess < max(_SURE * fall.error, _SAG / span**2, _LEAST_FALL / span):
-            return
-        shown = (fall.slope - 2 * fall.error) * self._full  # so noise makes it grow, and not swing
-        if shown >= _SLOWER * self.value:
-            self._shown_at = self._judged_at
-        if shown > self.value:
-            self.value, self.error = shown, fall.error * self._full
+    def _is_quicker(self, fall: _Fall, usual: float) -> bool:
+        sag = max(_SAG * math.sqrt(_SAG_SPAN / fall.span), _LEAST_SAG)
+        return (fall.slope - usual) * fall.span > sag + self._wander
 
-    def _ease(self, samples: Sequence[Sample]) -> None:
+    def _is_slower(self, fall: _Fall) -> bool:
         """A counter that has stopped does not show that the pace has eased."""
-        if len(samples) < _FEWEST:
-            return
-        fall = _fall(samples)
-        most = (fall.slope + _SURE * fall.error) * self._full
-        if fall.is_steady and fall.slope > 0 and most < _SLOWER * self.value:
-            self.value, self.error = max(most, 1.0), 0.0
+        most = (fall.slope + 2 * self._error(fall)) * self._full
+        return self.value > 1 and fall.slope > 0 and fall.span >= _EASED and most < _SLOWER * self.value
+
+    def _take(self, fall: _Fall, slope: float, levels: Sequence[Sample]) -> None:
+        self.value = max(slope * self._full, 1.0)
+        self.error = self._error(fall) * self._full if self.value > 1 else 0.0
+        self._levels = deque(levels, maxlen=_KEPT)
+
+    def _error(self, fall: _Fall) -> float:
+        return self._wander / 3 / fall.span
 
 
-def _fall(samples: Sequence[Sample]) -> _Fall:
+def _fall(levels: Sequence[Sample]) -> _Fall:
     """By the medians of its quarters. A step or a sag shows between two of them, and a drain between all."""
-    count = len(samples)
-    quarters = [samples[count * part // 4 : count * (part + 1) // 4] for part in range(4)]
+    count = len(levels)
+    quarters = [levels[count * part // 4 : count * (part + 1) // 4] for part in range(4)]
     middles = [Sample(median(s.at for s in quarter), median(s.share for s in quarter)) for quarter in quarters]
-    first, last = middles[0], middles[-1]
-    slope = _slope(first, last)
-    scatter = 1.48 * median(abs(s.share - first.share + slope * (s.at - first.at)) for s in samples)
-    error = 1.25 * scatter * math.sqrt(2 / len(quarters[0])) / (last.at - first.at)  # of two medians' difference
-    return _Fall(slope, error, all(_slope(*pair) >= slope / 2 for pair in pairwise(middles)))
+    slopes = [_slope(*pair) for pair in pairwise(middles)]
+    slope = min(_slope(middles[0], middles[-1]), median(slopes))
+    return _Fall(slope, levels[-1].at - levels[0].at, min(slopes) >= slope / 2)
 
 
 def _slope(earlier: Sample, later: Sample) -> float:
