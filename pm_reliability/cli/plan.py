@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.missions.mission_file import ENDS_IN_THE_AIR, load_mission
-from ..formats.missions.stretches import MISSION, RETURN, FlightPlan, Stretch
+from ..formats.missions.stretches import FlightPlan, Stretch
 from ..model.errors import Problem
 from ..model.geography import Point
 from ..model.route import HOME
@@ -51,8 +51,7 @@ def _yaml(flight: FlightPlan, platform: str, task: str) -> Iterator[str]:
     yield f"    {_name(platform)}:"
     yield "      phases:"
     for name, stretch in zip(flight.names, flight.stretches, strict=True):
-        own_task = task or (MISSION if stretch.stage == RETURN else stretch.stage)
-        yield from _phase(f"name: {name}, task: {_name(own_task)}", stretch, stretch.speed or flight.speed)
+        yield from _phase(f"name: {name}, task: {_name(task or name)}", stretch, stretch.speed or flight.speed)
 
 
 def _phase(keys: str, stretch: Stretch, speed: float) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from ...model.errors import InputError, LimitError, Problem
@@ -34,6 +35,7 @@ def load_mission(path: Path, warnings: list[Problem], home: Point | None = None)
 
 
 def _read(text: str, source: Source) -> Mission:
+    text = re.sub(r"(?m)^[ \t]*//.*", "", text)  # comments, as editors allow them in JSON
     lines = content_lines(text)
     if not lines:
         raise InputError(Problem("is empty", source.file))

@@ -33,8 +33,8 @@ class FlightPlan:
 
     @property
     def names(self) -> list[str]:
-        """All between the take-off and the last landing are parts of one phase, as an autopilot reports them."""
-        return [TAKEOFF, *[MISSION] * (len(self.stretches) - 2), LAND if self.lands else MISSION]
+        """All between a take-off and a landing are parts of one phase, as an autopilot reports them."""
+        return [MISSION if stretch.stage == RETURN else stretch.stage for stretch in self.stretches]
 
     @property
     def rally_places(self) -> dict[str, Point]:

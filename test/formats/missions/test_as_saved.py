@@ -15,6 +15,7 @@ ANY_FILE = {
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "utf-16 without a mark": lambda text: text.encode("utf-16-le"),
     "blank lines": lambda text: f"\n{text}\r\n \r\n\t\r\n\x1a",
+    "a comment": lambda text: f"// from the field\n{text}",
     "indented with tabs": lambda text: text.replace("    ", "\t"),
 }
 TEXT_ONLY = {

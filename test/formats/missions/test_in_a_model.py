@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support.missions import BACK, SPEED, STEP, UNLIMITED, UP, at, go, item, qgc, wpl
+from support.missions import BACK, LAND, SPEED, STEP, UNLIMITED, UP, at, go, item, qgc, wpl
 
 from pm_reliability import Analyzer, InputError, load_model
 
@@ -80,6 +80,12 @@ def test_one_report_covers_all_of_the_mission(load):
     ahead = phases(load(NAMED), at=5, observations=[{"at": 0.5, "platform": "uav1", "phase": "mission"}])
     assert [phase.name for phase in ahead] == ["mission", "land"]
     assert 60 * ahead[-1].end == pytest.approx(sum(expected(10)))
+
+
+def test_a_report_of_a_landing_on_the_way_does_not_skip_the_rest(load):
+    model = load(NAMED, a=qgc(UP, item(LAND, to=(0, 4)), UP, BACK))
+    ahead = phases(model, at=1, observations=[{"at": 1, "platform": "uav1", "phase": "land"}])
+    assert [phase.name for phase in ahead] == ["land", "takeoff", "mission", "land"]
 
 
 def test_each_platform_has_the_home_and_the_rally_points_of_its_own_file(load):
