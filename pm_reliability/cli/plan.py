@@ -61,8 +61,8 @@ def _phase(keys: str, stretch: Stretch, speed: float) -> Iterator[str]:
     if speed:
         keys += f", speed: {speed:.6g} m/s"
     stops = [HOME] if stretch.goes_home else [_point(point) for point in stretch.route]
-    if len(stops) == 1:
-        yield f"        - {{{keys}, route: [{stops[0]}]}}"
+    if len(stops) < _POINTS_A_LINE:
+        yield f"        - {{{keys}, route: [{', '.join(stops)}]}}"
         return
     yield f"        - {{{keys}, route: ["
     rows = [", ".join(stops[first : first + _POINTS_A_LINE]) for first in range(0, len(stops), _POINTS_A_LINE)]
