@@ -47,6 +47,7 @@
       rosbags          to replay bags; its key is python3-rosbags-pip
       pymavlink        to replay ArduPilot's logs; its key is python3-pymavlink-pip
       ros_gz_bridge    for gazebo.launch.py, with Gazebo itself
+      mavros_msgs      for a vehicle's status texts
       the messages that your health rules name, such as px4_msgs, mavros_msgs or ardupilot_msgs
 
     Only for the tests that colcon does not run; scripts/test installs them:

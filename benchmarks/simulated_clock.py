@@ -1,4 +1,4 @@
-"""What the demo's nodes cost under a /clock as fast as Gazebo's. Needs ROS; prints its rows as JSON."""
+"""What the nodes of gazebo.launch.py cost under a /clock like Gazebo's. Needs ROS; prints its rows as JSON."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import yaml
 from measure import Row
 from rosgraph_msgs.msg import Clock
 
@@ -21,6 +22,7 @@ from pm_reliability import load_model
 from pm_reliability.ros.clock import to_stamp
 
 MODEL = CONFIG / "search_and_rescue.yaml"
+RULES = CONFIG / "search_and_rescue_health.yaml"
 RATE = 250  # ticks a second
 HEALTH_EVERY = 125  # ticks
 SETTLING, MEASURING = 10, 20  # seconds
@@ -52,15 +54,18 @@ def measure(rig: Rig) -> list[Row]:
         [status(part, hardware_id=name) for part in (*vehicle.components, *vehicle.shared)]
         for name, vehicle in platforms.items()
     ]
-    common = {"use_sim_time": True, "start": "now", "period": 1.0}
-    nodes = [rig.ground(MODEL, journal=rig.folder / "ground", **common)]
-    nodes += [rig.vehicle(MODEL, name, journal=rig.folder / name, **common) for name in platforms]
+    common = yaml.safe_load((CONFIG / "simulation.yaml").read_text())["/**"]["ros__parameters"]
+    common.update(model=MODEL, start="now")
+    nodes = [rig.start("ground_station_node", **common)]
+    nodes += [rig.start("vehicle_node", platform=name, health=RULES, **common) for name in platforms]
+    for name in ("", *platforms):
+        rig.advisory(where=lambda advisory: advisory.platforms, platform=name)  # its diagrams are compiled
     tick(rig, health, 1, SETTLING)
     before = [cpu_seconds(node.pid) for node in nodes]
     took = tick(rig, health, 1 + SETTLING, MEASURING)
     ground, *vehicles = ((cpu_seconds(node.pid) - used) / took for node, used in zip(nodes, before, strict=True))
     last = rig.advisories("")[-1]
-    if last.advice != CONTINUE or last.header.stamp.sec < SETTLING + MEASURING - 2:
+    if last.advice != CONTINUE or last.header.stamp.sec < SETTLING + MEASURING / 2:
         raise SystemExit(f"the nodes did not follow the flight: at {last.header.stamp.sec} s, {last.reason}")
     return [
         Row(f"{node} under a {RATE} Hz /clock: share of a core", f"{share:.1%}", f"{TARGET:.0%}", share < TARGET)

@@ -18,11 +18,12 @@ ARGUMENTS = {
     "start": ("wait", "'now' starts the mission clock at once"),
     "flight": ("", "a name for this flight"),
     "journal": (["~/.ros/pm_reliability/vehicle_", LaunchConfiguration("platform"), ".jsonl"], "'none' keeps none"),
+    "status_text_topic": ("/mavros/statustext/send", "where this vehicle's MAVROS takes status texts"),
 }
 
 
 def nodes(context: LaunchContext) -> list[Node]:
-    others = {"use_sim_time": LaunchConfiguration("use_sim_time")}
+    others = {"use_sim_time": LaunchConfiguration("use_sim_time"), "status_text": LaunchConfiguration("status_text")}
     return [advising_node(context, executable="vehicle_node", text_arguments=ARGUMENTS, others=others)]
 
 
@@ -31,6 +32,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             *(DeclareLaunchArgument(name, default_value=d, description=text) for name, (d, text) in ARGUMENTS.items()),
             DeclareLaunchArgument("use_sim_time", default_value="false"),
+            DeclareLaunchArgument("status_text", default_value="false", description="tell the pilot through MAVROS"),
             DeclareLaunchArgument("params_file", default_value=str(CONFIG / "vehicle.yaml")),
             OpaqueFunction(function=nodes),
         ]

@@ -31,6 +31,7 @@ from .outlets import Outlets
 from .qos import STATES
 from .running import StoppableNode
 from .services import Services
+from .status_text import StatusTexts
 from .worker import POLL, Worker
 
 # The message; the time; and, if the message was published before this node started, how many seconds ago.
@@ -39,6 +40,7 @@ Take = Callable[[Any, float, float | None], None]
 _HARMLESS = (msg.Observation.WORKING, msg.Observation.POSITION)  # to go without
 _STARTING = 10.0  # seconds; a latched publisher that is found later is new, and has no history that we missed
 _HISTORY_COMES = 1.2  # seconds from subscribing
+_BEAT = 0.1  # seconds
 
 
 class AdvisingNode(StoppableNode):
@@ -48,8 +50,11 @@ class AdvisingNode(StoppableNode):
         flight = self.text("flight", "", "a name for this flight; journals and nodes of any other are not believed")
         self.identity = Identity(self.clock.run, flight, self.clock.simulated)
         self._listeners: list[Listener] = []
+        self._chores: list[tuple[int, Callable[[], None]]] = []  # each with the beats between its turns
+        self._beats = 0
+        self.create_timer(_BEAT, self._on_beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def advise_on(self, knows: Participant, page: LivePage | None = None) -> None:
+    def advise_on(self, knows: Participant, page: LivePage | None = None, texts: StatusTexts | None = None) -> None:
         start = self.text("start", "wait", "'now' starts the mission clock at once; 'wait' waits to be told")
         if start not in ("now", "wait", ""):
             raise InputError(f"the parameter start must be 'now' or 'wait', not {start!r}")
@@ -66,7 +71,7 @@ class AdvisingNode(StoppableNode):
         header = Header(model.digest, platform or "", self.identity.flight_name, hysteresis, self.clock.simulated)
         settings = Settings(start == "now", Path(journal).expanduser() if journal else None, header, resume)
         self.desk = Desk(knows, advisor, self.clock, settings)
-        self.outlets = Outlets(self, self.desk, period, page)
+        self.outlets = Outlets(self, self.desk, period, page, texts)
         self._worker = Worker(self, self.desk, self.outlets, period)
 
         self.listen(topic_name(platform, "observations"), msg.Observation, self._on_observation)
@@ -76,8 +81,14 @@ class AdvisingNode(StoppableNode):
         self._worker.start()
 
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
-        """A timer in real time, which goes on when simulated time does not."""
-        self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        """In real time, which goes on when simulated time does not. All share one timer, as waking costs the most."""
+        self._chores.append((max(round(seconds / _BEAT), 1), callback))
+
+    def _on_beat(self) -> None:
+        self._beats += 1
+        for beats, callback in self._chores:
+            if self._beats % beats == 0:
+                callback()
 
     def guarded(self, topic: str, take: Take) -> Callable[[Any, float | None], None]:
         """No message can stop the node. One that cannot be used may have been a fault, so it raises a doubt."""
@@ -130,5 +141,6 @@ class AdvisingNode(StoppableNode):
 
     def stop(self) -> None:
         self._worker.stop()
+        self.outlets.close()
         self.desk.close()
         time.sleep(0.2)  # for the last messages to leave

@@ -1,4 +1,4 @@
-"""Where a node's advice goes: its topic, the other nodes, /diagnostics, the log and the live page."""
+"""Where a node's advice goes: its topic, the other nodes, /diagnostics, the log, the live page and the pilot."""
 
 from __future__ import annotations
 
@@ -22,15 +22,17 @@ from . import conversions
 from .desk import Desk
 from .knowledge import Codec
 from .qos import LATEST
+from .status_text import StatusTexts
 
 
 class Outlets:
-    def __init__(self, node: Node, desk: Desk, period: float, page: LivePage | None) -> None:
+    def __init__(self, node: Node, desk: Desk, period: float, page: LivePage | None, texts: StatusTexts | None) -> None:
         model, platform = desk.knows.model, desk.knows.platform
         self.valid_for = max(3 * period, 2.0)
         self.published_at = 0.0  # real time
         self.codec = Codec(model, desk.clock.stamp)
         self._desk, self._page, self._logger = desk, page, node.get_logger()
+        self._texts = texts
         self._pacer = Pacer(period, VEHICLE_BUDGET if platform else ground_budget(len(model.platforms)))
         self._advisories = node.create_publisher(msg.Advisory, topic_name(platform, "advisory"), LATEST)
         self._knowledge = node.create_publisher(msg.Knowledge, topic_name(platform, "knowledge"), LATEST)
@@ -46,6 +48,8 @@ class Outlets:
         self.published_at = time.monotonic()
         if self._page:
             self._page.show(result, situation, self.valid_for)
+        if self._texts:
+            self._texts.show(result, situation)
 
     def send_state(self, advice: Advice, concerns: frozenset[object], at_once: bool = False) -> None:
         """To the other nodes, if it is due. Hold the desk's lock."""
@@ -68,3 +72,7 @@ class Outlets:
             self._diagnostics.publish(array)
         if is_new:
             self._logger.info(in_full(result))
+
+    def close(self) -> None:
+        if self._texts:
+            self._texts.close()

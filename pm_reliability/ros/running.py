@@ -53,6 +53,13 @@ class StoppableNode(Node):
             raise InputError(f"the parameter {name} must be a number from {least:g} to {most:g}, not {value!r}")
         return float(value)
 
+    def flag(self, name: str, description: str) -> bool:
+        """Off unless it is set."""
+        value = self._declare(name, False, description)
+        if not isinstance(value, bool):
+            raise InputError(f"the parameter {name} must be true or false, not {value!r}")
+        return value
+
     def stop(self) -> None:
         """Called once, while the node can still publish."""
 

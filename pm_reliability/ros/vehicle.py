@@ -19,6 +19,7 @@ from ..views.text import printable
 from .advising import AdvisingNode
 from .clock import uptime
 from .running import run
+from .status_text import LOOK_EVERY, TOPIC, StatusTexts
 
 _HISTORY_PAUSE = 0.2  # seconds
 
@@ -35,7 +36,7 @@ class VehicleNode(AdvisingNode):
         self._histories: dict[str, History] = {}  # of each topic that it listens to
         self._history_ends = math.inf
         self._published: set[str] = set()
-        self.advise_on(self._vehicle)
+        self.advise_on(self._vehicle, texts=self._status_texts(model))
         self.listen_to_node(None, self._on_ground_station)
         for feed in self._vehicle.health.feeds:
             self._listen(feed.topic, feed)
@@ -50,6 +51,15 @@ class VehicleNode(AdvisingNode):
         for warning in rules.warnings:
             self.get_logger().warning(printable(warning))
         return rules.platforms[platform].live() if platform in rules.platforms else None
+
+    def _status_texts(self, model: Model) -> StatusTexts | None:
+        is_wanted = self.flag("status_text", "whether to tell the pilot of each change of advice, through MAVROS")
+        topic = self.text("status_text_topic", TOPIC, "where this vehicle's MAVROS takes status texts")
+        if not is_wanted:
+            return None
+        texts = StatusTexts(self, topic, self.clock, model.seconds)
+        self.every(LOOK_EVERY, texts.look)
+        return texts
 
     def _listen(self, topic: str, feed: Feed) -> None:
         if topic in self._histories:

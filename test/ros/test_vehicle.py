@@ -149,7 +149,10 @@ def test_a_node_goes_on_advising_while_it_works_on_slow_requests(rig):
 
 @pytest.mark.parametrize(
     ("executable", "more"),
-    [("vehicle_node", "health platform"), ("ground_station_node", "link_timeout page_host page_port")],
+    [
+        ("vehicle_node", "health platform status_text status_text_topic"),
+        ("ground_station_node", "link_timeout page_host page_port"),
+    ],
 )
 def test_every_parameter_is_described(rig, executable, more):
     rig.start(executable, model=SURVEY)
@@ -179,6 +182,7 @@ def test_bad_parameters_are_refused_clearly(rig, write):
         ({"model": broken}, "broken.yaml:21: unknown key 'treshold'"),
         ({"model": SURVEY, "platform": "uav2"}, "did you mean 'uav1'"),
         ({"model": SURVEY, "period": 0}, "the parameter period must be a number"),
+        ({"model": SURVEY, "status_text": "please"}, "the parameter status_text must be true or false"),
     ]
     for node, message in [(rig.start("vehicle_node", **parameters), message) for parameters, message in cases]:
         assert node.wait(60) == 2
