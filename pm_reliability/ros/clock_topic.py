@@ -37,7 +37,9 @@ class ClockTopic:
         self._lock = threading.Lock()  # or two threads could set their ticks in the wrong order
         self._subscription = next((one for one in node.subscriptions if one.msg_type is Clock), None)
         if self._subscription is not None:
-            self._subscription.callback_group = _NeverRun()
+            # With Fast DDS, waiting for a subscription's QoS events also wakes for each of its messages.
+            for entity in (self._subscription, *self._subscription.event_handlers):
+                entity.callback_group = _NeverRun()
 
     def read(self) -> None:
         """Set the node's clock to the latest tick, if there is a new one. Any thread may call it."""

@@ -2,6 +2,7 @@
 
 import pytest
 import rclpy
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
@@ -21,6 +22,16 @@ def node(domain):
     rclpy.shutdown()
 
 
+class Counter(ReentrantCallbackGroup):
+    """An executor asks about each entity whenever it is about to wait."""
+
+    waits = 0
+
+    def can_execute(self, entity):
+        self.waits += 1
+        return True
+
+
 def seconds(node):
     return node.get_clock().now().nanoseconds / 1e9
 
@@ -31,14 +42,19 @@ def test_the_time_is_the_latest_tick_and_no_tick_wakes_the_executor(rig, node):
     for now in (5.0, 900.0, 20.0):
         eventually(lambda now=now: ticks.publish(Clock(clock=to_stamp(now))) or seconds(node) == now)
 
-    executor = SingleThreadedExecutor()
+    counter, executor = Counter(), SingleThreadedExecutor()
+    node.create_guard_condition(lambda: None, callback_group=counter)
     executor.add_node(node)
-    for step in range(1, 6):
-        ticks.publish(Clock(clock=to_stamp(20.0 + step)))
-        executor.spin_once(timeout_sec=0.02)
-    assert rclpy.node.Node.get_clock(node).now().nanoseconds == 20e9
-    eventually(lambda: seconds(node) == 25)
+    executor.spin_once(timeout_sec=0)
+    counter.waits, sent = 0, []
+    rig.node.create_timer(0.004, lambda: sent.append(ticks.publish(Clock(clock=to_stamp(25.0)))))
+    spins = 0
+    while len(sent) < 100:
+        executor.spin_once(timeout_sec=0.2)
+        spins += 1
     executor.shutdown()
+    assert counter.waits <= 3 * spins + 5 < 100
+    assert seconds(node) == 25
 
 
 def test_simulated_time_can_still_be_turned_off(node):
