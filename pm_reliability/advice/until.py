@@ -13,6 +13,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from ..analysis.figures import Figures
+from ..model.errors import LimitError
 from ..model.progress import Progress, quietly
 from .advisory import Advisory
 from .way_out import Shape, WayOut, plan_end, timed
@@ -28,8 +29,14 @@ Steps = Generator[None, None, _Result]  # pauses after each pass over the diagra
 
 
 def with_until(result: Advisory, figures: Figures, progress: Progress = quietly) -> Advisory:
-    names = [other.name for other in result.alternatives if other.acceptable]
-    return with_deadlines(result, {name: finished(deadline(figures, name)) for name in progress(names, "alternatives")})
+    """A later switch may need a diagram that is too large. That costs only its own deadline."""
+    deadlines, warnings = {}, list(result.warnings)
+    for name in progress([other.name for other in result.alternatives if other.acceptable], "alternatives"):
+        try:
+            deadlines[name] = finished(deadline(figures, name))
+        except LimitError as error:
+            warnings.append(f"it is not known until when {name} is possible: {error}")
+    return with_deadlines(replace(result, warnings=warnings), deadlines)
 
 
 def with_deadlines(result: Advisory, deadlines: Mapping[str, float]) -> Advisory:
@@ -50,9 +57,12 @@ def finished(steps: Steps[_Result]) -> _Result:
             return result
 
 
-def deadline(figures: Figures, name: str, detour: float = 0.0) -> Steps[float]:
-    """Of an alternative or a set that is acceptable now; infinity if it stays so. It errs only on the early side."""
-    return _Search(figures, WayOut(figures, name, detour)).run()
+def deadline(figures: Figures, name: str, detour: float = 0.0, by: float = math.inf) -> Steps[float]:
+    """Of an alternative or a set that is acceptable now; infinity if it stays so to the end, or until `by`.
+
+    It errs only on the early side. `detour` lengthens the way out.
+    """
+    return _Search(figures, WayOut(figures, name, detour)).run(min(by, plan_end(figures)))
 
 
 class _Search:
@@ -63,9 +73,10 @@ class _Search:
         self._second = 1 / figures.flight.engine.model.seconds
         self._trusted = _RESOLUTION * self._second
 
-    def run(self) -> Steps[float]:
-        now, end = self._figures.flight.at, plan_end(self._figures)
-        inside = _INSIDE * self._second
+    def run(self, end: float) -> Steps[float]:
+        now, inside = self._figures.flight.at, _INSIDE * self._second
+        if end <= now:
+            return math.inf
         for start, stop in pairwise(sorted({now, end, *(time for time in self._way.turns() if now < time < end)})):
             if stop - start <= 2 * inside:
                 continue

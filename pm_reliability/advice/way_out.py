@@ -35,6 +35,8 @@ class WayOut:
         self._switches = switches_called(self._model, name)
         self.switched = {platform for switch in self._switches for platform in switch.plans}
         self.named = {platform for switch in self._switches for platform in switch.platforms}
+        plans = (plan for switch in self._switches for plan in switch.plans.values())
+        self.handing_over = {platform for plan in plans for platform in plan.rests}
 
     def shape(self, at: float) -> Shape | None:
         """None if it is not on offer then."""
@@ -56,10 +58,14 @@ class WayOut:
                     choices += [point for stop, point in stops if isinstance(stop, Nearest)]
         return Shape(at, plans, tuple(durations), tuple(choices))
 
+    def phase_changes(self) -> set[float]:
+        """Of the platforms that it names, also in its `when`."""
+        watched = self.named.union(platform for switch in self._switches for platform, _ in switch.when)
+        return {time for platform in watched for leg in self._timeline[platform] for time in (leg.start, leg.end)}
+
     def turns(self) -> set[float]:
         """The times at which the offer or the risk may jump, or turn back for another reason than the way's length."""
-        watched = self.named.union(platform for switch in self._switches for platform, _ in switch.when)
-        times = {time for platform in watched for leg in self._timeline[platform] for time in (leg.start, leg.end)}
+        times = self.phase_changes()
         now, end = self._figures.flight.at, plan_end(self._figures)
         for change in self._hazard_changes():
             shape = self.shape(min(change, end)) if now < change < math.inf else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,13 +13,14 @@ from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
 from ..advice.review import Point
 from ..advice.until import with_until
 from ..analysis.figures import Figures
-from ..flight.advisor import Advisor
+from ..flight.advisor import Advice, Advisor
+from ..flight.countdown import Countdown
 from ..flight.situation import Situation
 from ..formats.logs import journal, journal_v1
 from ..model.errors import InputError, Problem, unknown_name
 from ..model.mission import Model
 from ..views.terminal import advisory_line
-from ..views.text import as_json
+from ..views.text import as_json, clock
 from ..views.trails import Trails
 from .common import bar, progress, say, warn
 from .inputs import engine_of, model_of
@@ -30,30 +32,64 @@ _KEYS = ("unreliability", "advice", "recommended", "reason", "faults", "warnings
 class Moment(NamedTuple):
     at: float  # since the log's start or, in a journal, the mission's
     situation: Situation
-    result: Advisory
+    advice: Advice
     figures: Figures | None
-    basis: Figures | None  # of its alternatives
+    basis: Figures | None  # of the alternatives
+
+    @property
+    def result(self) -> Advisory:
+        return self.advice.advisory
+
+    def with_deadlines(self, countdown: Countdown) -> Moment:
+        return self._replace(advice=countdown.worked_out(self.advice, self.basis, self.situation))
 
 
 def replay(args: Namespace) -> None:
     model, path = model_of(args), Path(args.log)
     if args.platform and args.platform not in model.platforms:
         raise InputError(unknown_name("platform", args.platform, model.platforms))
-    story, shown = _Story(), None
+    story, countdown, shown = _Story(), Countdown(), None
     for moment in (_journal if _is_journal(path) else _recording)(path, model, args):
         result = moment.result
         state, phase = _state_and_phase(moment)
         gist = result.advice, result.recommended, result.faults, result.warnings
         if args.json:
             line = {"at": moment.at, **{key: getattr(result, key) for key in _KEYS}, "state": state, "phase": phase}
+            line["alternatives"] = _alternatives(moment.with_deadlines(countdown))
             say(as_json(line, indent=None))
         elif gist != shown:
-            say(advisory_line(moment.at, result, model.time_unit))
+            say(advisory_line(moment.at, result, model.time_unit) + _deadline_words(moment, model))
         shown = gist
         if args.report:
             story.add(moment)
     if args.report:
         story.write(args)
+
+
+def _alternatives(moment: Moment) -> list[dict[str, object]]:
+    """`until` is on the same clock as the line's `at`."""
+    lead = moment.at - moment.result.at
+    return [
+        {
+            "name": other.name,
+            "unreliability": other.unreliability,
+            "acceptable": other.acceptable,
+            "until": None if other.until is None else other.until + lead,
+            "to_the_end": other.to_the_end,
+        }
+        for other in moment.result.alternatives
+    ]
+
+
+def _deadline_words(moment: Moment, model: Model) -> str:
+    """Of the way out that is recommended."""
+    result = moment.result
+    recommended = [other for other in result.alternatives if other.name == result.recommended]
+    alone = moment._replace(advice=Advice(replace(result, alternatives=recommended)))
+    for other in alone.with_deadlines(Countdown()).result.alternatives:
+        if other.until is not None:
+            return f" Possible for another {clock((other.until - result.at) * model.seconds)}."
+    return ""
 
 
 def _is_journal(path: Path) -> bool:
@@ -136,8 +172,8 @@ def _journal(path: Path, model: Model, args: Namespace) -> Iterator[Moment]:
             situations = journal.situations(file, str(path), header, model, problems.setdefault)
         for situation in situations:
             shown.update(file.tell() - shown.n)
-            result = advisor.advise(situation).advisory
-            yield Moment(situation.at, situation, result, advisor.latest, advisor.basis)
+            advice = advisor.advise(situation)
+            yield Moment(situation.at, situation, advice, advisor.latest, advisor.basis)
     warn(problems)
 
 
@@ -147,5 +183,5 @@ def _recording(path: Path, model: Model, args: Namespace) -> Iterator[Moment]:
     scope = [args.platform] if args.platform else list(model.platforms)
     advisor = Advisor(engine_of(model, args, scope))
     for elapsed, situation in recorded_flight(path, model, scope, args):
-        result = advisor.advise(situation).advisory
-        yield Moment(round(elapsed, 6) / model.seconds, situation, result, advisor.latest, advisor.basis)
+        advice = advisor.advise(situation)
+        yield Moment(round(elapsed, 6) / model.seconds, situation, advice, advisor.latest, advisor.basis)

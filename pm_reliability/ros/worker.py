@@ -14,10 +14,12 @@ from collections.abc import Iterator
 from ..advice.policy import CONTINUE
 from ..analysis.prepare import compile_each, needed
 from ..flight.advisor import Advice, no_advice, with_doubts
+from ..flight.countdown import without_deadlines
 from ..flight.doubts import Reason
 from ..flight.situation import Situation
 from ..model.errors import InputError
 from ..views.text import printable
+from .deadlines import Deadlines
 from .desk import Desk
 from .outlets import Outlets
 from .running import StoppableNode
@@ -36,8 +38,19 @@ class Worker:
         self._update_seconds = 0.0
         self._busy_since: float | None = time.monotonic()
         self._thread = threading.Thread(target=self._run, daemon=True)
+        self._deadlines = Deadlines(self._on_deadlines, self._log_error)
+        self._has_deadlines = False  # that the latest advisory went without
+        self._was_for_deadlines = False  # the latest advisory was; so they cannot set off one after another
+
+    def _on_deadlines(self) -> None:
+        self._has_deadlines = not self._was_for_deadlines
+        self._desk.news.set()
+
+    def _log_error(self, text: str) -> None:
+        self._node.get_logger().error(printable(text), throttle_duration_sec=10.0)
 
     def start(self) -> None:
+        self._deadlines.start()
         self._thread.start()
 
     def _run(self) -> None:
@@ -60,16 +73,18 @@ class Worker:
                 concerns, now = desk.look(), desk.now()
                 is_news = concerns != self._advised_on or desk.knows.revision != self._revision
                 is_due = max(abs(now - updated_at), time.monotonic() - really_updated_at) >= self._period
-                situation = self._begin_update() if is_news or is_due else None
+                situation = self._begin_update() if is_news or is_due or self._has_deadlines else None
                 if situation is None:
                     self._outlets.send_state(self._latest, concerns)
             if situation:
                 updated_at, really_updated_at = now, time.monotonic()
+                self._was_for_deadlines, self._has_deadlines = not (is_news or is_due), False
                 self._update(situation, concerns)
                 figures = desk.advisor.latest
                 if figures and len(figures.flight.evidence.progress) + situation.plans != legs:
                     legs = len(figures.flight.evidence.progress) + situation.plans  # what lies ahead has changed
                     compiling = compile_each(needed(engine, figures.flight.timeline))
+                self._deadlines.resume()
             else:
                 self._busy_since = time.monotonic()
                 more = self._compile_one(compiling)
@@ -86,6 +101,7 @@ class Worker:
             return False
 
     def _begin_update(self) -> Situation:
+        self._deadlines.pause()
         self._busy_since = self._busy_since or time.monotonic()
         self._revision = self._desk.knows.revision
         return self._desk.situation()
@@ -93,16 +109,20 @@ class Worker:
     def _update(self, situation: Situation, concerns: frozenset[object]) -> None:
         desk, outlets, started = self._desk, self._outlets, time.monotonic()
         advice = desk.advisor.advise(situation)
+        advice = self._deadlines.added_to(advice, desk.advisor.basis, situation)
         with desk.lock:
             latest_concerns = desk.look()
             if self._stopping or (advice.advisory.advice == CONTINUE and not latest_concerns <= concerns):
                 self._revision = -1  # bad news came in meanwhile, so this CONTINUE is stale already
                 desk.news.set()
                 return
+            if latest_concerns != concerns:
+                advice = without_deadlines(advice)
             if outlets.published_at > started and desk.now() - situation.now > outlets.valid_for:
                 # `stand_in` has spoken since, and a CONTINUE that has expired must not replace what it said.
                 late = Reason.OUT_OF_DATE.doubt()
-                advice, situation, self._revision = with_doubts(advice, [late.text]), situation.doubting(late), -1
+                advice = without_deadlines(with_doubts(advice, [late.text]))
+                situation, self._revision = situation.doubting(late), -1
             self._latest, self._advised_on = advice, concerns
             self._busy_since, self._update_seconds = None, time.monotonic() - started
             outlets.advise(advice.advisory, situation)
@@ -124,13 +144,14 @@ class Worker:
                 return
             patience = max(self._period, 1.0) if self._desk.look() <= self._advised_on else _PATIENCE
             if now - self._busy_since >= patience and now - self._outlets.published_at >= min(self._period, patience):
-                self._say(with_doubts(self._latest, [Reason.STILL_WORKING.value]))
+                self._say(without_deadlines(with_doubts(self._latest, [Reason.STILL_WORKING.value])))
 
     def stop(self) -> None:
         """Take back the last advice, which would otherwise stay on its topic."""
         desk, self._stopping = self._desk, True
         desk.news.set()
         self._thread.join(2.0)
+        self._deadlines.stop()
         with desk.lock:
             situation = desk.situation()
             stopped = no_advice(situation.at, "the node has stopped")._replace(doubts=(Reason.STOPPED.value,))

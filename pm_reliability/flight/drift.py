@@ -1,0 +1,97 @@
+"""How far what is known has moved from what a deadline was worked out on."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ..analysis.figures import Figures
+from ..model.geography import Point, distance
+from ..model.mission import Model
+from ..model.observation import SUSPICIONS, WHEREABOUTS, Kind, Observation
+from ..model.track import Track
+from .situation import Situation
+
+LEVELS = SUSPICIONS | {Kind.RATE}  # these may come in a stream, each a little different
+
+_DEVIATIONS = 3.0  # below its mean is about where a charge meets a threshold
+_GRADUAL = LEVELS | WHEREABOUTS | {Kind.REMAINING, Kind.WORKING}
+
+
+class Drift(NamedTuple):
+    way: float = 0.0  # seconds by which a way out, or a phase, may have changed
+    charge: float = 0.0  # seconds by which a charge runs out sooner
+    level: float = 0.0  # the logarithm of the factor by which a rate or a probability has changed
+
+
+BREAK = Drift(math.inf, math.inf, math.inf)
+
+
+class Footing:
+    """What one advisory's alternatives rest on."""
+
+    def __init__(self, figures: Figures, situation: Situation) -> None:
+        self.figures, self.at = figures, figures.flight.at
+        self._model = model = figures.flight.engine.model
+        plans = (plan for other in model.alternatives.values() for plan in other.plans.values())
+        self._speeds_out = {phase.speed for plan in plans for phase in plan.phases}
+        self._working: set[str] = set()
+        self._levels: dict[tuple[Kind, str], float] = {}
+        self._charges: dict[str, float] = {}  # when each may run out, in seconds
+        events = []
+        for said in figures.flight.evidence.observations:
+            if said.kind not in _GRADUAL:
+                events.append((said.kind, said.subject, said.label, said.kind is Kind.CAUSE and bool(said.value)))
+            elif said.kind is Kind.WORKING:
+                self._working.add(said.subject)
+            elif said.kind is Kind.REMAINING:
+                self._charges[said.subject] = (said.at + said.value - _DEVIATIONS * sd_of(model, said)) * model.seconds
+            elif said.kind in LEVELS:
+                self._levels[said.kind, said.subject] = said.value
+        stage = situation.started, situation.grounded, situation.plans, situation.landed, situation.unlocated
+        self._facts = sorted(events), stage, set(self._levels), set(self._charges), set(figures.flight.cut_short)
+
+    def drift_since(self, old: Footing) -> Drift:
+        """A fault, a switch, a phase or the like is a `BREAK`."""
+        if self._facts != old._facts or self.at < old.at or not old._working <= self._working:
+            return BREAK
+        tracks, old_tracks = self.figures.flight.timeline.tracks, old.figures.flight.timeline.tracks
+        ways = (self._way(tracks[name], old_tracks[name]) for name in self.figures.flight.engine.scope)
+        charges = (old._charges[name] - ends for name, ends in self._charges.items())
+        levels = (_log_ratio(level, old._levels[key]) for key, level in self._levels.items())
+        return Drift(max(ways), max([0.0, *charges]), max(levels, default=0.0))
+
+    def charge_gained_since(self, old: Footing) -> float:
+        """In seconds."""
+        return max([0.0, *(ends - old._charges.get(name, ends) for name, ends in self._charges.items())])
+
+    def _way(self, track: Track, old: Track) -> float:
+        """It is off its old track by no more than it is now, or than it flies in the time by which it is late."""
+        ahead = [pair for pair in zip(reversed(track.legs), reversed(old.legs), strict=False) if pair[0].end > self.at]
+        shifts = [abs(leg.end - was.end) * self._model.seconds for leg, was in ahead]
+        late = max(shifts, default=0.0)
+        speeds = [speed for speed in (track.chart.speed, *self._speeds_out) if speed]
+        if not speeds:
+            return late
+        fastest = max((leg.phase.speed or track.chart.speed for leg, _ in ahead if leg.phase.route), default=0.0)
+        metres = max(_apart(track.departure(self.at).point, old.departure(self.at).point), late * fastest)
+        return max(late, (metres + _apart(track.chart.home, old.chart.home)) / min(speeds))
+
+
+def sd_of(model: Model, said: Observation) -> float:
+    """Of a report of the charge that remains."""
+    subject = model.subjects[said.subject]
+    law = model.component(subject).endurance(subject.part)
+    return said.sd or (said.value * law.sd / law.mean if law else 0.0)
+
+
+def _apart(first: Point | None, second: Point | None) -> float:
+    if first == second:
+        return 0.0
+    return distance(first, second) if first and second else math.inf
+
+
+def _log_ratio(first: float, second: float) -> float:
+    if first == second:
+        return 0.0
+    return abs(math.log(first) - math.log(second)) if first and second else math.inf
