@@ -42,8 +42,13 @@ def estimates(law: Endurance, start: float, reports: Sequence[Observation], rese
 
 
 def knots(found: Sequence[Estimate]) -> list[float]:
-    times = (one.empty_at + steps * one.sd for one in found[-1:] if one.sd < math.inf for steps in _KNOTS)
-    return [time for time in times if time > 0]
+    """Those of each estimate that fall before the next replaces it."""
+    times = []
+    for place, estimate in enumerate(found):
+        replaced_at = found[place + 1].at if place + 1 < len(found) else math.inf
+        own = (estimate.empty_at + steps * estimate.sd for steps in _KNOTS if estimate.sd < math.inf)
+        times += [time for time in own if estimate.at < time < replaced_at]
+    return times
 
 
 class Charge(NamedTuple):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain, repeat
 
 from ..analysis.figures import Figures, assess
 from ..model.errors import InputError, LimitError
@@ -95,6 +96,9 @@ def _comparisons(figures: Figures, world: World, args: Namespace) -> Iterator[Co
     except InputError as error:
         yield Comparison("Monte Carlo", "mission", engine, note=str(error))
 
+    if any(phase.route for phase in world.model.phases):
+        yield _schedules(figures, world)
+
     def exact(method: str, figure: str, expected: float, run: Callable[[], float]) -> Comparison:
         if world.at > 0 or world.observations:
             return Comparison(method, figure, expected, note="for the initial figure only")
@@ -114,3 +118,18 @@ def _comparisons(figures: Figures, world: World, args: Namespace) -> Iterator[Co
             order = figures.flight.engine.store(platform).order
             run = partial(phase_bdd.platform_unreliability, world, platform, method, order)
             yield exact(name, platform, figures.platforms[platform], run)
+
+
+def _schedules(figures: Figures, world: World) -> Comparison:
+    """The last end of a phase on which the two differ or, if there is none, the last of all."""
+    method, timeline = "Own geometry", figures.flight.timeline
+    ends = [
+        (leg.end, own.end if own else math.inf, f"end of {platform}.{leg.phase.name}")
+        for platform, legs in timeline.items()
+        for leg, own in zip(legs, chain(world.legs[platform], repeat(None)), strict=False)
+    ]
+    wrong = [row for row in ends if not math.isclose(row[0], row[1], rel_tol=1e-8)]
+    engine, value, figure = max(wrong or ends, default=(0.0, 0.0, "end"))
+    if not world.has_own_schedule:
+        return Comparison(method, figure, engine, note="not after a report of a phase, an end or a home")
+    return Comparison(method, figure, engine, value, not wrong, "and of every other phase" if not wrong else "")

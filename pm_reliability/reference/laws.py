@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..model.observation import Kind, Observation
 Stress = tuple[str, float, float, float]  # part, extra rate, from, until
 Distribution = dict[tuple[float, str], float]  # (end of the interval of failure, mode) -> probability
 NEVER = (math.inf, "")
+_HOPELESS = -1e4  # the logarithm of a chance of none
 
 
 def _survival(law: Law, age: float) -> float:
@@ -22,6 +24,24 @@ def _survival(law: Law, age: float) -> float:
     alive = math.exp(-(min(age / law.weibull[1], 1e6) ** law.weibull[0])) if law.weibull else 1.0
     ages, failed = zip((0.0, 0.0), *law.cdf, strict=True)
     return alive * (1 - float(np.interp(age, ages, failed))) if law.cdf else alive
+
+
+class _Charge(NamedTuple):
+    since: float
+    mean: float
+    sd: float
+
+    def log_left(self, start: float, end: float) -> float:
+        """The logarithm of the chance that it lasts until `end`, if it has until `start`."""
+        from scipy.special import log_ndtr
+
+        if start < self.since:
+            return 0.0
+        before, after = (float(log_ndtr((self.since + self.mean - time) / self.sd)) for time in (start, end))
+        return max(after - before, _HOPELESS) if before > -math.inf else _HOPELESS
+
+    def turns(self) -> list[float]:
+        return [self.since + self.mean + steps * self.sd / 4 for steps in range(-32, 33)]
 
 
 class Life:
@@ -42,6 +62,8 @@ class Life:
         self._alive = {self._state: max(1 - sum(self._failed.values()), 0.0)}
         self._set: dict[str | int, float | None] = {}  # reported rates, by mode or transition; None is frozen
         self._good: dict[str, float] = {}
+        modes = zip(component.modes, component.laws, strict=True)
+        self._charges = {mode: _Charge(start, *law.endurance) for mode, law in modes if law.endurance}
         self._first_failure, self._open = math.inf, list(component.modes)
 
     def finish(self) -> Distribution:
@@ -54,6 +76,11 @@ class Life:
         modes = [mode for mode in self._component.modes if part in ("", mode)]
         inside = {key: p for key, p in self._failed.items() if key[1] in modes}
         outside = {key: p for key, p in self._failed.items() if key[1] not in modes}
+        if said.kind is Kind.REMAINING:
+            self._recharge(modes, said)
+            said = said._replace(kind=Kind.WORKING)
+        if said.kind is Kind.FROZEN:
+            self._charges = {mode: charge for mode, charge in self._charges.items() if mode not in modes}
         if said.kind in (Kind.RATE, Kind.FROZEN):
             self._set_rate(part, modes, said.value if said.kind is Kind.RATE else None)
         if said.kind is Kind.RATE:
@@ -83,6 +110,12 @@ class Life:
             self._good.update(dict.fromkeys(modes, said.at))
             self._open = [m for m in self._open if m not in modes or self._first_failure == math.inf]
         return {Kind.FAILED: down, Kind.WORKING: up}.get(said.kind, 1.0)
+
+    def _recharge(self, modes: list[str], said: Observation) -> None:
+        for mode, law in zip(self._component.modes, self._component.laws, strict=True):
+            if mode in modes and law.endurance:
+                sd = said.sd or said.value * law.endurance.sd / law.endurance.mean
+                self._charges[mode] = _Charge(said.at, said.value, sd or 1e-12 * law.endurance.sd)
 
     def _placed(self, modes: list[str]) -> Distribution:
         left = [mode for mode in modes if mode in self._open]
@@ -128,22 +161,30 @@ class Life:
 
     def _plain_step(self, rates: dict[str, float], end: float) -> None:
         laws, span = dict(zip(self._component.modes, self._component.laws, strict=True)), end - self._now
-        worn = [mode for mode, law in laws.items() if law.wears and mode not in self._set and end > self._start]
+        ageing = [mode for mode, law in laws.items() if law.wears and mode not in self._set and end > self._start]
+        worn = ageing or self._charges
 
-        def left(mode: str, offset: float) -> float:
-            """The chance that this mode alone has not occurred, `offset` into the interval."""
-            age = laws[mode].age + self._now - self._start
-            before = _survival(laws[mode], age) if mode in worn else 0.0
-            return math.exp(-rates[mode] * offset) * (_survival(laws[mode], age + offset) / before if before else 1.0)
+        def log_left(mode: str, offset: float) -> float:
+            """Of the chance that this mode alone has not occurred, `offset` into the interval."""
+            total, age = -rates[mode] * offset, laws[mode].age + self._now - self._start
+            if mode in ageing and (before := _survival(laws[mode], age)):
+                after = _survival(laws[mode], age + offset)
+                total += math.log(after / before) if after else _HOPELESS
+            if mode in self._charges:
+                total += self._charges[mode].log_left(self._now, self._now + offset)
+            return total
 
-        surviving = math.prod(left(mode, span) for mode in laws)
-        failing = 1 - surviving if worn else -math.expm1(-sum(rates.values()) * span)
+        log_surviving = sum(log_left(mode, span) for mode in laws)
+        surviving, failing = math.exp(log_surviving), -math.expm1(log_surviving)
         shares = dict(rates) if len(laws) > 1 else dict.fromkeys(laws, 1.0)
         if worn and len(laws) > 1:  # small steps, finest at both ends; within one, the modes fail in proportion
             points = span * np.sin(np.linspace(0, np.pi / 2, 600) ** 3 / (np.pi / 2) ** 2) ** 2
-            curves = np.array([[left(mode, offset) for offset in points] for mode in laws])
-            hazards = -np.diff(np.log(np.maximum(curves, 1e-300)))
-            steps = -np.diff(curves.prod(0)) * hazards / np.maximum(hazards.sum(0), 1e-300)
+            turns = [time - self._now for charge in self._charges.values() for time in charge.turns()]
+            points = np.union1d(points, [offset for offset in turns if 0 < offset < span])
+            logs = np.array([[log_left(mode, offset) for offset in points] for mode in laws])
+            hazards = np.maximum(-np.diff(logs), 0.0)
+            failed = np.exp(logs.sum(0))[:-1] * -np.expm1(-hazards.sum(0))
+            steps = failed * (hazards / np.maximum(hazards.sum(0), 1e-300))
             shares = dict(zip(laws, steps.sum(1).tolist(), strict=True))
         for mode, share in shares.items():
             self._failed[end, mode] += self._alive[""] * failing * share / (sum(shares.values()) or 1.0)

@@ -6,14 +6,15 @@ Written for clarity, one component and one interval at a time, and apart from th
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
-from ..model.leg import first_start
+from ..model.leg import Legs, first_start
 from ..model.mission import Model, Subject
 from ..model.observation import OF_PLATFORMS, Kind, Observation, standing
 from ..model.timeline import timeline
 from .laws import Distribution, Life, Stress
+from .schedule import can_follow, schedule
 
 
 class World:
@@ -23,7 +24,11 @@ class World:
         """Failure times are told apart at a platform's own boundaries, at the observations, and at `times`."""
         self.model, self.at, self._times = model, at, tuple(times)
         self.observations = standing(observations, at)
-        self.legs = timeline(model, [o for o in self.observations if o.kind in OF_PLATFORMS], at, {})
+        events = [o for o in self.observations if o.kind in OF_PLATFORMS]
+        self.has_own_schedule = can_follow(events)
+        self.legs: Mapping[str, Legs] = timeline(model, events, at, {})  # which also refuses what cannot be flown
+        if self.has_own_schedule:
+            self.legs = schedule(model, events)
         said = [(model.subjects[o.subject], o) for o in self.observations if o.kind not in (*OF_PLATFORMS, Kind.CAUSE)]
         self.gates = [(subject, o) for subject, o in said if subject.is_gate]
         self.components = [Subject(p, name) for p in ("", *model.platforms) for name in model.components(p)]

@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 import pytest
-from support import model_of
+from support import model_of, random_routes
 from support.enumeration import Enumeration
 from support.random_missions import mission
 
@@ -71,6 +71,47 @@ def test_random_mission(seed):
         close(measure.mission * figures.unreliability, critical.sum())
     for name, share in contributors(figures).items():
         close(share, 1 - 1 / measures[name].reduction_worth)
+
+
+def routed(seed):
+    """The model, the time, the observations and their figures; no figures if they contradict each other."""
+    data, at, said = random_routes.mission(seed)
+    model = model_of(data)
+    observations = observations_from(said, model)
+    try:
+        return model, at, observations, assess(Engine(model), at, observations)
+    except Contradiction:
+        return model, at, observations, None
+
+
+def agree(figures, truth):
+    got = [figures.unreliability, *figures.platforms.values(), *figures.causes.values()]
+    want = [truth.unreliability(), *map(truth.platform, truth.model.platforms), *truth.causes.values()]
+    np.testing.assert_allclose(got, want, rtol=1e-7, atol=1e-14)
+    for platform, legs in truth.world.legs.items():
+        assert [leg.phase.name for leg in figures.flight.timeline[platform]] == [leg.phase.name for leg in legs]
+        close([leg.end for leg in figures.flight.timeline[platform]], [leg.end for leg in legs])
+
+
+def test_random_missions_with_routes_and_endurance():
+    """The enumeration has its own geometry, schedule and normal law."""
+    seen = set()
+    for seed in SEEDS[: len(SEEDS) * 2 // 5]:
+        print("seed", seed)
+        model, at, observations, figures = routed(seed)
+        if figures is None:
+            continue
+        truth = Enumeration(model, at, observations)
+        assert truth.world.has_own_schedule
+        agree(figures, truth)
+        seen.update((said.kind.value, bool(said.value), bool(said.sd)) for said in observations)
+        for name in random_routes.switches(model.platforms):
+            if switched := figures.alternative(name):
+                agree(switched, Enumeration(model, at, [*observations, Observation(at, Kind.SWITCH, name)]))
+                seen.add(name)
+    positions = {("position", False, False), ("position", True, False)}
+    charges = {("remaining", True, False), ("remaining", True, True), ("remaining", False, True)}
+    assert seen >= {*random_routes.switches("pq"), *positions, *charges, ("written_off", False, False)}
 
 
 def test_the_missions_cover_the_hard_cases():
