@@ -10,15 +10,14 @@ vehicles:
   hexa:
     speed: 5 m/s
     components:
-      charge: {endurance: {mean: 45 min, sd: 2.5 min}}
       motor_1: &hexa_motor {rate: 1.5e-3 /h, rate_in: {takeoff: 6e-3 /h}}
       motor_2: *hexa_motor
       motor_3: *hexa_motor
       motor_4: *hexa_motor
       motor_5: *hexa_motor
       motor_6: *hexa_motor
-      battery_a: {weibull: {shape: 2.2, scale: 400 h}, age: 90 h}
-      battery_b: {weibull: {shape: 2.2, scale: 400 h}, age: 140 h}
+      battery_a: {weibull: {shape: 2.2, scale: 400 h}, age: 90 h, endurance: &full_pack {mean: 45 min, sd: 2.5 min}}
+      battery_b: {weibull: {shape: 2.2, scale: 400 h}, age: 140 h, endurance: *full_pack}
       avionics_power: {warm_spare: {main: 2e-3 /h, dormant: 2e-4 /h}}
       flight_controller: {rate: 5e-5 /h}
       frame: {rate: 1e-5 /h}
@@ -42,7 +41,7 @@ vehicles:
       bird_strike: {rate: 1e-5 /h, rate_in: {search: 1e-4 /h}}
     gates:
       lift: {atleast: 2, of: [motor_1, motor_2, motor_3, motor_4, motor_5, motor_6]}
-      power: {or: [charge, {and: [battery_a, battery_b]}, avionics_power]}
+      power: {or: [{and: [battery_a, battery_b]}, avionics_power]}
       attitude: {atleast: 2, of: [imu_a, imu_b, imu_c]}
       flight: {or: [lift, power, attitude, flight_controller, frame, bird_strike]}
       gnss: {and: [gps_a, gps_b]}
@@ -61,7 +60,6 @@ vehicles:
   quad:
     speed: 4 m/s
     components:
-      charge: {endurance: {mean: 45 min, sd: 2.5 min}}
       motor_1: &quad_motor {rate: 8e-5 /h, rate_in: {takeoff: 3e-4 /h}}
       motor_2: *quad_motor
       motor_3: *quad_motor
@@ -70,7 +68,7 @@ vehicles:
       esc_2: *esc
       esc_3: *esc
       esc_4: *esc
-      battery: {weibull: {shape: 2.2, scale: 900 h}, age: 60 h}
+      battery: {weibull: {shape: 2.2, scale: 900 h}, age: 60 h, endurance: *full_pack}
       avionics_power: {cold_spare: {main: 2e-3 /h}}
       flight_controller: {rate: 5e-5 /h}
       frame: {rate: 1e-5 /h}
@@ -91,7 +89,7 @@ vehicles:
       parachute: {probability: 0.02}
     gates:
       lift: {or: [motor_1, motor_2, motor_3, motor_4, esc_1, esc_2, esc_3, esc_4]}
-      flight: {or: [lift, charge, battery, avionics_power, flight_controller, frame, {and: [imu_a, imu_b]}]}
+      flight: {or: [lift, battery, avionics_power, flight_controller, frame, {and: [imu_a, imu_b]}]}
       navigation: {and: [{or: [{and: [gps_a, gps_b]}, compass]}, optical_flow]}
       height: {and: [barometer, rangefinder]}
       backhaul: {and: [data_link, lte_modem]}

@@ -5,6 +5,10 @@ platforms:
   uav1:
     hardware_id: uav1
     timeout: 60  # simulated seconds, which pass quickly in the demo
+    measures: &hexa_measures
+      - &position {status: own position, position: [Latitude, Longitude]}
+      - {name: first pack, status: battery_a, time_left: Seconds left, subject: battery_a}
+      - {name: second pack, status: battery_b, time_left: Seconds left, subject: battery_b}
     rules: &hexa
       - {status: motor_1, subject: motor_1}
       - {status: motor_2, subject: motor_2}
@@ -20,20 +24,23 @@ platforms:
       - {status: gps_a, subject: gps_a}
       - {status: gps_b, subject: gps_b}
       - {status: visual_odometry, subject: visual_odometry}
+      - {status: computer, subject: computer}
       - {status: thermal_camera, subject: thermal_camera}
       - {status: zoom_camera, subject: zoom_camera}
       - {status: data_link, subject: data_link}
-  uav2: {hardware_id: uav2, timeout: 60, rules: *hexa}
+  uav2: {hardware_id: uav2, timeout: 60, measures: *hexa_measures, rules: *hexa}
   uav3:
     hardware_id: uav3
     timeout: 60
+    measures:
+      - *position
+      - {name: pack, status: battery, time_left: Seconds left, subject: battery}
     rules:
       - {status: battery, subject: battery}
       - {status: imu_a, subject: imu_a}
       - {status: imu_b, subject: imu_b}
       - {status: gps_a, subject: gps_a}
       - {status: gps_b, subject: gps_b}
-      - {status: compass, subject: compass}
       - {status: relay_radio_a, subject: relay_radio_a}
       - {status: relay_radio_b, subject: relay_radio_b}
       - {status: data_link, subject: data_link}

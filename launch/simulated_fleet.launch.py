@@ -14,7 +14,7 @@ CONFIG = Path(get_package_share_directory("pm_reliability")) / "config"
 ARGUMENTS = {
     "model": (str(CONFIG / "search_and_rescue.yaml"), "the model file"),
     "health": (str(CONFIG / "search_and_rescue_health.yaml"), "the health-rules file"),
-    "script": (str(CONFIG / "search_and_rescue_script.yaml"), "the faults to inject, and the routes"),
+    "script": (str(CONFIG / "search_and_rescue_script.yaml"), "the faults to inject"),
     "speed": ("60", "simulated seconds per real second"),
     "page_port": ("8080", "of the live page; -1 for none"),
     "simulator": ("builtin", "'gazebo' starts the Gazebo pilot instead; gazebo.launch.py does that"),
@@ -25,6 +25,7 @@ def nodes(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
     common = [str(CONFIG / "simulation.yaml"), text_parameters({"model": given["model"]})]
     scripted = text_parameters({"model": given["model"], "script": given["script"]})
+    world = text_parameters({"world": given.get("world", "")})  # gazebo.launch.py has that argument
     ending = {"package": "pm_reliability", "output": "screen", "on_exit": Shutdown()}
     return [
         Node(executable="ground_station_node", parameters=[*common, {"page_port": int(given["page_port"])}], **ending),
@@ -37,7 +38,7 @@ def nodes(context: LaunchContext) -> list[Node]:
             )
             for number, platform in enumerate(load_model(given["model"]).platforms, 1)
         ),
-        Node(executable="gazebo_pilot_node", parameters=[scripted, {"use_sim_time": True}], **ending)
+        Node(executable="gazebo_pilot_node", parameters=[scripted, world, {"use_sim_time": True}], **ending)
         if given["simulator"] == "gazebo"
         else Node(executable="simulator_node", parameters=[scripted, {"speed": float(given["speed"])}], **ending),
     ]

@@ -20,7 +20,7 @@ class Fault(NamedTuple):
     at: float
     subject: Subject
     message: str
-    remaining: float = 0.0  # the charge that it leaves; 0 if the subject fails outright
+    remaining: float = 0.0  # the flying time that it leaves the subject; 0 if that fails outright
     joint: str = ""  # of the rotor that stops in Gazebo
 
 
@@ -66,8 +66,8 @@ def _fault(node: Node, model: Model) -> Fault | None:
         return Fault(at, subject, node["message"].text("failed"), joint=node["joint"].text())
     if node["joint"]:
         node["joint"].refuse("remaining and joint cannot stand together")
-    if subject.is_gate or not subject.platform or not model.component(subject).endurance(subject.part):
-        node["remaining"].refuse(f"remaining is for a platform's component with an endurance, which {subject} is not")
+    if subject.is_gate or subject.part or not subject.platform:
+        node["remaining"].refuse(f"remaining is for a whole component of one platform, which {subject} is not")
     remaining = node["remaining"].positive(node["remaining"].time(1.0))
     return Fault(at, subject, node["message"].text("running down"), remaining)
 

@@ -12,7 +12,7 @@ from ..model.leg import Leg
 from ..model.mission import Model, Plan
 from ..model.observation import plans_of
 from .sortie import Sortie
-from .steering import Course, Vector
+from .steering import Course, Vector, eased
 
 _LOWEST, _APART = 30.0, 10.0  # metres: the first platform's default height, and the step to each next one's
 
@@ -25,6 +25,7 @@ class Craft:
         self.is_on_script = False  # it is flying a route of the script's
         self.inherited: dict[int, list[Waypoint]] = {}  # by places in its plan: what it flies in place of such routes
         self._seconds = model.seconds
+        self._climb = self._steered_at = 0.0  # of the last command
         self._is_timed = True  # its phase lasts its planned time, and not until a route is flown
         platform = sortie.platform
         has_routes = any(phase.route for plan in plans_of(model, platform) for phase in plan.phases)
@@ -37,9 +38,11 @@ class Craft:
         self.position, home = position, self.sortie.chart.home
         if home:
             self.sortie.point = moved(home, position[0] - self._pad[0], position[1] - self._pad[1])
+        steered_at, self._steered_at = self._steered_at, now
         if self.course is None:
             return None
-        velocity = self.course.velocity(position, now)
+        velocity = eased(self.course.velocity(position, now), self._climb, now - steered_at)
+        self._climb = velocity[2]
         if self.sortie.waypoint and self.sortie.phase:
             self.sortie.waypoint = min(self.course.passed + 1, len(self.sortie.phase.route))
         return velocity
@@ -62,7 +65,8 @@ class Craft:
         self.is_on_script = bool(scripted)
         if scripted:
             self.sortie.waypoint = 0
-        points = _resolved(self.position, scripted or self._from_model(leg))
+        start = self.course.end if self.course and not self.course.left else self.position
+        points = _resolved(start, scripted or self._from_model(leg))
         if scripted and self._height is not None and points[-1][2] > 0:
             self._height = points[-1][2]
         self._is_timed = not (scripted or self.sortie.waypoint or (points and points[-1][2] <= 0))

@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 
 from pm_reliability import msg, srv
 
+from ..flight.doubts import Reason
 from ..formats.model.model_file import load_model
 from ..formats.script_file import Fault, Script, load_script
 from ..formats.topic_names import topic_name
@@ -25,6 +26,7 @@ from .sortie import Sortie, plans_for
 from .telemetry import Telemetry
 
 GROUND = ""  # the `platform` of its advisories
+PROVISIONAL = Reason.STILL_WORKING.value, Reason.OUT_OF_DATE.value  # warnings on advice that is about to be replaced
 _ADVICE = ("UNKNOWN", "CONTINUE", "RECONFIGURE", "NO SAFE OPTION")
 _GIVE_UP = 90.0  # seconds without an answer from the other nodes
 
@@ -53,7 +55,7 @@ class ScriptedNode(StoppableNode):
         self._answer: Any = None
         self._told: object = None
         self._told_until = False
-        self._advised_since = self._acted = self._ended = 0.0
+        self._advised_since = self._acted = self._ended = self._drained_at = 0.0
         self._waited, self._looked_at = 0.0, time.monotonic()
 
         for origin in (GROUND, *model.platforms):
@@ -98,9 +100,9 @@ class ScriptedNode(StoppableNode):
         at = 0.0 if self.start is None else (now - self.start) / self.model.seconds
         if self.start is not None:
             self.fly(at)
+            self._drain(now, at)
             self._play_faults(now, at)
-            self._telemetry.report(self.sorties.values(), now, at)
-        self._telemetry.publish_statuses(now)
+        self._telemetry.publish(self.sorties.values(), now)
         advisory = self.advisories.get(GROUND)
         if self.busy() or advisory is None:
             return
@@ -156,15 +158,16 @@ class ScriptedNode(StoppableNode):
             if fault.remaining:
                 left = clock(fault.remaining * self.model.seconds)
                 self.say(now, "FAULT", f"{fault.subject}: {fault.message}, {left} left")
-                self.sorties[fault.subject.platform].empty_at[fault.subject.name] = at + fault.remaining
+                self.sorties[fault.subject.platform].charge[fault.subject.name] = fault.remaining
             else:
                 self._fail(fault.subject, fault.message, now)
             self.struck(fault)
+
+    def _drain(self, now: float, at: float) -> None:
+        flown, self._drained_at = max(at - self._drained_at, 0.0), at
         for platform, sortie in self.sorties.items():
-            for name, empty_at in sortie.empty_at.items():
-                if empty_at <= at and sortie.phase:
-                    sortie.empty_at[name] = math.inf  # there is no more to report
-                    self._fail(Subject(platform, name), "empty", now)
+            for name in sortie.drain(flown):
+                self._fail(Subject(platform, name), "empty", now)
 
     def _fail(self, subject: Subject, message: str, now: float) -> None:
         self.say(now, "FAULT", f"{subject}: {message}")
@@ -173,6 +176,8 @@ class ScriptedNode(StoppableNode):
     def _heed(self, advisory: Any, now: float, at: float) -> None:
         if advisory.header.stamp.sec <= self._acted:
             return  # it does not know of our last switch yet
+        if any(warning.endswith(PROVISIONAL) for warning in advisory.warnings):
+            return
         told = advisory.advice, advisory.recommended, len(advisory.faults), self._acted
         if told != self._told:
             self._told, self._advised_since, self._told_until = told, now, False

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from rosgraph_msgs.msg import Clock
 
 from ..ros.clock import to_stamp
 from ..ros.running import run
-from .scripted import ScriptedNode
+from .scripted import PROVISIONAL, ScriptedNode
 
 _STEPS_A_SECOND = 25
 _LONGEST_STEP = 4.0  # simulated seconds
@@ -23,13 +25,18 @@ class SimulatorNode(ScriptedNode):
         self.create_timer(self._step / speed, self._tick)
 
     def _tick(self) -> None:
-        behind = any(self._now - one.header.stamp.sec > _LEAD for one in self.advisories.values())
+        behind = any(map(self._is_behind, self.advisories.values()))
         if self.busy() or (behind and self.start is not None):
             self._clock_out.publish(Clock(clock=to_stamp(self._now)))
             return
         self._now += self._step if self.start is not None else min(self._step, 1 / _STEPS_A_SECOND)
         self._clock_out.publish(Clock(clock=to_stamp(self._now)))
         self.step(self._now)
+
+    def _is_behind(self, advisory: Any) -> bool:
+        """The clock waits for a slow node, so that a busy computer tells the same story."""
+        is_provisional = any(warning in PROVISIONAL for warning in advisory.warnings)
+        return is_provisional or self._now - advisory.header.stamp.sec > _LEAD
 
     def fly(self, at: float) -> None:
         for sortie in self.sorties.values():

@@ -19,7 +19,11 @@ class Sortie:
         self.leg: Leg | None = None  # that phase, as laid out when it was entered
         self.point = self.chart.home  # None if the model does not say where it starts
         self.waypoint = 0  # from 1, the point of the phase's route that it flies to; 0 if it flies none
-        self.empty_at: dict[str, float] = {}  # for each of its components with an endurance, once it has taken off
+        self.charge = {  # how much longer each of its components with an endurance can fly
+            name: endurance.mean
+            for name, component in model.components(platform).items()
+            if (endurance := component.endurance(""))
+        }
         self._since = 0.0  # when it was given its plan
 
     @property
@@ -53,9 +57,14 @@ class Sortie:
         (self.leg,) = laid_out([self.plan.phases[self.index]], self.chart, Departure(self.point), at)
         if self.leg.path and self.leg.path.is_route:
             self.waypoint = 1
-        for name, component in self._model.components(self.platform).items():
-            if endurance := component.endurance(""):
-                self.empty_at.setdefault(name, at + endurance.mean)
+
+    def drain(self, time: float) -> list[str]:
+        """Returns the components that this empties. Only flight uses any charge."""
+        if self.phase is None:
+            return []
+        emptied = [name for name, left in self.charge.items() if 0 < left <= time]
+        self.charge = {name: max(left - time, 0.0) for name, left in self.charge.items()}
+        return emptied
 
     def keep_to_schedule(self, at: float) -> None:
         if self.leg and self.leg.path and self.leg.path.is_route:
