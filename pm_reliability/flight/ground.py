@@ -268,8 +268,11 @@ class Ground(Participant):
     def situation(self, now: float) -> Situation:
         self.tick(now)
         views = [self.book.view(), *(state.view for state in self.fleet.states.values())]
+        as_of = {name: now - link.age(now) for name, link in self.fleet.links.items() if not link.is_silent(now)}
         return replace(
-            situation_of(self.model, self.fleet.cycles(now), views, now).warning(*self._fleet_warnings(now)),
+            situation_of(self.model, self.fleet.cycles(now), views, now, as_of=as_of).warning(
+                *self._fleet_warnings(now)
+            ),
             doubts=tuple(self.doubts(now)),
             committed=self._commit.name,
             acknowledged=self._commit.acknowledged(),

@@ -115,9 +115,17 @@ def sits_out(model: Model, cycle: LifeCycle) -> bool:
 
 
 def situation_of(
-    model: Model, cycles: Mapping[str, LifeCycle], views: Iterable[View], now: float, others: Iterable[LifeCycle] = ()
+    model: Model,
+    cycles: Mapping[str, LifeCycle],
+    views: Iterable[View],
+    now: float,
+    others: Iterable[LifeCycle] = (),
+    as_of: Mapping[str, float] | None = None,
 ) -> Situation:
-    """`cycles` is the `outlook` of the platforms to advise on. `others` matter only through what they share."""
+    """`cycles` is the `outlook` of the platforms to advise on. `others` matter only through what they share.
+
+    `as_of` is when a copy of a cycle was sent, if its vehicle is not silent: its later positions are still to come.
+    """
     start = mission_start(model, cycles.values())
     every = {**{cycle.platform: cycle for cycle in others if start is not None}, **cycles}
 
@@ -139,7 +147,7 @@ def situation_of(
             observations.append(event._replace(at=mission_time(max(event.at, begins[platform]))))
     all_finished = start is not None and all(is_idle(model, cycle) for cycle in cycles.values())
     any_landed = any(cycle.stage is Stage.LANDED and not cycle.is_written_off for cycle in cycles.values())
-    unlocated = [platform for platform, cycle in every.items() if cycle.is_unlocated(now)]
+    unlocated = [platform for platform, cycle in every.items() if cycle.is_unlocated((as_of or {}).get(platform, now))]
     return Situation(
         now,
         mission_time(now),

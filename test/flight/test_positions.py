@@ -9,6 +9,7 @@ from support import model_of
 from support.fleets import Fleet
 
 from pm_reliability import InputError
+from pm_reliability.flight.ground import Ground
 from pm_reliability.flight.memory import Memory
 from pm_reliability.formats.logs.plain_data import reader_of, to_plain
 
@@ -216,3 +217,13 @@ def test_a_position_told_to_the_ground_station_reaches_the_vehicle():
 def test_no_position(point):
     with pytest.raises(InputError, match="position of p"):
         Flight(model(wait(900, "mission"))).fleet.tell("p", "position", point=point)
+
+
+def test_a_position_is_not_lost_between_two_states_of_a_vehicle_that_is_not_silent():
+    flight = Flight(model(route((3000, 0))))
+    ground = flight.fleet.nodes[None] = Ground(flight.fleet.model, flight.fleet.nodes[None].identity, link_timeout=60)
+    flight.fly((500, 0))
+    flight.fleet.wait(2)
+    now = flight.fleet.now(None)
+    assert not ground.situation(now + 10).unlocated
+    assert ground.situation(now + 61).unlocated == {"p"}
