@@ -16,7 +16,6 @@ from rclpy.qos import qos_profile_sensor_data
 from ..formats.script_file import Fault
 from ..formats.topic_names import token
 from ..model.mission import Plan
-from ..ros.clock_topic import ClockTopic
 from ..ros.running import run
 from ..views.text import printable
 from .craft import Craft, hand_over
@@ -31,7 +30,6 @@ _REMINDER = 10.0  # seconds
 class GazeboPilotNode(ScriptedNode):
     def __init__(self) -> None:
         super().__init__("gazebo_pilot_node")
-        self._clock_topic = ClockTopic(self)
         self._world = self.text("world", "", "the world's file, for faults that stop a rotor")
         self._crafts: dict[str, Craft] = {}  # those that have been heard
         self._commands = {}
@@ -80,7 +78,6 @@ class GazeboPilotNode(ScriptedNode):
 
     def _on_odometry(self, platform: str, odometry: Any) -> None:
         """It paces the whole pilot, which so stands still whenever Gazebo does."""
-        self._clock_topic.read()
         self._now = float(self.get_clock().now().nanoseconds * 1e-9)
         self._steer(platform, odometry)
         if len(self._crafts) == len(self.sorties) and abs(self._now - self._stepped_at) >= _STEP:
