@@ -13,7 +13,7 @@ from ..diagram.table import Floats
 from ..model.lifetime import Endurance
 from ..model.observation import Kind, Observation
 
-_SHARPEST = 1e-9  # the least deviation, as a share of the model's; an empty pack would otherwise have none
+_SHARPEST = 1e-12  # the least deviation, as a share of the model's mean; an empty pack would otherwise have none
 _KNOTS = (-7, -3, 0, 3, 7)  # deviations from the mean; between them the density is smooth enough to integrate
 _FAR_TAIL = 30.0  # deviations, past which the tail's series is good to 1e-12 and erfc is about to underflow
 
@@ -28,10 +28,11 @@ class Estimate(NamedTuple):
 
 def estimates(law: Endurance, start: float, reports: Sequence[Observation], reserve: float) -> list[Estimate]:
     """Each replaces those before it. The share `reserve` of each mean is not counted on. A reported rate is none."""
-    found = [Estimate(start, start + law.mean * (1 - reserve), law.sd)] if start < math.inf else []
+    least = _SHARPEST * law.mean
+    found = [Estimate(start, start + law.mean * (1 - reserve), max(law.sd, least))] if start < math.inf else []
     for said in reports:
         if said.kind is Kind.REMAINING:
-            sd = max(said.sd or law.sd * said.value / law.mean, _SHARPEST * law.sd)
+            sd = max(said.sd or law.sd * said.value / law.mean, least)
             estimate = Estimate(said.at, said.at + said.value * (1 - reserve), sd)
         elif said.kind is Kind.FROZEN:
             estimate = Estimate(said.at, said.at, math.inf)

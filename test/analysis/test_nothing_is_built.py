@@ -2,6 +2,7 @@ import pytest
 from support import BENCH, CASES, CONFIG, SURVEY
 
 from pm_reliability import Analyzer, load_model
+from pm_reliability.advice.until import with_until
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
 from pm_reliability.diagram import bdd
@@ -45,6 +46,28 @@ def test_a_tick_or_a_component_fault_builds_no_bdd_node(path, managers):
             analyzer.analyze(at, [{"at": at * 0.999, "working": name}, {"at": at, "failed": name}], summary=True)
     assert not managers
     assert lost or path.stem == "sar"  # faults that fail the task being flown are among them
+
+
+def test_a_position_or_a_charge_report_builds_no_bdd_node(managers):
+    """Nor do the alternatives that follow from it, or the search for their deadlines."""
+    model = load_model(CASES / "corridor.yaml")
+    analyzer = Analyzer(model)
+    analyzer.compile()
+    assert managers
+    managers.clear()
+    deadlines = set()
+    for at in range(0, 1400, 150):
+        for north, left in ((47.40, 2000), (47.45, 700), (47.42, 100), (47.41, 0)):
+            said = [
+                {"at": at * 0.9, "platform": "uav1", "position": [north, 8.56]},
+                {"at": at, "component": "uav1.charge", "remaining": left},
+            ]
+            figures = analyzer._figures(at, said)
+            deadlines.update(
+                other.until for other in with_until(analyzer.analyze(at, said, summary=True), figures).alternatives
+            )
+    assert not managers
+    assert len(deadlines) > 20
 
 
 def test_a_gate_observation_is_built_once(managers):
