@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -74,11 +74,11 @@ class Chooser:
     def first_acceptable(self) -> Choice | None:
         is_recovering = bool(self._node.had_no_option and self._hysteresis)
         first = self._first_with_margin() if is_recovering else self._first()
+        first = first and self._sparing(self._node.doubted, first, self._within(0.0))
         held = self.held if self.held and self.is_acceptable(self.held) else None
         if first and held and first.name != held.name:
             first = self._steadied(first, held)
-        chosen = first or held
-        return chosen and self._in_trusted_hands(chosen, self._within(0.0), self.is_acceptable)
+        return first or held
 
     def _first(self) -> Choice | None:
         for is_mixed in (False, True):
@@ -109,7 +109,8 @@ class Chooser:
         self._later = chain(seen, self._later)
         best = seen[-1]
         if best.rank == held.rank:
-            is_better = self._is_clearly_safer(best, held) and len(self._doubted(best)) <= len(self._doubted(held))
+            doubts = [len(self._takers_among(choice, self._node.doubted)) for choice in (best, held)]
+            is_better = self._is_clearly_safer(best, held) if doubts[0] == doubts[1] else doubts[0] < doubts[1]
             return best if is_better else held
         return best if best.rank < held.rank and self._has_margin(best) else held
 
@@ -121,21 +122,20 @@ class Chooser:
         limit = _hazard(self.sets.figures(held).unreliability) * (1 - self._hysteresis) * (1 - _NOISE)
         return _hazard(self.sets.figures(choice).unreliability) < limit
 
-    def _doubted(self, choice: Choice) -> list[str]:
-        return [name for name in self.sets.takers(choice) if name in self._node.doubted] if self._node.doubted else []
+    def _takers_among(self, choice: Choice, platforms: Collection[str]) -> list[str]:
+        return [name for name in self.sets.takers(choice) if name in platforms] if platforms else []
 
-    def _in_trusted_hands(self, choice: Choice, goal: Goal, will_do: Callable[[Choice], bool]) -> Choice:
-        """A set of the same rank that hands work to fewer platforms in doubt, if there is one."""
-        doubted = self._doubted(choice)
-        if not doubted:
+    def _sparing(self, avoided: Collection[str], choice: Choice, goal: Goal) -> Choice:
+        """A set of the same rank that hands work to fewer of the platforms to be avoided, if there is one."""
+        takers = self._takers_among(choice, avoided)
+        if not takers:
             return choice
-        everyone = self._node.doubted
-        but_one = [[name for name in everyone if name != kept] for kept in doubted[:_SPARED] if len(doubted) > 1]
-        for spared in (everyone, *but_one):
+        but_one = [[name for name in avoided if name != kept] for kept in takers[:_SPARED] if len(takers) > 1]
+        for spared in (avoided, *but_one):
             for other in islice(self.sets.sparing(spared).meeting(goal, choice.rank.is_mixed), _LOOKED_AT):
                 if other.rank > choice.rank:
                     break
-                if other.rank == choice.rank and will_do(other):
+                if other.rank == choice.rank and (goal.counts_over is not None or self.is_acceptable(other)):
                     self._later = chain([choice], self._later)
                     return other
         return choice
@@ -166,7 +166,11 @@ class Chooser:
         goal = goal._replace(limit=goal.value(self.sets.figures(fewest)))
         if self.held and self.held.rank == fewest.rank and goal.value(self.sets.figures(self.held)) <= goal.limit:
             fewest = self.held
-        return self._in_trusted_hands(fewest, goal, lambda _: True)
+        beyond_help = over_threshold(
+            self.sets.figures(fewest)
+        )  # work that is handed to these adds nothing to the count
+        fewest = self._sparing(beyond_help, fewest, goal)
+        return self._sparing({*beyond_help, *self._node.doubted}, fewest, goal)
 
     def _first_of_least(self, goal: Goal) -> Choice | None:
         least = self.sets.least(goal)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import islice, product
 
 import numpy as np
@@ -13,8 +14,12 @@ from ..analysis.scores import Offer, Option, Scorer
 from ..model.casting import castable, instance
 from ..model.leg import current_leg
 from ..model.mission import Alternative
+from .orders import takers
+from .thresholds import own_threshold
 
 _ALL = 130  # instances of one alternative; up to so many are all scored
+_TRIED_FIRST, _TRIED_AT_MOST = 48, 200  # partners in one role
+_RISKIEST = 8  # platforms that are offered partners, when the risk is too high only in sum
 _SHORT_LIST = 40  # instances, shared among the platforms that need help in one role
 _SPARE = 3  # partners, beyond one for each of those platforms
 _TRIES = 300  # casts that are looked at to find one on offer
@@ -23,20 +28,29 @@ Cast = tuple[str, ...]
 
 
 class Offers:
-    def __init__(self, figures: Figures, scorer: Scorer, is_allowed: Callable[[Offer], bool]) -> None:
-        self._figures, self._scorer, self._is_allowed = figures, scorer, is_allowed
+    def __init__(self, figures: Figures, scorer: Scorer, taken: Container[str], spared: Collection[str] = ()) -> None:
+        """Without the switches in `taken`, and those that hand work to a platform in `spared`."""
+        self._figures, self._scorer, self._taken, self._spared = figures, scorer, taken, spared
+        self._every: dict[str, list[Offer]] = {}
         self._short_lists: dict[tuple[str, tuple[str, ...], int], list[Offer]] = {}
 
-    def offered(self, alternative: Alternative, casts: Iterable[Cast]) -> Iterator[Offer]:
-        for cast in casts:
-            if len(set(cast)) == len(cast):
-                switch = instance(alternative, cast)
-                plans = self._figures.offer(switch)
-                if plans and self._is_allowed(Offer(switch, plans)):
-                    yield Offer(switch, plans)
+    def offer(self, switch: Alternative) -> Offer | None:
+        plans = None if switch.name in self._taken else self._figures.offer(switch)
+        if not plans:
+            return None
+        spared = [platform for platform in plans if platform in self._spared]
+        if spared and not set(spared).isdisjoint(takers(self._figures.flight, plans)):
+            return None
+        return Offer(switch, plans)
+
+    def _offered(self, alternative: Alternative, casts: Iterable[Cast]) -> Iterator[Offer]:
+        switches = (instance(alternative, cast) for cast in casts if len(set(cast)) == len(cast))
+        return filter(None, map(self.offer, switches))
 
     def every(self, alternative: Alternative) -> list[Offer]:
-        return list(self.offered(alternative, product(*self._pools(alternative))))
+        if alternative.name not in self._every:
+            self._every[alternative.name] = list(self._offered(alternative, product(*self._pools(alternative))))
+        return self._every[alternative.name]
 
     def _pools(self, alternative: Alternative) -> list[list[str]]:
         """For each role, the platforms that could take it now, as far as that does not depend on the others."""
@@ -58,10 +72,50 @@ class Offers:
             for role, _ in alternative.roles
         ]
 
-    def are_few(self, alternative: Alternative) -> bool:
+    # Large fleets.
+
+    @cached_property
+    def troubled(self) -> list[str]:
+        """The platforms that are over a threshold on their own."""
+        model = self._figures.flight.engine.model
+        limit = min(model.threshold, own_threshold(model))
+        return [platform for platform, risk in self._figures.platforms.items() if risk > limit]
+
+    def in_rounds(self, alternatives: Sequence[Alternative]) -> Iterator[list[Offer]]:
+        """First what helps the troubled platforms; then also more partners, and what lowers the others' risk."""
+        templates = [alternative for alternative in alternatives if alternative.roles]
+        offers = [offer for plain in alternatives if not plain.roles for offer in self.every(plain)]
+        offers += [offer for template in templates for offer in self._helping(template, self.troubled, _TRIED_FIRST)]
+        yield offers
+        risks = self._figures.platforms
+        others = sorted((name for name in risks if name not in self.troubled), key=lambda name: -risks[name])
+        more = list(offers)
+        for template in templates:
+            if self._are_few(template):
+                more += self.every(template)
+            else:
+                more += self._helping(template, self.troubled, _TRIED_AT_MOST)
+                more += self._helping(template, others[:_RISKIEST], _TRIED_FIRST)
+        if templates:
+            yield list({offer.switch.name: offer for offer in more}.values())
+
+    def safest_alone(self, alternatives: Sequence[Alternative]) -> dict[str, Offer]:
+        """For each troubled platform that has one: the switch of it alone that is the least risky to it."""
+        alone = [
+            offer
+            for offer in next(self.in_rounds([one for one in alternatives if len(one.plans) == 1]))
+            if any(platform in self.troubled for platform in offer.plans)
+        ]
+        scores = self._scorer.estimates([offer.options[0] for offer in alone]).options
+        safest: dict[str, Offer] = {}
+        for offer in sorted(alone, key=lambda offer: scores[offer.options[0]].own):
+            safest.setdefault(next(iter(offer.plans)), offer)
+        return safest
+
+    def _are_few(self, alternative: Alternative) -> bool:
         return len(alternative.roles) < 2 or math.prod(map(len, self._pools(alternative))) <= _ALL
 
-    def helping(self, alternative: Alternative, needy: Sequence[str], tried: int) -> list[Offer]:
+    def _helping(self, alternative: Alternative, needy: Sequence[str], tried: int) -> list[Offer]:
         """Instances that switch some of `needy`, with the best of so many partners `tried` in each other role."""
         key = alternative.name, tuple(needy), tried
         if key not in self._short_lists:
@@ -72,9 +126,11 @@ class Offers:
         pools = self._pools(alternative)
         is_named = any(platform in alternative.plans for platform in needy)  # then every instance switches it
         casts = (cast for cast in product(*pools) if is_named or any(platform in needy for platform in cast))
-        if self.are_few(alternative):
-            return list(self.offered(alternative, casts))
-        found = {offer.switch.name: offer for offer in islice(self.offered(alternative, casts), _SPARE * is_named)}
+        if self._are_few(alternative):
+            return list(self._offered(alternative, casts))
+        found = {}
+        if is_named:
+            found = {offer.switch.name: offer for offer in islice(self._offered(alternative, casts), _SHORT_LIST)}
         pools = [self._likeliest_first(pool) for pool in pools]
         for place, (role, _) in enumerate(alternative.roles):
             if role in alternative.plans:
@@ -94,7 +150,7 @@ class Offers:
         samples = {}
         for platform in (name for name in needy if name in pools[place]):
             casts = islice(product(*pools[:place], [platform], *pools[place + 1 :]), _TRIES)
-            if offer := next(self.offered(alternative, casts), None):
+            if offer := next(self._offered(alternative, casts), None):
                 samples[platform] = offer
         helped = self._helped(samples)
         if not helped:
@@ -113,7 +169,7 @@ class Offers:
             for other in others:
                 cast[other] = _next_free(partners[other], number * len(others) + turn, cast.values()) or platform
             chosen.append(tuple(cast[role] for role in range(len(pools))))
-        return [*(samples[platform] for platform in helped), *self.offered(alternative, dict.fromkeys(chosen))]
+        return [*(samples[platform] for platform in helped), *self._offered(alternative, dict.fromkeys(chosen))]
 
     def _helped(self, samples: dict[str, Offer]) -> list[str]:
         """Those whose own risk falls."""
@@ -126,7 +182,7 @@ class Offers:
     def _partners(self, alternative: Alternative, sample: Cast, place: int, pool: Sequence[str]) -> list[str]:
         """The best first: those that stay within their threshold, and then by what they add to the mission's risk."""
         casts = ((*sample[:place], platform, *sample[place + 1 :]) for platform in pool)
-        offers = list(self.offered(alternative, casts))
+        offers = list(self._offered(alternative, casts))
         scores = self._scorer.estimates(list(dict.fromkeys(option for offer in offers for option in offer.options)))
         model, joint = self._figures.flight.engine.model, self._figures.joint
         limit, risks = model.platform_threshold or math.inf, self._figures.platforms

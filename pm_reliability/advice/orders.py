@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from itertools import groupby
 
 from ..analysis.flight import Flight
@@ -28,13 +28,16 @@ def takers(flight: Flight, plans: Mapping[str, Plan]) -> list[str]:
     return found
 
 
-def orders(flight: Flight, plans: Mapping[str, Plan], doubted: Collection[str] = ()) -> str:
-    """Such as "a, b: go home. c: finish your search, then take over b's, then go home."."""
+def orders(flight: Flight, plans: Mapping[str, Plan], warnings: Mapping[str, str]) -> str:
+    """Such as "a, b: go home. c: finish your search, then take over b's, then go home.".
+
+    The `warnings` about platforms are given for those that are handed work.
+    """
     model, scope = flight.engine.model, flight.engine.scope
-    unsure = takers(flight, plans) if doubted else []
+    warned = [platform for platform in takers(flight, plans) if platform in warnings] if warnings else []
     told = defaultdict(list)
     for platform in (name for name in scope if name in plans):
-        name = f"{platform} (in doubt, yet handed work)" if platform in unsure and platform in doubted else platform
+        name = f"{platform} ({warnings[platform]}, yet handed work)" if platform in warned else platform
         told[_order(model, platform, plans[platform])].append(name)
     sentences = [f"{_named(names)}: {order}." for order, names in told.items()]
     if len(sentences) > _ORDERS:

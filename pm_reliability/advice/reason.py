@@ -50,7 +50,11 @@ def _action(figures: Figures, decision: Decision, doubted: Collection[str]) -> s
     if len(flight.engine.scope) == 1:
         return action
     plans = {platform: plan for switch in switches for platform, plan in (figures.offer(switch) or {}).items()}
-    return f"{action} {orders(flight, plans, doubted)}"
+    risks = decision.listed[decision.recommended].platforms
+    warnings = dict.fromkeys(doubted, "in doubt") | {
+        name: "certain to fail" for name in plans if is_certain(risks[name])
+    }
+    return f"{action} {orders(flight, plans, warnings)}"
 
 
 def _last_resort(resort: LastResort) -> str:

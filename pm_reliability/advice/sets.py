@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from bisect import bisect_left
 from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
@@ -20,10 +21,9 @@ from .exact_search import ExactSearch
 from .goal import Costs, Found, Goal, rounded
 from .offers import Offers
 from .orders import takers
+from .thresholds import is_certain
 
 EXACT_UP_TO = 6  # platforms
-_TRIED_FIRST, _TRIED_AT_MOST = 48, 200  # partners in one role
-_RISKIEST = 8  # of a large fleet: those that are offered partners when its risk is too high only in sum
 
 
 class Rank(NamedTuple):
@@ -55,32 +55,20 @@ class Sets:
     def __init__(self, figures: Figures, taken: Container[str] = ()) -> None:
         """The switches in `taken` are in no set."""
         self._figures, self._taken, self._engine = figures, taken, figures.flight.engine
-        self._spared: Collection[str] = ()
+        self._is_large = len(self._engine.scope) > EXACT_UP_TO
         self._scorer = Scorer(figures)
-        self._offers = Offers(figures, self._scorer, self._is_allowed)
+        self._offers = Offers(figures, self._scorer, taken)
         self._positions = {name: position for position, name in enumerate(self._engine.model.alternatives)}
         self._worked_out = dict(figures.alternatives)
-        self._every: dict[str, list[Offer]] = {}
 
     def sparing(self, platforms: Collection[str]) -> Sets:
         """Those that hand no work to `platforms`."""
         other = copy(self)
-        other._spared, other._every = platforms, {}
-        other._offers = Offers(self._figures, self._scorer, other._is_allowed)
+        other._offers = Offers(self._figures, self._scorer, self._taken, platforms)
         return other
 
-    def _is_allowed(self, offer: Offer) -> bool:
-        if offer.switch.name in self._taken:
-            return False
-        if not any(platform in self._spared for platform in offer.plans):
-            return True
-        return not any(platform in self._spared for platform in self._takers([offer]))
-
-    def _takers(self, offers: Iterable[Offer]) -> list[str]:
-        return [platform for offer in offers for platform in takers(self._figures.flight, offer.plans)]
-
     def takers(self, choice: Choice) -> list[str]:
-        return self._takers(choice.offers)
+        return [platform for offer in choice.offers for platform in takers(self._figures.flight, offer.plans)]
 
     def choice(self, offers: Iterable[Offer]) -> Choice:
         by_name = {offer.switch.name: offer for offer in offers}
@@ -93,7 +81,7 @@ class Sets:
     def called(self, name: str) -> Choice | None:
         """None unless all of it is on offer."""
         switches = switches_called(self._engine.model, name)
-        offers = [offer for switch in switches for offer in self._offer(switch)]
+        offers = list(filter(None, map(self._offers.offer, switches)))
         return self.choice(offers) if len(offers) == len(switches) else None
 
     def figures(self, choice: Choice) -> Figures:
@@ -110,7 +98,7 @@ class Sets:
         """In a small fleet: for each platform that has more to fly, the most preferred instance of its own."""
         flight = self._figures.flight
         found: list[Choice] = []
-        if not self._engine.templates or len(self._engine.scope) > EXACT_UP_TO:
+        if not self._engine.templates or self._is_large:
             return []
         for platform in self._engine.scope:
             own = [switch for switch in own_alternatives(self._engine.model, platform).values() if switch.cast]
@@ -130,13 +118,19 @@ class Sets:
 
     def meeting(self, goal: Goal, is_mixed: bool) -> Iterator[Choice]:
         """Of one step. In a large fleet only some, of which the first is the best that was found."""
-        if is_mixed and not self._can_mix:
-            return
-        for alternative in self._alternatives:
-            if alternative.roles or is_mixed:
+        if not is_mixed:
+            for alternative in self._alternatives:
+                if alternative.roles:
+                    yield from self._ending_with(alternative, goal, is_mixed)
+                elif (choice := self._alone(alternative)) and self._meets(choice, goal):
+                    yield choice
+        elif not self._is_large:
+            for alternative in self._alternatives if self._can_mix else ():
                 yield from self._ending_with(alternative, goal, is_mixed)
-            elif (choice := self._alone(alternative)) and goal.value(self.figures(choice)) <= goal.limit:
-                yield choice
+        elif self.has_sets:
+            if self._can_mix:
+                yield from self._mixed_by_bisection(goal)
+            yield from self._each_for_itself(goal)
 
     def least(self, goal: Goal) -> tuple[float, Choice] | None:
         """A set of the least value, if that meets the goal."""
@@ -161,19 +155,9 @@ class Sets:
             return any(len(alternative.plans) < len(self._engine.scope) for alternative in plain)
         return any(first.plans.keys().isdisjoint(second.plans) for first, second in combinations(plain, 2))
 
-    def _offer(self, switch: Alternative) -> list[Offer]:
-        plans = self._figures.offer(switch)
-        return [Offer(switch, plans)] if plans and self._is_allowed(Offer(switch, plans)) else []
-
     def _alone(self, switch: Alternative) -> Choice | None:
-        offers = self._offer(switch)
-        return self.choice(offers) if offers else None
-
-    def _all_of(self, alternative: Alternative) -> list[Offer]:
-        if alternative.name not in self._every:
-            offers = self._offers.every(alternative) if alternative.roles else self._offer(alternative)
-            self._every[alternative.name] = offers
-        return self._every[alternative.name]
+        offer = self._offers.offer(switch)
+        return self.choice([offer]) if offer else None
 
     def _ending_with(self, last: Alternative, goal: Goal, is_mixed: bool) -> Iterator[Choice]:
         """The sets whose least preferred member is this alternative, or an instance of it."""
@@ -181,9 +165,9 @@ class Sets:
         members = [one for one in self._alternatives if self._position(one) <= position and (is_mixed or one.roles)]
         if is_mixed and (len(members) < 2 or all(member.roles for member in members)):
             return
-        if len(self._engine.scope) > EXACT_UP_TO:
-            yield from self._bounded(members, goal)
-        elif self._all_of(last):
+        if self._is_large:
+            yield from self._first_round_to_meet(members, goal)
+        elif self._offers.every(last):
             searches = [search.sets() for search in self._exact_searches(members, goal, self._positions)]
             for _, found in heapq.merge(*searches, key=lambda pair: (pair[0], rounded(pair[1].value))):
                 choice = self.choice(found.offers)
@@ -191,14 +175,12 @@ class Sets:
                     yield choice
 
     def _least_sets(self, goal: Goal) -> Iterator[Found | None]:
-        if len(self._engine.scope) <= EXACT_UP_TO:
+        if self._is_large:
+            for offers in self._offers.in_rounds(self._alternatives):
+                yield self._bounded_search(offers, goal).least()
+        else:
             for search in self._exact_searches(self._alternatives, goal, {}):
                 yield next((found for _, found in search.sets()), None)
-            return
-        for offers in self._widening(self._alternatives, goal):
-            yield self._bounded_search(offers, goal).least()
-            # Where a cause ties the platforms, scores are only estimates; these ways out must not be missed for that.
-            yield self._bounded_search([one for one in offers if len(one.switch.plans) == 1], goal).least()
 
     def _exact_searches(
         self, members: Sequence[Alternative], goal: Goal, positions: dict[str, int]
@@ -206,68 +188,56 @@ class Sets:
         def exact(offers: Sequence[Offer]) -> float:
             return goal.value(self._figures.after_switch(_plans(offers)))
 
-        offers = [offer for member in members for offer in self._all_of(member)]
-        if self._could_help(offers, goal):
+        offers = [offer for member in members for offer in self._offers.every(member)]
+        if offers and self._could_do(offers, goal):
             for scores in self._scorer.bounds(offers):
                 yield ExactSearch(self._engine.scope, offers, Costs(scores, goal), exact, positions)
 
-    def _could_help(self, offers: Sequence[Offer], goal: Goal) -> bool:
+    def _could_do(self, offers: Sequence[Offer], goal: Goal) -> bool:
         """A platform that has failed its phase must be switched. That is known before anything is scored."""
-        if goal.counts_over is not None:
-            return bool(offers)
         switched = {platform for offer in offers for platform in offer.plans}
         failed = {platform for platform, leg in self._figures.flight.broken if leg.phase.required}
-        return bool(offers) and failed <= switched
+        return goal.counts_over is not None or failed <= switched
 
     # Large fleets.
-
-    def _bounded(self, members: Sequence[Alternative], goal: Goal) -> Iterator[Choice]:
-        for offers in self._widening(members, goal):
-            if not self._could_help(offers, goal):
-                return
-            is_met = False
-            for found in self._bounded_search(offers, goal).sets():
-                choice = self.choice(found.offers)
-                if goal.value(self.figures(choice)) <= goal.limit:
-                    is_met = True
-                    yield choice
-            if is_met:
-                return
-
-    @cached_property
-    def _troubled(self) -> list[str]:
-        model = self._engine.model
-        limit = min(model.threshold, model.platform_threshold or 1.0)
-        return [platform for platform, risk in self._figures.platforms.items() if risk > limit]
-
-    def _widening(self, members: Sequence[Alternative], goal: Goal) -> Iterator[list[Offer]]:
-        """First what helps the platforms that are over a threshold; then more partners, and what lowers the others' risk."""
-        templates = [member for member in members if member.roles]
-        plain = [offer for member in members if not member.roles for offer in self._all_of(member)]
-        narrow = [
-            offer for template in templates for offer in self._offers.helping(template, self._troubled, _TRIED_FIRST)
-        ]
-        yield narrow + plain
-        if goal.counts_over is not None or not templates:
-            return
-        risks = self._figures.platforms
-        others = sorted((name for name in risks if name not in self._troubled), key=lambda name: -risks[name])
-        wide = {offer.switch.name: offer for offer in narrow}
-        for template in templates:
-            if self._offers.are_few(template):
-                more = self._all_of(template)
-            else:
-                more = self._offers.helping(template, self._troubled, _TRIED_AT_MOST)
-                more = more + self._offers.helping(template, others[:_RISKIEST], _TRIED_FIRST)
-            wide.update((offer.switch.name, offer) for offer in more)
-        yield [*wide.values(), *plain]
 
     def _bounded_search(self, offers: Sequence[Offer], goal: Goal) -> BoundedSearch:
         scope = self._engine.scope
         options: list[Option] = [(platform, None) for platform in scope]
         options += [option for offer in offers for option in offer.options]
         costs = Costs(self._scorer.estimates(list(dict.fromkeys(options))), goal)
-        return BoundedSearch(scope, offers, costs, self._positions, self._troubled)
+        return BoundedSearch(scope, offers, costs, self._positions, self._offers.troubled)
+
+    def _meets(self, choice: Choice, goal: Goal) -> bool:
+        return goal.value(self.figures(choice)) <= goal.limit
+
+    def _first_round_to_meet(self, members: Sequence[Alternative], goal: Goal) -> Iterator[Choice]:
+        for offers in self._offers.in_rounds(members):
+            if not self._could_do(offers, goal):
+                return
+            choices = (self.choice(found.offers) for found in self._bounded_search(offers, goal).sets())
+            good = (choice for choice in choices if self._meets(choice, goal))
+            if first := next(good, None):
+                yield first
+                yield from good
+                return
+
+    def _mixed_by_bisection(self, goal: Goal) -> Iterator[Choice]:
+        """There may be a plain alternative for each platform, which is too many to take one by one."""
+
+        def is_enough(last: Alternative) -> bool:
+            return any(self._ending_with(last, goal, is_mixed=True))
+
+        if is_enough(self._alternatives[-1]):
+            place = bisect_left(self._alternatives[:-1], True, key=is_enough)
+            yield from self._ending_with(self._alternatives[place], goal, is_mixed=True)
+
+    def _each_for_itself(self, goal: Goal) -> Iterator[Choice]:
+        """These must not be missed, even where a cause ties the platforms so that their scores mislead."""
+        safest = self._offers.safest_alone(self._alternatives)
+        certain = [offer for platform, offer in safest.items() if is_certain(self._figures.platforms[platform])]
+        choices = (self.choice(offers) for offers in (certain, list(safest.values())) if offers)
+        return (choice for choice in choices if self._meets(choice, goal))
 
 
 def _plans(offers: Iterable[Offer]) -> dict[str, Plan]:

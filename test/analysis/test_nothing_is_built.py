@@ -1,10 +1,16 @@
+import json
+
 import pytest
+import yaml
 from support import BENCH, CASES, CONFIG, SURVEY
 
 from pm_reliability import Analyzer, load_model
+from pm_reliability.advice.policy import decide
 from pm_reliability.advice.until import with_until
+from pm_reliability.analysis import foreseen
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
+from pm_reliability.analysis.prepare import compile_each, needed
 from pm_reliability.diagram import bdd
 from pm_reliability.model.observation import Kind, Observation
 
@@ -89,3 +95,41 @@ def test_a_fault_re_evaluates_only_its_platform_and_platforms_share_diagrams():
     assess(engine, 900.0, [Observation(900.0, Kind.FAILED, "uav7.s1c2")])
     assert (before, engine.answer.cache_info().misses) == (10, 11)
     assert len(engine.stores["uav"].diagrams) < 5
+
+
+def _two_kinds_of_work(size):
+    """Each flies a survey and a search, in either order, and the lame one may be in any phase."""
+    data = yaml.safe_load((CASES / "patrol.yaml").read_text())
+    data["vehicles"]["quad"]["components"]["lidar"] = {"rate": "1e-4 /h"}
+    data["vehicles"]["quad"]["tasks"]["survey"] = {"or": ["motors", "lidar"]}
+    cover, home, _ = data["mission"]["alternatives"]
+    del cover["when"]
+    orders = [["search", "survey", "fly"], ["survey", "search", "fly"]]
+    plans = {f"u{n}": {"phases": [{"task": t, "duration": 300 + n} for t in orders[n % 2]]} for n in range(size)}
+    data["platforms"] = {name: {"vehicle": "quad"} for name in plans}
+    data["mission"].update(plans=plans, alternatives=[cover, home])
+    return json.dumps(data)
+
+
+@pytest.mark.parametrize("scope", [None, ["u1"]])
+def test_offering_taking_and_flying_an_instance_builds_no_bdd_node(managers, write, scope):
+    engine = Engine(load_model(write("fleet.json", _two_kinds_of_work(3))), scope)
+    list(compile_each(needed(engine)))
+    managers.clear()
+    for at in (0.0, 100.0, 301.0, 450.0, 700.0):
+        decide(assess(engine, at, [Observation(at, Kind.FAILED, "u0.camera")]))
+        for name in ("cover(u0,u1)", "cover(u1,u2)", "cover(u2,u0) + home(u1)"):
+            for later in range(0, 800, 130):
+                figures = assess(engine, at + later, [Observation(at, Kind.SWITCH, name)])
+                assert decide(figures).advice == "continue"
+    assert not managers
+
+
+def test_the_diagrams_to_compile_do_not_grow_with_the_number_of_pairs(write, monkeypatch):
+    asked, real = [], foreseen.structure
+    monkeypatch.setattr(foreseen, "structure", lambda *arguments: asked.append(1) or real(*arguments))
+    counts = []
+    for size in (2, 60):
+        asked.clear()
+        counts.append((len(needed(Engine(load_model(write("fleet.json", _two_kinds_of_work(size)))))), len(asked)))
+    assert counts[0] == counts[1]
