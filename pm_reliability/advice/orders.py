@@ -78,7 +78,9 @@ def _step(model: Model, platform: str, phases: tuple[Phase, ...], index: int) ->
     if phase.work and phase.work.platform == platform:
         return f"finish your {phase.name}"
     if phase.work:
-        follows_the_same = index > 0 and phases[index - 1].work and phases[index - 1].name == phase.name
+        follows_the_same = any(
+            other.work and other.work.platform == platform and other.name == phase.name for other in phases[:index]
+        )
         return f"take over {phase.work.platform}'s" + ("" if follows_the_same else f" {phase.name}")
     if len(phase.route) != 1 and phase.route[-1:] != (HOME,):
         return phase.name

@@ -25,10 +25,11 @@ _WRITTEN_AS = {
     "Cause": ("Cause", "probability rates window phase given otherwise exclusive"),
     "Endurance": ("Endurance", "mean sd"),
     "Point": ("Point", "latitude longitude"),
+    "Parts": ("Parts", "platform start stop"),
     "Nearest": ("Nearest", "options"),
 }
 # The fields that follow those, but only where they are used.
-_IF_USED = {"Law": "endurance", "Vehicle": "speed", "Phase": "route speed rest_of", "Alternative": "roles"}
+_IF_USED = {"Law": "endurance", "Vehicle": "speed", "Phase": "route speed rest_of later", "Alternative": "roles"}
 
 
 def digest_of(model: Any) -> str:

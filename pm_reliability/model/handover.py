@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from .leg import Leg
 from .mission import Model, Phase, Plan
-from .route import Work
+from .route import SHORTEST, Work
 
 
 def work_left(model: Model, platform: str, leg: Leg, at: float) -> Work:
@@ -27,9 +27,16 @@ def with_work(model: Model, platform: str, plan: Plan, work: Iterable[Work]) -> 
     if not plan.rests:
         return plan
     left = {rest.platform: rest for rest in work}
+    parts: list[Phase | None] = []
+    for phase in plan.phases:
+        if not phase.rest_of:
+            parts.append(phase)
+        elif phase.rest_of in left and 0 <= left[phase.rest_of].phase < len(model.phases):
+            parts += [_filled(model, platform, phase, part) for part in _parts(model, left[phase.rest_of])]
+        else:
+            return None
     phases: list[Phase] = []
-    for phase in reversed(plan.phases):
-        filled = _filled(model, platform, phase, left.get(phase.rest_of)) if phase.rest_of else phase
+    for filled in reversed(parts):
         if filled is None:
             return None
         if phases and phases[-1].required and not filled.required:  # only trailing phases can be optional
@@ -38,8 +45,16 @@ def with_work(model: Model, platform: str, plan: Plan, work: Iterable[Work]) -> 
     return Plan(tuple(reversed(phases)), plan.start)
 
 
-def _filled(model: Model, platform: str, rest: Phase, work: Work | None) -> Phase | None:
-    if work is None or not 0 <= work.phase < len(model.phases) or not work.duration > 0:
+def _parts(model: Model, work: Work) -> Iterator[Work]:
+    yield work
+    for part in model.later_parts(model.phases[work.phase]):
+        yield Work(
+            work.platform, model.phase_places[part], part.duration or SHORTEST / model.seconds, 1 if part.route else 0
+        )
+
+
+def _filled(model: Model, platform: str, rest: Phase, work: Work) -> Phase | None:
+    if not work.duration > 0:
         return None
     source, vehicle = model.phases[work.phase], model.platforms[platform]
     if source.task not in vehicle.tasks or not 0 <= work.waypoint <= len(source.route):

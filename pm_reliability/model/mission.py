@@ -34,6 +34,14 @@ class Vehicle:
         return tuple(name for name in used if name not in self.components)
 
 
+class Parts(NamedTuple):
+    """Some phases of a platform's own plan, from one place up to another."""
+
+    platform: str
+    start: int
+    stop: int
+
+
 @dataclass(frozen=True)
 class Phase:
     name: str
@@ -45,6 +53,7 @@ class Phase:
     speed: float = 0.0  # in place of the vehicle's
     rest_of: str = ""  # a role or a platform; all the rest is filled in at the switch
     work: Work | None = None  # what it was filled in with
+    later: Parts | None = None  # where a mission file's holds and speeds cut one job up: the parts that follow
 
 
 @dataclass(frozen=True)
@@ -177,6 +186,10 @@ class Model:
     def phases(self) -> tuple[Phase, ...]:
         """All that are written in the model, each once. Work that is handed over names its phase by its place here."""
         return tuple(self.phase_places)
+
+    def later_parts(self, phase: Phase) -> tuple[Phase, ...]:
+        """Those that a `rest_of` hands over along with it."""
+        return self.plans[phase.later.platform].phases[phase.later.start : phase.later.stop] if phase.later else ()
 
     @cached_property
     def instances(self) -> dict[str, Alternative]:

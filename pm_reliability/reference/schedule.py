@@ -61,17 +61,19 @@ def schedule(model: Model, events: Sequence[Observation]) -> Mapping[str, Legs]:
             flights[event.subject].is_written_off = True
         else:
             plans = [pair for switch in switches_called(model, event.subject) for pair in switch.plans.items()]
-            tasks = {platform: _tasks(plan, flights, event.at) for platform, plan in plans}
+            tasks = {platform: _tasks(model, plan, flights, event.at) for platform, plan in plans}
             for platform, plan in plans:
                 flights[platform].switch(tasks[platform], plan.start, event.at)
     return {platform: flight.legs for platform, flight in flights.items()}
 
 
-def _tasks(plan: Plan, flights: Mapping[str, _Flight], at: float) -> list[_Task]:
+def _tasks(model: Model, plan: Plan, flights: Mapping[str, _Flight], at: float) -> list[_Task]:
     tasks = []
     for phase in plan.phases:
         task = flights[phase.rest_of].rest(at) if phase.rest_of else _Task(phase, phase.route)
-        tasks.append(task._replace(phase=replace(task.phase, required=task.phase.required and phase.required)))
+        later = model.later_parts(task.phase) if phase.rest_of else ()
+        for part in (task, *(_Task(other, other.route) for other in later)):
+            tasks.append(part._replace(phase=replace(part.phase, required=part.phase.required and phase.required)))
     last = max((place for place, task in enumerate(tasks) if task.phase.required), default=0)
     return [*(task._replace(phase=replace(task.phase, required=True)) for task in tasks[:last]), *tasks[last:]]
 
@@ -84,7 +86,7 @@ class _Flight:
         self._dropped: list[Leg] = []
         self._parked = self._place(self._home_name)
         plan = model.plans.get(platform, Plan(()))
-        self._stages = self._laid_out(_tasks(plan, {}, 0.0), self._parked, plan.start)
+        self._stages = self._laid_out(_tasks(model, plan, {}, 0.0), self._parked, plan.start)
 
     @property
     def legs(self) -> Legs:

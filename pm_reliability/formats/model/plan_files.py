@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 
 from ...model.geography import Point, distance
-from ...model.mission import Model, Phase, Vehicle
+from ...model.mission import Model, Parts, Phase, Vehicle
 from ...model.route import HOME, SHORTEST, Places
 from ..document import Node
 from ..missions.mission_file import load_mission
@@ -50,7 +51,7 @@ def file_phases(entry: Node, plan: FlightPlan | None, model: Model, platform: st
     tasks = _tasks(entry["tasks"], vehicle)
     if plan is None:
         return [Phase(name, tasks[name], 1.0) for name in STAGES]  # so that nothing that names them seems wrong too
-    phases = []
+    phases: list[Phase] = []
     for name, stretch, length in zip(plan.names, plan.stretches, plan.lengths, strict=True):
         speed = stretch.speed or vehicle.speed or plan.speed
         phase = Phase(name, tasks[stretch.stage], stretch.seconds / model.seconds)
@@ -59,8 +60,14 @@ def file_phases(entry: Node, plan: FlightPlan | None, model: Model, platform: st
             phase = replace(phase, route=route, speed=0.0 if speed == vehicle.speed else speed)
         if stretch.route and chart.home is None:  # until the home is reported, it lasts as from the file's
             phase = replace(phase, duration=max(length / (speed or 1.0), SHORTEST) / model.seconds)
-        phases.append(phase)
+        phases.append(replace(phase, later=_later(plan, platform, len(phases))))
     return phases
+
+
+def _later(plan: FlightPlan, platform: str, place: int) -> Parts | None:
+    """The return is each platform's own, and is not handed over with the mission."""
+    count = len(list(takewhile(lambda stretch: stretch.stage == MISSION, plan.stretches[place:])))
+    return Parts(platform, place + 1, place + count) if count > 1 else None
 
 
 def _tasks(node: Node, vehicle: Vehicle) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """A mission file as a platform's plan, named or pasted."""
 
 import json
+import math
 
 import pytest
 from support.missions import BACK, LAND, SPEED, STEP, UNLIMITED, UP, at, go, item, qgc, wpl
@@ -153,3 +154,19 @@ def test_a_mistake_is_said_once(load, old, new, file, words):
     with pytest.raises(InputError, match=words) as raised:
         load(NAMED.replace(old, new), a=file or qgc(*ITEMS))
     assert len(raised.value.problems) == 1
+
+
+def test_a_cover_takes_over_every_part_of_the_mission_but_the_return(load):
+    cover = """    uav2: {file: a.plan}
+  alternatives:
+    - name: cover
+      roles: {lame: quad, helper: quad}
+      plans: {lame: {phases: []}, helper: {phases: [{rest_of: helper}, {rest_of: lame}]}}
+"""
+    model = load(NAMED + cover)
+    halfway = (30 + 2 * STEP / 10) / 60
+    flown = phases(model, "uav2", halfway, [{"at": halfway, "switch": "cover(uav1,uav2)"}])
+    own = [2 * STEP / 10, 15, 3 * STEP / 2]
+    back_to_the_other = math.hypot(3, 2) * STEP / 10
+    taken_over = [back_to_the_other + own[0], *own[1:]]
+    assert [60 * (phase.end - phase.start) for phase in flown[-6:]] == pytest.approx(own + taken_over, abs=0.01)
