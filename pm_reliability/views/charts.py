@@ -20,7 +20,7 @@ from ..advice.advisory import Advisory
 from ..advice.review import Point
 from ..analysis.flight import Flight
 from ..model.casting import switches_called
-from ..model.mission import Model
+from ..model.mission import Model, Phase
 from ..model.observation import ALARMS, Kind, Observation
 from .text import clock, odds, risk, shortened
 
@@ -37,6 +37,7 @@ _STYLE: Any = {
     "axes.formatter.use_mathtext": False,
     "legend.frameon": False,
 }
+_LEGEND_SPACING: Any = {"borderaxespad": 0.2, "columnspacing": 1.2, "handlelength": 1.6, "handletextpad": 0.4}
 _WIDTH = 9.0
 _TIME_STEPS = (1, 2, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)  # seconds
 Arguments = ParamSpec("Arguments")
@@ -84,13 +85,19 @@ def _mark(model: Model, said: Observation) -> tuple[Iterable[str], str, str] | N
     return (platforms, "v", RED) if said.kind in ALARMS else (platforms, "|", GREY)
 
 
+def _phase_of(platform: str, phase: Phase) -> str:
+    if phase.work and phase.work.platform != platform:
+        return f"{phase.work.platform}'s {phase.name}"
+    return phase.name
+
+
 def _log_axis(axis: Any) -> None:
     axis.set_major_formatter(lambda value, _: f"{value:.0e}".replace("e-0", "e-") if value != 1 else "1")
     axis.set_minor_formatter(lambda *_: "")
 
 
 def _legend(axes: Axes, handles: Sequence[Any]) -> None:
-    axes.legend(handles=handles, ncol=len(handles), loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.2)
+    axes.legend(handles=handles, ncol=len(handles), loc="lower left", bbox_to_anchor=(0, 1), **_LEGEND_SPACING)
 
 
 @_chart
@@ -111,9 +118,8 @@ def timeline(axes: Axes, flight: Flight, at: float) -> float:
                 linewidth=0.7,
             )
             if (room := int(width / end * 135)) >= 4:
-                axes.text(
-                    leg.start + width / 2, row, shortened(leg.phase.name, room), ha="center", va="center", fontsize=8
-                )
+                words = shortened(_phase_of(name, leg.phase), room)
+                axes.text(leg.start + width / 2, row, words, ha="center", va="center", fontsize=8)
     labels = 0
     for said in flight.evidence.observations:
         mark = _mark(model, said)

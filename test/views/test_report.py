@@ -52,6 +52,7 @@ def test_instances_sets_and_write_offs_among_the_observations(run, write):
     text = report.read_text(encoding="utf-8")
     assert "<title>RECONFIGURE" in text and "<td>b</td><td>✖ written off" in text and "<h2>Map" not in text
     assert ">switch to cover(a,c) + home(b)</text>" in text and "c.camera failed at 5:00" in text
+    assert ">a's search</text>" in text
 
 
 def test_a_journal_gives_the_way_flown_and_who_had_acknowledged(run, write, tmp_path):
