@@ -38,7 +38,7 @@ def orders(flight: Flight, plans: Mapping[str, Plan], warnings: Mapping[str, str
     told = defaultdict(list)
     for platform in (name for name in scope if name in plans):
         name = f"{platform} ({warnings[platform]}, yet handed work)" if platform in warned else platform
-        told[_order(model, platform, plans[platform])].append(name)
+        told[order_in_words(model, platform, plans[platform])].append(name)
     sentences = [f"{_named(names)}: {order}." for order, names in told.items()]
     if len(sentences) > _ORDERS:
         sentences[_ORDERS:] = [f"The set has {len(sentences) - _ORDERS} more orders."]
@@ -50,7 +50,7 @@ def _named(names: list[str]) -> str:
     return ", ".join(names[:_ORDERS]) + more
 
 
-def _order(model: Model, platform: str, plan: Plan) -> str:
+def order_in_words(model: Model, platform: str, plan: Plan) -> str:
     if not plan.phases:
         return "give it up"
     phases = plan.phases

@@ -12,12 +12,12 @@ from ..advice.review import Point
 from ..analysis.evidence import Evidence
 from ..flight.doubts import Weight
 from ..flight.situation import Situation
-from ..model.mission import Model
+from ..model.mission import Model, Plan
 from ..model.observation import ALARMS, Contradiction, Kind, Observation
 from ..model.timeline import Timeline, timeline
 from .charge import ChargeLeft, charge_left
 from .map_drawing import hue
-from .orders import orders_of
+from .orders import orders_of, plans_of, short_reason
 from .scene import Scene, has_map, scene_of, silent_platforms
 from .text import odds, with_clock_times
 from .trails import Trails
@@ -39,6 +39,7 @@ class Moment:
     def state(self) -> dict[str, Any]:
         model, result, situation = self.model, self.result, self.situation
         doubted = {doubt.platform for doubt in situation.doubts if doubt.weight is not Weight.DISSENT}
+        orders = orders_of(model, self._plans)
         return {
             "advisory": result,
             "valid_for": self.valid_for,
@@ -56,7 +57,7 @@ class Moment:
             "in_force": dict(situation.in_force),
             "committed": situation.committed,
             "acknowledged": dict(situation.acknowledged),
-            "orders": orders_of(model, result.recommended, situation.staggering),
+            "orders": orders,
             "charges": self._charges(),
             "threshold": model.threshold,
             "platform_threshold": model.platform_threshold,
@@ -68,7 +69,7 @@ class Moment:
             ],
             "has_map": has_map(model, situation.observations),
             "hues": {name: hue(place, len(model.platforms)) for place, name in enumerate(model.platforms)},
-            "reason": with_clock_times(result.reason, model.time_unit),
+            "reason": with_clock_times(short_reason(result, orders), model.time_unit),
             "odds": {
                 "mission": odds(result.unreliability),
                 "threshold": odds(model.threshold),
@@ -80,8 +81,15 @@ class Moment:
     def scene(self, trails: Trails) -> Scene:
         model, situation = self.model, self.situation
         _, legs = self._known
-        recommended, staggering = self.result.recommended, situation.staggering
-        return scene_of(model, legs, situation.at, staggering, recommended, trails, model.platforms, self._silent)
+        troubled = self._silent, situation.unlocated
+        return scene_of(model, legs, situation.at, self._plans, trails, model.platforms, *troubled)
+
+    @cached_property
+    def _plans(self) -> dict[str, Plan]:
+        if self.result.recommended is None:
+            return {}
+        _, legs = self._known
+        return plans_of(self.model, self.result.recommended, legs, self.situation.at, self.situation.staggering)
 
     @cached_property
     def _silent(self) -> set[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -14,9 +14,10 @@ from ..advice.review import Point, Review
 from ..analysis.flight import Flight
 from ..flight.situation import Situation
 from ..model import tree
+from ..model.mission import Plan
 from . import charts, map_drawing, terminal, text, tree_drawing
 from .charge import charge_left
-from .orders import orders_of
+from .orders import orders_of, plans_of, short_reason
 from .scene import scene_of, silent_platforms
 from .trails import Trails
 
@@ -39,6 +40,8 @@ def render(
     flight = review.figures.flight
     result, model = review.advisory, flown.engine.model
     silent = silent_platforms(model, situation.doubts if situation else ())
+    plans = plans_of(model, result.recommended, flight.timeline, flight.at, review.figures.staggering)
+    orders = orders_of(model, plans)
     environment = Environment(
         loader=PackageLoader("pm_reliability.views"),
         autoescape=True,
@@ -59,21 +62,21 @@ def render(
         label=terminal.label,
         clock=clock,
         failures=lambda parts: terminal.failures(parts, clock),
-        with_clock_times=lambda reason: text.with_clock_times(reason, model.time_unit),
     )
     drawn = {
         "timeline": charts.timeline(flown, result.at),
         "segments": charts.segments(result, model.seconds) if result.segments else "",
         "history": charts.risk_over_time(history, flown, result.at),
         "alternatives": charts.alternatives(result, model.threshold),
-        "map": _map(review, trails, silent),
+        "map": _map(review, plans, trails, silent),
     }
     return environment.get_template("report.html").render(
         review=review,
         result=result,
         model=model,
         charts={name: Markup(svg) for name, svg in drawn.items()},  # the text in them is escaped already
-        orders=orders_of(model, result.recommended, review.figures.staggering),
+        orders=orders,
+        reason=text.with_clock_times(short_reason(result, orders), model.time_unit),
         charges={
             name: charge_left(model, flight.evidence, name, flight.timeline[name], flight.at)
             for name in result.platforms
@@ -103,13 +106,13 @@ def _deadline(result: Advisory) -> AlternativeRisk | None:
     return next((other for other in candidates if other.until is not None), None)
 
 
-def _map(review: Review, trails: Trails | None, silent: set[str]) -> str:
-    flight, staggering = review.figures.flight, review.figures.staggering
-    model, recommended = flight.engine.model, review.advisory.recommended
+def _map(review: Review, plans: Mapping[str, Plan], trails: Trails | None, silent: set[str]) -> str:
+    flight, unlocated = review.figures.flight, review.figures.staggering.unlocated
+    model = flight.engine.model
     if trails is None:
         trails = Trails(model.seconds)
         trails.follow(flight.evidence.observations)
-    scene = scene_of(model, flight.timeline, flight.at, staggering, recommended, trails, flight.engine.scope, silent)
+    scene = scene_of(model, flight.timeline, flight.at, plans, trails, flight.engine.scope, silent, unlocated)
     return map_drawing.draw(scene, *_MAP_SIZE)
 
 

@@ -7,9 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from enum import Enum
 from typing import NamedTuple
 
-from ..analysis.figures import Staggering
 from ..flight.doubts import Doubt, Reason
-from ..model.casting import switches_called
 from ..model.geography import Point, east_north
 from ..model.leg import Leg, current_leg
 from ..model.mission import Model, Plan
@@ -70,18 +68,18 @@ def scene_of(
     model: Model,
     timeline: Timeline,
     at: float,
-    staggering: Staggering,
-    recommended: str | None,
+    plans: Mapping[str, Plan],
     trails: Trails,
     platforms: Iterable[str],
-    silent: Collection[str] = (),
+    silent: Collection[str],
+    unlocated: Collection[str],
 ) -> Scene:
-    plans = _recommended_plans(model, timeline, at, staggering, recommended)
+    """`plans` are the recommended ones."""
     courses = []
     for platform in platforms:
         track, trail = timeline.tracks[platform], trails.of(platform)
         is_reported = any(fix.at <= at for fix in trail.fixes[:1])
-        status = _status(track, is_reported, platform in silent, platform in staggering.unlocated)
+        status = _status(track, is_reported, platform in silent, platform in unlocated)
         courses.append(_course(platform, status, track, trail, at, plans.get(platform)))
     return Scene(_places(model, {course.platform: timeline.tracks[course.platform] for course in courses}), courses)
 
@@ -102,15 +100,6 @@ def _course(platform: str, status: Status, track: Track, trail: Trail, at: float
         later=[fix.point for fix in trail.fixes[max(len(fixes) - 1, 0) :]] if trail.is_stream else [],
         way_out=None if plan is None else _way_out(track, plan, at),
     )
-
-
-def _recommended_plans(
-    model: Model, timeline: Timeline, at: float, staggering: Staggering, recommended: str | None
-) -> dict[str, Plan]:
-    plans: dict[str, Plan] = {}
-    for switch in switches_called(model, recommended) if recommended else ():
-        plans.update(staggering.switching(timeline.offer(switch, at) or {}))
-    return plans
 
 
 def _status(track: Track, is_reported: bool, is_silent: bool, is_unlocated: bool) -> Status:

@@ -92,7 +92,10 @@ def test_a_set_from_advice_to_acknowledgement_and_a_write_off():
         after(2, "#advice:has-text('RECONFIGURE')")
         chosen = page.inner_text("#recommended")
         assert re.fullmatch(r"cover\(a,[cd]\) \+ cover\(b,[cd]\)", chosen)
-        assert sorted(page.locator("#orders b").all_inner_texts()) == ["a:", "b:", "c:", "d:"]
+        helper = chosen[len("cover(a,")]
+        orders = page.locator("#orders li").all_inner_texts()
+        assert len(orders) == 3 and orders[0] == "a, b: go home" and "go home" not in page.inner_text("#reason")
+        assert f"{helper}: finish your search, then take over a's, then go home" in orders
         assert "a.camera failed at 5:02" in page.inner_text("#reason")
         page.wait_for_selector("#map svg > .way-out >> nth=3")
 

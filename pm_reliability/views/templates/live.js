@@ -8,6 +8,7 @@ import {byId, clock, element, firstFew, percent, risk, setText} from "./live_tex
 const POLL_MS = 250;
 const LOST_AFTER_MS = 2000;
 const LONG_NAME = 50;  // letters
+const [LETTER_WIDTH, FIGURES_WIDTH] = [7, 330];  // pixels, in the table of alternatives
 const JITTER = 0.5;  // real seconds
 const LABELS = {continue: "✔ CONTINUE", reconfigure: "➜ RECONFIGURE", no_safe_option: "✖ NO SAFE OPTION", unknown: "? UNKNOWN"};
 
@@ -21,7 +22,8 @@ const members = (name) => name.split(" + ").flatMap((member, place) => [place ? 
 
 function showNotices() {
   const advisory = state.advisory;
-  const warnings = advisory.warnings.filter((warning) => !advisory.reason.includes(warning) && !warning.endsWith("is still pending"));
+  const isTheReason = (warning) => advisory.advice === "unknown" && advisory.reason.includes(warning);
+  const warnings = advisory.warnings.filter((warning) => !isTheReason(warning) && !warning.endsWith("is still pending"));
   const shown = firstFew(warnings, 3, (count) => `and ${count} more`);
   byId("warning-box").hidden = !shown.length;
   byId("warnings").replaceChildren(...shown.map((warning) => element("li", "", `⚠ ${warning}`)));
@@ -47,7 +49,8 @@ function showCommit() {
 
 function showAlternatives() {
   const advisory = state.advisory;
-  byId("alternatives").className = advisory.alternatives.some((one) => one.name.length > LONG_NAME) ? "long" : "";
+  const room = byId("alternative-box").clientWidth - FIGURES_WIDTH;
+  byId("alternatives").classList.toggle("long", advisory.alternatives.some((one) => one.name.length * LETTER_WIDTH > room));
   fill("alternatives", advisory.alternatives.map((one, place) => {
     const chosen = one.name === advisory.recommended;
     const verdict = one.acceptable ? (chosen ? "➜ recommended" : "✔ acceptable") : chosen ? "➜ least risky" : "✖ too risky";
@@ -87,7 +90,8 @@ function missionTime(age) {
 }
 
 function showOrders(orders) {
-  const items = orders.map((order) => element("li", "", element("b", "", `${order.platform}:`), ` ${order.words}`));
+  const named = (order) => firstFew(order.platforms, 13, (count) => `and ${count} more`).join(", ");
+  const items = orders.map((order) => element("li", "", element("b", "", `${named(order)}:`), ` ${order.words}`));
   byId("orders").replaceChildren(...firstFew(items, 13, (count) => element("li", "", `and ${count} more`)));
 }
 
@@ -104,6 +108,7 @@ function showAdvice() {
   byId("banner").className = stale ? "unknown" : advisory.advice;
   setText("advice", advice);
   setText("recommended", (!stale && advisory.recommended) || "");
+  byId("recommended").classList.toggle("long", advisory.recommended?.length > LONG_NAME);
   setText("reason", stale ? `Nothing from the ground station for ${clock(age)}. Do not rely on what is shown below.` : state.reason);
   setText("time", state.started ? clock(now) : "not started");
   showOrders(stale ? [] : state.orders);

@@ -30,7 +30,7 @@ export function showChart(state) {
   }
   const limit = y(state.threshold);
   shapes.push(shape("line", {class: "threshold", x1: left, x2: right, y1: limit, y2: limit}));
-  shapes.push(shape("text", {class: "threshold", x: right, y: limit - 5, "text-anchor": "end"}, `threshold, ${state.odds.threshold}`));
+  shapes.push(shape("text", {class: "threshold", x: right, y: limit - 5, "text-anchor": "end"}, width < 500 ? "threshold" : `threshold, ${state.odds.threshold}`));
   state.marks.forEach((mark, index) => {
     const [kind, at, newest] = [mark.fault ? "fault" : "switch", x(mark.at), state.marks.length - 1 - index];
     const [sign, flipped] = [mark.fault ? "▼" : "◆", at > 0.6 * right];

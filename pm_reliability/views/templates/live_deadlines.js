@@ -27,6 +27,7 @@ function showInBanner(state, now) {
   const shown = candidates.find((alternative) => deadline(alternative, state, now));
   const found = shown ? deadline(shown, state, now) : null;
   byId("deadline").hidden = !found;
+  if (found) byId("deadline").classList.add("used");  // its room is kept, so that the page does not jump while it is renewed
   byId("deadline").classList.toggle("soon", Boolean(found?.soon) && recommended !== null);
   setText("deadline-name", found ? `${switches.length > 1 ? "This set" : shown.name}:` : "");
   setText("deadline-words", found?.words ?? "");

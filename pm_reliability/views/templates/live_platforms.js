@@ -30,7 +30,7 @@ function card(state, name, platform, many) {
   const over = !gone && platform.unreliability > (state.platform_threshold ?? state.threshold);
   const doubted = !gone && state.doubted.includes(name);
   const unlocated = !gone && state.unlocated.includes(name);
-  const ordered = state.orders.some((order) => order.platform === name);
+  const ordered = state.orders.some((order) => order.platforms.includes(name));
   const [charge, inForce] = [own(state.charges, name), own(state.in_force, name)];
   const odds = gone ? "" : (over ? "▲ " : "") + state.odds.platforms[name];
   const figure = gone || many || platform.unreliability % 1 === 0 ? "" : risk(platform.unreliability);
