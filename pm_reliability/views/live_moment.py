@@ -43,8 +43,7 @@ class Moment:
         return {
             "advisory": result,
             "valid_for": self.valid_for,
-            "now": max(situation.at, result.at),
-            "repeated": situation.at > result.at,  # the next advisory is slow to come
+            "now": max(situation.at, result.at),  # an advisory is repeated while the next is slow to come
             "pace": self.pace,
             "started": situation.started,
             "flying": sorted(situation.flying),

@@ -101,9 +101,10 @@ def render(
 
 
 def _deadline(result: Advisory) -> AlternativeRisk | None:
-    """The recommended one or, while the plan stands, the most preferred one that will close."""
+    """The recommended one or, while the plan stands, the one that closes first."""
     candidates = (other for other in result.alternatives if result.recommended in (None, other.name))
-    return next((other for other in candidates if other.until is not None), None)
+    closing = [other for other in candidates if other.until is not None]
+    return min(closing, key=lambda other: other.until or 0.0, default=None)
 
 
 def _map(review: Review, plans: Mapping[str, Plan], trails: Trails | None, silent: set[str]) -> str:

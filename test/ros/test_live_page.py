@@ -6,7 +6,7 @@ from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import yaml
-from support import SURVEY
+from support import CASES, SURVEY
 from support.browser import HOSTILE, open_page
 from support.rig import ERROR, RECONFIGURE, WARN, eventually, status
 
@@ -55,6 +55,18 @@ def test_the_page_follows_the_flight_and_turns_stale(rig, write):
         page.wait_for_selector("#advice:has-text('RECONFIGURE')")
         ground.kill()
         page.wait_for_selector("body.stale #advice:has-text('STALE')")
+
+
+def test_a_node_s_deadline_and_map_reach_the_page_and_the_deadline_goes_with_the_link(rig):
+    ground = rig.ground(CASES / "corridor.yaml", page_port=0, start="now")
+    with open_page(address_of(ground)) as page:
+        page.wait_for_selector("#map text:text('uav1: silent')")
+        page.wait_for_selector("#deadline:has-text('return_home: possible for another')")
+        ground.send_signal(signal.SIGSTOP)
+        page.wait_for_selector("body.stale")
+        assert "possible" not in page.inner_text("body")
+        ground.send_signal(signal.SIGCONT)
+        page.wait_for_selector("#deadline:has-text('possible for another')")
 
 
 def test_thirty_platforms_fit_on_one_screen_and_the_page_is_read_only(rig, write):

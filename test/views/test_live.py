@@ -65,7 +65,7 @@ def test_a_deadline_counts_down_and_goes_with_its_advisory():
         assert re.search(r"charge 15:00\s+plan needs 18:47", page.inner_text(".platform"))
         page.wait_for_selector("#map svg > .way-out")
 
-        live.show(advisory, replace(situation, at=205), 60.0)  # repeated, as the next is slow to come
+        live.show(*moment(CORRIDOR, 200, LOW)[1:], 60.0)  # it has not been worked out yet
         assert shows_no_deadline()
         show_again()
         live.show(advisory, situation, 0.0)

@@ -112,7 +112,7 @@ function showAdvice() {
   setText("reason", stale ? `Nothing from the ground station for ${clock(age)}. Do not rely on what is shown below.` : state.reason);
   setText("time", state.started ? clock(now) : "not started");
   showOrders(stale ? [] : state.orders);
-  showDeadlines(state, stale || state.repeated ? null : now);
+  showDeadlines(state, stale ? null : now);
 }
 
 async function poll() {

@@ -20,11 +20,12 @@ function showInTable(state, now) {
   });
 }
 
-// That of the recommended one or, while the plan stands, of the most preferred one that will close.
+// That of the recommended one or, while the plan stands, of the one that closes first.
 function showInBanner(state, now) {
   const {alternatives, recommended, switches} = state.advisory;
   const candidates = alternatives.filter((alternative) => recommended === null || alternative.name === recommended);
-  const shown = candidates.find((alternative) => deadline(alternative, state, now));
+  const closing = candidates.filter((alternative) => deadline(alternative, state, now));
+  const [shown] = closing.sort((one, other) => one.until - other.until);
   const found = shown ? deadline(shown, state, now) : null;
   byId("deadline").hidden = !found;
   if (found) byId("deadline").classList.add("used");  // its room is kept, so that the page does not jump while it is renewed

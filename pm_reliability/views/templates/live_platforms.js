@@ -43,8 +43,7 @@ function card(state, name, platform, many) {
   if (charge && !gone) node.append(...chargeRows(charge, state.seconds, many, state.silent.includes(name)));
   if (inForce && !gone) node.append(element("span", "whole", `◆ on ${inForce}`));
   if (unlocated) node.append(element("b", "whole trouble", "position lost"));
-  for (const [kind, holds] of Object.entries({over, doubted, gone, ordered})) node.classList.toggle(kind, holds);
-  node.classList.toggle("first", over || doubted || unlocated || ordered || gone);
+  for (const [kind, holds] of Object.entries({over, doubted, unlocated, gone, ordered})) node.classList.toggle(kind, holds);
   node.title = `${name}: risk ${risk(platform.unreliability)}${charge && !charge.reported ? "; its charge is by the model, not reported" : ""}`;
   return node;
 }
