@@ -11,7 +11,6 @@ from typing import NamedTuple
 from ..advice.advisory import Advisory
 from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
 from ..advice.review import Point
-from ..advice.until import with_until
 from ..analysis.figures import Figures
 from ..flight.advisor import Advice, Advisor
 from ..flight.countdown import Countdown
@@ -22,7 +21,7 @@ from ..model.mission import Model
 from ..views.terminal import advisory_line
 from ..views.text import as_json, clock
 from ..views.trails import Trails
-from .common import bar, progress, say, warn
+from .common import bar, say, warn
 from .inputs import engine_of, model_of
 
 _GRAVITY = {UNKNOWN: 0, CONTINUE: 1, RECONFIGURE: 2, NO_SAFE_OPTION: 3}
@@ -143,9 +142,7 @@ class _Story:
         moment, figures, flight = self._gravest
         places = Path(args.report), Path(args.model)
         log, flown = Path(args.log).name, flight.last.flight
-        result = moment.result
-        if moment.situation.flying:
-            result = with_until(result, moment.basis or figures, progress)
+        result = moment.with_deadlines(Countdown()).result
         write_report(*places, result, figures, flight.history, flown, log, flight.trails, moment.situation)
 
 

@@ -57,8 +57,9 @@ def test_the_page_follows_the_flight_and_turns_stale(rig, write):
         page.wait_for_selector("body.stale #advice:has-text('STALE')")
 
 
-def test_a_node_s_deadline_and_map_reach_the_page_and_the_deadline_goes_with_the_link(rig):
-    ground = rig.ground(CASES / "corridor.yaml", page_port=0, start="now")
+def test_a_node_s_deadline_and_map_reach_the_page_and_the_deadline_goes_with_the_link(rig, write):
+    small_pack = (CASES / "corridor.yaml").read_text().replace("mean: 30 min", "mean: 20 min")
+    ground = rig.ground(write("model.yaml", small_pack), page_port=0, start="now")
     with open_page(address_of(ground)) as page:
         page.wait_for_selector("#map text:text('uav1: silent')")
         page.wait_for_selector("#deadline:has-text('return_home: possible for another')")
