@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 
-from .status_text import Deadline, Status
+from .status_text import Status
 
 # In real seconds.
 _SETTLE = 2.0  # for which news that is no worse has to last
@@ -53,12 +53,14 @@ class Announcer:
             self._repeats = 0 if latest.is_go else _REPEATS
         elif self._repeats and latest.flying and real - self._told_at >= _REPEAT_AFTER:
             self._repeats -= 1
-        elif not self._deadline_is_due(told.deadline, latest.deadline, now, real):
+        elif not self._deadline_is_due(told, latest, now, real):
             return None
         self._told, self._told_at = latest, real
         return latest
 
     def _change_is_due(self, latest: Status, real: float) -> bool:
+        if latest.is_go and self._told is not None and self._told.is_go and latest.name != self._told.name:
+            return True  # a switch has been committed, so the last text is for a plan that has been left
         if latest.is_go:
             return real - self._latest_since >= self._patience(real)
         if self._told is None or latest.severity < self._told.severity:
@@ -70,14 +72,16 @@ class Announcer:
         recent = sum(real - at < _MEMORY for at in self._changes)
         return min(_SETTLE * 2.0 ** max(recent - _CALM, 0), _LONGEST_SETTLE)
 
-    def _deadline_is_due(self, told: Deadline | None, latest: Deadline | None, now: float, real: float) -> bool:
+    def _deadline_is_due(self, told: Status, latest: Status, now: float, real: float) -> bool:
         """A deadline is worked out after its advice, and is missing whenever it is being worked out again."""
-        if latest is None:
-            return False
-        if told is None:
-            return real - self._told_at >= _SETTLE
+        if told.deadline is None:
+            return latest.deadline is not None and real - self._told_at >= _SETTLE
         if real - self._told_at < _CORRECT_AFTER:
             return False
-        is_sooner = told.at - latest.at > max(_SLIP, _SLIP_SHARE * (told.at - now))
-        was_too_soon = told.at <= now < latest.at - _SLIP
-        return latest.alternative != told.alternative or is_sooner or was_too_soon
+        if latest.way_out != told.way_out:
+            return True
+        if latest.deadline is None:
+            return False
+        is_sooner = told.deadline - latest.deadline > max(_SLIP, _SLIP_SHARE * (told.deadline - now))
+        was_too_soon = told.deadline <= now < latest.deadline - _SLIP
+        return is_sooner or was_too_soon

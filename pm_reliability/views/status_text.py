@@ -6,7 +6,7 @@ import unicodedata
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..advice.advisory import Advisory
+from ..advice.advisory import Advisory, AlternativeRisk
 from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE
 from ..flight.situation import Situation
 from .text import clock
@@ -24,17 +24,13 @@ class Severity(IntEnum):
     NOTICE = 5
 
 
-class Deadline(NamedTuple):
-    alternative: str
-    at: float  # seconds, on the node's clock
-
-
 class Status(NamedTuple):
     severity: Severity
     words: str
     name: str = ""  # of the alternative that follows the words
-    why: str = ""  # there is no advice; or that follows them
-    deadline: Deadline | None = None
+    why: str = ""  # there is no advice
+    way_out: str = ""  # the alternative that the deadline is for
+    deadline: float | None = None  # seconds, on the node's clock
     flying: bool = False
 
     @property
@@ -51,28 +47,31 @@ class Status(NamedTuple):
         advice = self.words + self.name + self.why
         if self.deadline is None:
             return _fitted(advice)
-        left = clock(self.deadline.at - now)
+        left = clock(self.deadline - now)
         if self.is_go:
-            return _fitted(f"{advice}; {self.deadline.alternative}", f" open {left}")
+            return _fitted(f"{advice}; {self.way_out}", f" open {left}")
         return _fitted(advice, f" within {left}")
 
 
 def status_of(result: Advisory, situation: Situation, unit: float) -> Status:
     """Of a vehicle's own advisory. `unit` is the model's time unit, in seconds."""
     status = _status(result, situation)._replace(flying=bool(situation.flying))
-    if not status.flying:
+    way_out = _way_out(result, situation)
+    if way_out is None:
         return status
-    for alternative in result.alternatives:
-        if result.advice == RECONFIGURE:
-            is_way_out = alternative.name == result.recommended
-        else:
-            is_way_out = status.is_go and not status.name and alternative.acceptable
-        if is_way_out:
-            if alternative.until is None:
-                break
-            at = situation.now + (alternative.until - result.at) * unit
-            return status._replace(deadline=Deadline(alternative.name, at))
-    return status
+    deadline = None if way_out.until is None else situation.now + (way_out.until - result.at) * unit
+    return status._replace(way_out=way_out.name, deadline=deadline)
+
+
+def _way_out(result: Advisory, situation: Situation) -> AlternativeRisk | None:
+    """The alternative whose deadline the pilot needs: the one to take now, or else the first to fall back on."""
+    if not situation.flying:
+        return None
+    if result.advice == RECONFIGURE:
+        return next((other for other in result.alternatives if other.name == result.recommended), None)
+    if result.advice == CONTINUE and not situation.in_force:
+        return next((other for other in result.alternatives if other.acceptable), None)
+    return None
 
 
 def _status(result: Advisory, situation: Situation) -> Status:
@@ -88,15 +87,10 @@ def _status(result: Advisory, situation: Situation) -> Status:
     if result.advice == NO_SAFE_OPTION:
         if situation.grounded:
             return Status(Severity.WARNING, "Advice: do not launch")
-        if result.recommended:
-            return Status(Severity.ALERT, "No safe option. Least risk: ", result.recommended)
-        return Status(Severity.ALERT, "No safe option. Least risk: ", in_force or "the present plan")
+        least_risky = result.recommended or in_force or "the present plan"
+        return Status(Severity.ALERT, "No safe option. Least risk: ", least_risky)
     doubt = result.warnings[0] if result.warnings and not result.reason.startswith(_NO_ADVICE) else result.reason
-    return no_advice(doubt.removeprefix(_NO_ADVICE).removesuffix("."))
-
-
-def no_advice(why: str) -> Status:
-    return Status(Severity.WARNING, _NO_ADVICE, why=why)
+    return Status(Severity.WARNING, _NO_ADVICE, why=doubt.removeprefix(_NO_ADVICE).removesuffix("."))
 
 
 def _fitted(start: str, end: str = "") -> str:

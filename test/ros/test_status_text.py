@@ -7,7 +7,7 @@ import sys
 from contextlib import contextmanager
 
 import pytest
-from support import SURVEY, message_packages
+from support import CASES, SURVEY, message_packages
 from support.rig import CONTINUE, ERROR, eventually, status
 
 # mavros_msgs is not among the wheels. These are the constants and fields of its StatusText, as of 2.12.
@@ -85,8 +85,14 @@ def test_the_pilot_is_told_of_each_change_and_of_the_nodes_end(rig, mavros_msgs)
         assert len(shows("WARNING", "No advice: the node has died")) < 15  # of advisories, there were five a second
 
     with mavros(rig, "/uav1/mavros") as shows:
-        node = rig.vehicle(SURVEY, start="now", status_text=True, status_text_topic="/uav1/mavros/statustext/send")
-        shows("CRITICAL", "Advice: switch to return_home")
+        rig.statuses = [status("gps")]
+        topic = "/uav1/mavros/statustext/send"
+        node = rig.vehicle(CASES / "corridor.yaml", start="now", status_text=True, status_text_topic=topic)
+        rig.observe("REMAINING", "charge", 700.0)
+        minutes, seconds = shows("CRITICAL", "Advice: switch to return_home within ")[-1][1].split()[-1].split(":")
+        advisory = rig.advisory(where=lambda one: one.alternatives and one.alternatives[0].until > 0)
+        left = advisory.alternatives[0].until - advisory.mission_time
+        assert 60 * int(minutes) + int(seconds) == pytest.approx(left, abs=10)
         node.terminate()
         assert node.wait(60) == 0
         shows("WARNING", "No advice: the node has stopped")

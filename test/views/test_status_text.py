@@ -155,3 +155,14 @@ def test_a_deadline_follows_and_is_corrected_only_when_it_matters():
         (50, "; return_home open 0:50"),
         (100, "; return_home open 1:40"),
     ]
+
+
+def test_a_way_out_that_closes_early_does_not_stay_the_last_word():
+    home = status("continue", until=400)
+    landing = home._replace(way_out="land_now", deadline=None)
+    assert told(steps({0: home, 20: landing}), 60) == [(2, home), (20, landing)]
+
+
+def test_a_commit_replaces_continue_at_once():
+    returning = status("continue", situation=RETURNING)
+    assert told(steps({0: GO, 20: returning}), 60) == [(2, GO), (20, returning)]
