@@ -8,6 +8,7 @@ so taking that one on demand gives the same time.
 from __future__ import annotations
 
 import threading
+import time
 from contextlib import suppress
 from typing import Any
 
@@ -15,6 +16,8 @@ from rclpy.callback_groups import CallbackGroup
 from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
+
+_HELD_UP = 0.15  # real seconds; an executor that is keeping up reads more often than this
 
 
 class _NeverRun(CallbackGroup):
@@ -31,10 +34,11 @@ class _NeverRun(CallbackGroup):
 
 
 class ClockTopic:
-    """Make it before the node subscribes to anything itself. Without `use_sim_time` it does nothing."""
+    """Make it on the executor's thread, before the node's own subscriptions. It is idle without `use_sim_time`."""
 
     def __init__(self, node: Node) -> None:
         self._lock = threading.Lock()  # or two threads could set their ticks in the wrong order
+        self._executor_thread, self._executor_read_at = threading.get_ident(), time.monotonic()
         self._subscription = next((one for one in node.subscriptions if one.msg_type is Clock), None)
         if self._subscription is not None:
             # With Fast DDS, waiting for a subscription's QoS events also wakes for each of its messages.
@@ -42,9 +46,16 @@ class ClockTopic:
                 entity.callback_group = _NeverRun()
 
     def read(self) -> None:
-        """Set the node's clock to the latest tick, if there is a new one. Any thread may call it."""
+        """Set the node's clock to the latest tick, if there is a new one. Any thread may call it.
+
+        Time waits for an executor that is held up, or the messages in its queue would seem not to have come.
+        """
         subscription = self._subscription
         if subscription is None:
+            return
+        if threading.get_ident() == self._executor_thread:
+            self._executor_read_at = time.monotonic()
+        elif time.monotonic() - self._executor_read_at > _HELD_UP:
             return
         with self._lock, suppress(InvalidHandle), subscription.handle:  # it is gone once `use_sim_time` is unset
             taken = subscription.handle.take_message(Clock, False)

@@ -1,5 +1,8 @@
 """Simulated time is read on demand. test_messy_input.py has the nodes under clocks that pause and jump."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 import rclpy
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -55,6 +58,16 @@ def test_the_time_is_the_latest_tick_and_no_tick_wakes_the_executor(rig, node):
     executor.shutdown()
     assert counter.waits <= 3 * spins + 5 < 100
     assert seconds(node) == 25
+
+
+def test_time_does_not_run_ahead_of_an_executor_that_is_held_up(rig, node):
+    ticks = rig.publisher("/sim/clock", Clock)
+    eventually(lambda: ticks.publish(Clock(clock=to_stamp(5.0))) or seconds(node) == 5)
+    ticks.publish(Clock(clock=to_stamp(60.0)))
+    time.sleep(0.3)
+    with ThreadPoolExecutor() as other:
+        assert other.submit(seconds, node).result() == 5
+    eventually(lambda: seconds(node) == 60)
 
 
 def test_simulated_time_can_still_be_turned_off(node):
