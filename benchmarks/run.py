@@ -13,6 +13,7 @@ from pathlib import Path
 
 import files
 import peers
+import sets
 import updates
 from measure import Row
 
@@ -47,6 +48,8 @@ def main() -> int:
         ]
         parts += [
             updates.three_shared(folder),
+            sets.hundred(folder),
+            sets.shortfall(folder),
             on_ros("nodes.py"),
             on_ros("sizes.py"),
             on_ros("simulated_clock.py"),

@@ -177,6 +177,8 @@ class Chooser:
         if least is None:
             return None
         value, choice = least
+        if self.sets.is_large and choice.rank.size > 1 and goal.counts_over is None:
+            return choice  # it was found with ties in mind, and a second bounded search would do no better
         first = next(self.sets.in_order(goal._replace(limit=min(value * (1 + ROUNDING), goal.limit))), choice)
         return first if first.rank <= choice.rank else choice
 

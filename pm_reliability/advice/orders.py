@@ -12,6 +12,7 @@ from ..model.casting import own_alternatives
 from ..model.mission import Model, Phase, Plan
 from ..model.route import HOME, Nearest
 
+_APART = 6  # platforms; of more, those with the same order share a sentence
 _ORDERS = 12  # different ones; and as many platforms are named for each
 
 
@@ -29,17 +30,22 @@ def takers(flight: Flight, plans: Mapping[str, Plan]) -> list[str]:
 
 
 def orders(flight: Flight, plans: Mapping[str, Plan], warnings: Mapping[str, str]) -> str:
-    """Such as "a, b: go home. c: finish your search, then take over b's, then go home.".
+    """Such as "b: go home. c: finish your search, then take over b's, then go home.".
 
     The `warnings` about platforms are given for those that are handed work.
     """
     model, scope = flight.engine.model, flight.engine.scope
     warned = [platform for platform in takers(flight, plans) if platform in warnings] if warnings else []
-    told = defaultdict(list)
+    told = {}
     for platform in (name for name in scope if name in plans):
         name = f"{platform} ({warnings[platform]}, yet handed work)" if platform in warned else platform
-        told[order_in_words(model, platform, plans[platform])].append(name)
-    sentences = [f"{_named(names)}: {order}." for order, names in told.items()]
+        told[name] = order_in_words(model, platform, plans[platform])
+    if len(told) <= _APART:
+        return " ".join(f"{name}: {order}." for name, order in told.items())
+    alike = defaultdict(list)
+    for name, order in told.items():
+        alike[order].append(name)
+    sentences = [f"{_named(names)}: {order}." for order, names in alike.items()]
     if len(sentences) > _ORDERS:
         sentences[_ORDERS:] = [f"The set has {len(sentences) - _ORDERS} more orders."]
     return " ".join(sentences)
@@ -82,8 +88,8 @@ def _step(model: Model, platform: str, phases: tuple[Phase, ...], index: int) ->
             other.work and other.work.platform == platform and other.name == phase.name for other in phases[:index]
         )
         return f"take over {phase.work.platform}'s" + ("" if follows_the_same else f" {phase.name}")
-    if len(phase.route) != 1 and phase.route[-1:] != (HOME,):
-        return phase.name
+    if len(phase.route) != 1:
+        return f"go home by way of {phase.name}" if phase.route[-1:] == (HOME,) else phase.name
     stop, home = phase.route[-1], model.charts[platform].home_name
     if isinstance(stop, Nearest) and all(isinstance(option, str) for option in stop.options):
         return f"fly to the nearest of {' and '.join(map(str, stop.options))}"

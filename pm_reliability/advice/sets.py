@@ -55,7 +55,7 @@ class Sets:
     def __init__(self, figures: Figures, taken: Container[str] = ()) -> None:
         """The switches in `taken` are in no set."""
         self._figures, self._taken, self._engine = figures, taken, figures.flight.engine
-        self._is_large = len(self._engine.scope) > EXACT_UP_TO
+        self.is_large = len(self._engine.scope) > EXACT_UP_TO
         self._scorer = Scorer(figures)
         self._offers = Offers(figures, self._scorer, taken)
         self._positions = {name: position for position, name in enumerate(self._engine.model.alternatives)}
@@ -98,7 +98,7 @@ class Sets:
         """In a small fleet: for each platform that has more to fly, the most preferred instance of its own."""
         flight = self._figures.flight
         found: list[Choice] = []
-        if not self._engine.templates or self._is_large:
+        if not self._engine.templates or self.is_large:
             return []
         for platform in self._engine.scope:
             own = [switch for switch in own_alternatives(self._engine.model, platform).values() if switch.cast]
@@ -124,7 +124,7 @@ class Sets:
                     yield from self._ending_with(alternative, goal, is_mixed)
                 elif (choice := self._alone(alternative)) and self._meets(choice, goal):
                     yield choice
-        elif not self._is_large:
+        elif not self.is_large:
             for alternative in self._alternatives if self._can_mix else ():
                 yield from self._ending_with(alternative, goal, is_mixed)
         elif self.has_sets:
@@ -165,7 +165,7 @@ class Sets:
         members = [one for one in self._alternatives if self._position(one) <= position and (is_mixed or one.roles)]
         if is_mixed and (len(members) < 2 or all(member.roles for member in members)):
             return
-        if self._is_large:
+        if self.is_large:
             yield from self._first_round_to_meet(members, goal)
         elif self._offers.every(last):
             searches = [search.sets() for search in self._exact_searches(members, goal, self._positions)]
@@ -175,7 +175,7 @@ class Sets:
                     yield choice
 
     def _least_sets(self, goal: Goal) -> Iterator[Found | None]:
-        if self._is_large:
+        if self.is_large:
             for offers in self._offers.in_rounds(self._alternatives):
                 yield self._bounded_search(offers, goal).least()
         else:

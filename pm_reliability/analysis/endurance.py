@@ -14,6 +14,7 @@ from ..model.lifetime import Endurance
 from ..model.observation import Kind, Observation
 
 _SHARPEST = 1e-12  # the least deviation, as a share of the model's mean; an empty pack would otherwise have none
+_NOISY = 1 / 3  # of a full charge; a reserve is a share of no less, since a reading's noise does not shrink with it
 _KNOTS = (-7, -3, 0, 3, 7)  # deviations from the mean; between them the density is smooth enough to integrate
 _FAR_TAIL = 30.0  # deviations, past which the tail's series is good to 1e-12 and erfc is about to underflow
 
@@ -33,7 +34,8 @@ def estimates(law: Endurance, start: float, reports: Sequence[Observation], rese
     for said in reports:
         if said.kind is Kind.REMAINING:
             sd = max(said.sd or law.sd * said.value / law.mean, least)
-            estimate = Estimate(said.at, said.at + said.value * (1 - reserve), sd)
+            held_back = reserve * max(said.value, _NOISY * law.mean)
+            estimate = Estimate(said.at, said.at + max(said.value - held_back, 0.0), sd)
         elif said.kind is Kind.FROZEN:
             estimate = Estimate(said.at, said.at, math.inf)
         else:

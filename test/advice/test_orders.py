@@ -14,7 +14,9 @@ def advised(path, at, observations):
 def test_it_is_in_the_words_of_the_model():
     reason = advised(CASES / "patrol.yaml", 310, CAMERAS).reason
     assert reason.startswith("Switch to cover(b,c) + home(a) (risk ")
-    assert "). a, b: go home. c: finish your search, then take over b's, then go home. a can no longer" in reason
+    assert (
+        "). a: go home. b: go home. c: finish your search, then take over b's, then go home. a can no longer" in reason
+    )
 
 
 def test_routes_are_told_by_where_they_lead():

@@ -91,7 +91,8 @@ def test_as_a_noisy_charge_runs_out_the_advice_only_gets_graver():
     fleet, chance, advice = flying(CORRIDOR), random.Random(0), []
     fleet.wait(450, step=150)
     for seconds in range(800, 0, -5):
-        fleet.tell("uav1", "remaining", "uav1.charge", max(seconds + chance.uniform(-15, 15), 0.0))
+        fleet.tell("uav1", "remaining", "uav1.charge", max(seconds + chance.uniform(-30, 30), 0.0))
         fleet.wait(1)
-        advice.append(fleet.said("uav1").recommended)
-    assert [name for name, _ in groupby(advice)] == ["return_home", "divert", "land_now"]
+        advice.append((fleet.said("uav1").advice, fleet.said("uav1").recommended))
+    ways = [("reconfigure", name) for name in ("return_home", "divert", "land_now")]
+    assert [said for said, _ in groupby(advice)] == [*ways, ("no_safe_option", "land_now")]
