@@ -24,6 +24,8 @@ def test_the_demo(tmp_path, domain, run):
     story = [step for step, before in zip(story, [None, *story], strict=False) if step != before]
     act = ["FAULT", "RECONFIGURE", "SWITCH", "CONTINUE"]
     assert story == ["CONTINUE", "FAULT", "CONTINUE", *act, *act, "END"], output
+    assert re.findall(r"SWITCH +Taking (.*)\.", output) == ["cover(uav2,uav1)", "home(uav1) + relay_home(uav3)"]
+    assert "uav1: the rest of uav2's search" in output
     assert "Live page: http://127.0.0.1:" in output
 
     for name in ("ground_station", "uav2"):
