@@ -16,7 +16,7 @@ from .pace import Pace, Sample
 _KEPT_EVERY = 0.15  # seconds
 _WINDOW, _WINDOW_PARKED = 12.0, 4.0  # seconds of readings in the median
 _READINGS, _READINGS_PARKED = 5, 3  # and no fewer than these, of a slow source
-_FIRST_SPAN, _FIRST_READINGS = 3.0, 3  # before there is a level at all
+_FIRST_SPAN, _FIRST_READINGS = 3.0, 3  # before there is a level in flight; on the ground no "go" may come first
 _SUDDEN, _LASTS = 0.05, 0.8  # a fall of more than this share counts once it fills that much of the window
 _GAP, _MISSED = 12.0, 4  # seconds, and readings; after such a silence the readings before it say nothing of the level
 _LIFT_OFF = 5.0  # seconds of flight before the estimate is held down
@@ -82,7 +82,7 @@ class Gauge:
         window, fewest = (_WINDOW, _READINGS) if flying else (_WINDOW_PARKED, _READINGS_PARKED)
         while len(readings) > fewest and now - readings[0].at > window:
             readings.popleft()
-        if len(readings) < _FIRST_READINGS or now - readings[0].at < _FIRST_SPAN:
+        if flying and (len(readings) < _FIRST_READINGS or now - readings[0].at < _FIRST_SPAN):
             return None
         shares = sorted(reading.share for reading in readings)
         share = median_high(shares)

@@ -106,7 +106,7 @@ def test_a_low_pack_far_from_home_still_returns_if_its_charge_will_do():
 
 
 def test_a_pack_too_low_for_the_plan_is_no_go_until_it_is_swapped():
-    flight = Px4Flight(0.3).wait(7)
+    flight = Px4Flight(0.3).wait(1)
     assert flight.advice() == NO_SAFE_OPTION and flight.advisory().reason.startswith("Do not launch")
     assert flight.take_off().advice() == RETURN
     flight.armed, flight.battery = False, {"connected": False, "remaining": 0.0}
