@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..advice.until import Steps, finished, with_deadlines
+from ..advice.until import Steps, with_deadlines
 from ..advice.way_out import plan_end
 from ..analysis.figures import Figures
 from ..model.errors import InputError
@@ -21,6 +21,8 @@ _GAIN_SHARE = 0.005  # or this share of the time left
 _STALE_GAIN = 3  # times as much voids the deadline
 _RENEWED = 10.0  # seconds after which other good news is worth a later deadline,
 _RENEWED_SHARE = 0.1  # or this share of the time left
+_STEPS_EARNED = 12  # with each advisory, by a caller that waits; it takes about as long as those do
+_STEPS_SAVED = 3000
 
 
 class Job(NamedTuple):
@@ -48,6 +50,7 @@ class Countdown:
         self._forecasts: dict[str, Forecast] = {}
         self._shown: dict[str, float] = {}
         self._wanted: list[str] = []
+        self._credit = _STEPS_SAVED
         self._failed: set[str] = set()  # not tried again until there is real news
 
     def added_to(self, advice: Advice, basis: Figures | None, situation: Situation) -> Advice:
@@ -90,20 +93,33 @@ class Countdown:
         return job.name not in self._shown and found.until > job.footing.at
 
     def worked_out(self, advice: Advice, basis: Figures | None, situation: Situation) -> Advice:
-        """Like `added_to`, for a caller that can wait. So nothing need be renewed ahead of time."""
+        """Like `added_to`, for a caller that can wait. So nothing need be renewed ahead of time.
+
+        If every advisory voids them, as in a log of a wild gauge, some go without.
+        """
         self.added_to(advice, basis, situation)
         deadlines = dict(self._shown)
-        while job := self.next_job():
+        self._credit = min(self._credit + _STEPS_EARNED, _STEPS_SAVED)
+        while self._credit > 0 and (job := self.next_job()):
             if job.name in deadlines and not _is_too_early(self._forecasts[job.name], job.footing):
                 continue
-            try:
-                found = finished(job.steps())
-            except InputError:
-                found = None
+            found = self._done(job)
             self.file(job, found)
             if found and found.until > job.footing.at:
                 deadlines[job.name] = found.until
         return _with(advice, deadlines)
+
+    def _done(self, job: Job) -> Forecast | None:
+        steps = job.steps()
+        try:
+            while True:
+                next(steps)
+                self._credit -= 1
+        except StopIteration as stop:
+            found: Forecast = stop.value
+            return found
+        except InputError:
+            return None
 
     def _move_on_to(self, now: Footing) -> Footing:
         self._drifts = {}

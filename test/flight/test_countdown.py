@@ -12,6 +12,7 @@ from pm_reliability import load_model
 from pm_reliability.advice.until import deadline, finished
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
+from pm_reliability.flight import countdown
 from pm_reliability.flight.advisor import Advisor
 from pm_reliability.flight.countdown import Countdown
 from pm_reliability.flight.doubts import Doubt
@@ -233,3 +234,16 @@ def test_a_window_that_comes_sooner_is_not_shown_late():
     seen = node.fly(100, 130, pace=1.3, empty_at=3000.0, checked=1)[8:]
     assert all(one.true - 6 <= one.until <= one.true + 0.1 for one in seen)
     assert seen[-1].true < seen[0].true - 5
+
+
+def test_replay_has_it_at_once_but_does_not_chase_a_wild_gauge(monkeypatch):
+    monkeypatch.setattr(countdown, "_STEPS_SAVED", 100)
+    node, shown = Node(), []
+    for at in range(200, 220):
+        node.go_to(at)
+        node.tell("remaining", "charge", 900 - 100 * (at % 2))
+        situation = node.fleet.nodes["uav1"].situation(node.fleet.now("uav1"))
+        advice = node.countdown.worked_out(node.advisor.advise(situation), node.advisor.basis, situation)
+        shown += [other.until for other in advice.advisory.alternatives]
+    assert shown[:3] == pytest.approx([465.4, 745.0, 854.9], abs=1)
+    assert 10 < sum(until is not None for until in shown) < 25

@@ -3,13 +3,15 @@
 import json
 
 import pytest
-from support import CASES, expected, model_of, single
+from support import CASES, expected, model_of, random_routes, single
 from support.random_missions import mission
 
 from pm_reliability import load_model
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
+from pm_reliability.cli.main import main
 from pm_reliability.formats.model.observations import observations_from
+from pm_reliability.model import route
 from pm_reliability.model.observation import Contradiction
 from pm_reliability.reference.monte_carlo import simulate
 from pm_reliability.reference.paths import mission_unreliability
@@ -45,10 +47,11 @@ def test_simulation_brackets_each_case(case):
     assert high - low < 0.05
 
 
-def test_simulation_on_random_missions():
+@pytest.mark.parametrize(("missions", "count"), [(mission, 80), (random_routes.mission, 30)], ids=["timed", "routes"])
+def test_simulation_on_random_missions(missions, count):
     compared = 0
-    for seed in range(80):
-        data, at, said = mission(seed)
+    for seed in range(count):
+        data, at, said = missions(seed)
         model = model_of(data)
         observations = observations_from(said, model)
         try:
@@ -59,7 +62,7 @@ def test_simulation_on_random_missions():
         assert estimate.lost == figures.flight.lost, seed
         assert estimate.interval[0] <= figures.unreliability <= estimate.interval[1], seed
         compared += 1
-    assert compared > 60
+    assert compared > 0.75 * count
 
 
 def test_with_no_failures_the_interval_is_the_rule_of_three():
@@ -80,3 +83,13 @@ def test_a_rare_failed_gate_is_still_simulated():
     world = World(model, 1.0, observations_from([{"at": 1, "failed": "p.g"}], model))
     low, high = simulate(world, 40_000, seed=0, confidence=0.999).interval
     assert low < 0.25 < high < low + 0.06  # a explains one part in four
+
+
+def test_verify_finds_a_fault_in_the_geometry(monkeypatch, capsys):
+    def verdict():
+        main(["verify", str(CASES / "corridor.yaml"), "--samples", "1000", "--json"])
+        return {row["method"]: row["agrees"] for row in json.loads(capsys.readouterr().out)["checks"]}["Own geometry"]
+
+    assert verdict() is True
+    monkeypatch.setattr(route, "SHORTEST", 1000.0)
+    assert verdict() is False
