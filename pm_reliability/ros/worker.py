@@ -139,11 +139,11 @@ class Worker:
     def stand_in(self) -> None:
         """Keep publishing while the analysis is slow."""
         with self._desk.lock:
-            now = time.monotonic()
-            if self._busy_since is None or now - self._busy_since < _PATIENCE:
+            now, busy_since = time.monotonic(), self._busy_since  # the worker clears it without the lock
+            if busy_since is None or now - busy_since < _PATIENCE:
                 return
             patience = max(self._period, 1.0) if self._desk.look() <= self._advised_on else _PATIENCE
-            if now - self._busy_since >= patience and now - self._outlets.published_at >= min(self._period, patience):
+            if now - busy_since >= patience and now - self._outlets.published_at >= min(self._period, patience):
                 self._say(without_deadlines(with_doubts(self._latest, [Reason.STILL_WORKING.value])))
 
     def stop(self) -> None:
