@@ -47,18 +47,23 @@ function showCommit() {
   byId("acknowledged").replaceChildren(...firstFew(marks, 12, (more) => `and ${more} more`));
 }
 
+function verdict(alternative, chosen) {
+  if (chosen) return alternative.acceptable ? "➜ recommended" : "➜ least risky";
+  const words = alternative.acceptable ? "✔ acceptable" : "✖ too risky";
+  return Object.values(state.in_force).includes(alternative.name) ? `${words}, in force` : words;
+}
+
 function showAlternatives() {
   const advisory = state.advisory;
   const room = byId("alternative-box").clientWidth - FIGURES_WIDTH;
   byId("alternatives").classList.toggle("long", advisory.alternatives.some((one) => one.name.length * LETTER_WIDTH > room));
   fill("alternatives", advisory.alternatives.map((one, place) => {
     const chosen = one.name === advisory.recommended;
-    const verdict = one.acceptable ? (chosen ? "➜ recommended" : "✔ acceptable") : chosen ? "➜ least risky" : "✖ too risky";
     return row(
       chosen ? "recommended" : one.acceptable ? "" : "unacceptable",
       members(one.name),
       [state.odds.alternatives[place], element("small", "", risk(one.unreliability))],
-      [verdict, element("small", "until")],
+      [verdict(one, chosen), element("small", "until")],
     );
   }));
 }

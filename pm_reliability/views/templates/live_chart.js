@@ -31,13 +31,16 @@ export function showChart(state) {
   const limit = y(state.threshold);
   shapes.push(shape("line", {class: "threshold", x1: left, x2: right, y1: limit, y2: limit}));
   shapes.push(shape("text", {class: "threshold", x: right, y: limit - 5, "text-anchor": "end"}, width < 500 ? "threshold" : `threshold, ${state.odds.threshold}`));
+  const lowPoints = state.history.filter(([, value]) => y(value) > (top + bottom) / 2);
+  const labelsOnTop = lowPoints.length > state.history.length / 2;  // out of the curve's way
   state.marks.forEach((mark, index) => {
     const [kind, at, newest] = [mark.fault ? "fault" : "switch", x(mark.at), state.marks.length - 1 - index];
     const [sign, flipped] = [mark.fault ? "▼" : "◆", at > 0.6 * right];
     shapes.push(shape("line", {class: kind, x1: at, x2: at, y1: top, y2: bottom}));
     if (newest < 5) {
       const text = mark.text.length > 40 ? `${mark.text.slice(0, 39)}…` : mark.text;
-      const place = {class: kind, x: at + (flipped ? 6 : -6), y: bottom - 8 - 17 * newest, "text-anchor": flipped ? "end" : "start"};
+      const level = labelsOnTop ? top + 14 + 17 * newest : bottom - 8 - 17 * newest;
+      const place = {class: kind, x: at + (flipped ? 6 : -6), y: level, "text-anchor": flipped ? "end" : "start"};
       labels.push(shape("text", place, flipped ? `${text} ${sign}` : `${sign} ${text}`));
     }
   });

@@ -32,7 +32,8 @@ function card(state, name, platform, many) {
   const unlocated = !gone && state.unlocated.includes(name);
   const ordered = state.orders.some((order) => order.platforms.includes(name));
   const [charge, inForce] = [own(state.charges, name), own(state.in_force, name)];
-  const odds = gone ? "" : (over ? "▲ " : "") + state.odds.platforms[name];
+  const isDone = platform.unreliability === 0 && !state.flying.includes(name);
+  const odds = gone || isDone ? "" : (over ? "▲ " : "") + state.odds.platforms[name];
   const figure = gone || many || platform.unreliability % 1 === 0 ? "" : risk(platform.unreliability);
   const node = element(
     "div", `platform ${state.has_map && !many ? `mapped ${state.hues[name]}` : ""}`,
