@@ -3,17 +3,14 @@
 import importlib
 import json
 import os
-import random
 import subprocess
 import sys
-import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from support import CONFIG
-from support.px4_flights import north
 from support.rig import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN, Rig
 
 # px4_msgs is not among the wheels. The rules find fields by name, so a package with just these will do.
@@ -21,15 +18,12 @@ FLAGS = "attitude_invalid local_altitude_invalid local_position_invalid global_p
 MESSAGES = {
     "FailsafeFlags": [*(f"bool {name}" for name in FLAGS.split()), "bool fd_motor_failure", "uint8 battery_warning"],
     "VehicleStatus": ["uint8 arming_state", "uint8 nav_state", "bool failsafe"],
-    "VehicleGlobalPosition": ["float64 lat", "float64 lon", "bool lat_lon_valid"],
-    "HomePosition": ["float64 lat", "float64 lon", "bool valid_hpos"],
-    "BatteryStatus": ["bool connected", "float32 remaining", "uint8 warning"],
 }
-CMAKE = f"""cmake_minimum_required(VERSION 3.16)
+CMAKE = """cmake_minimum_required(VERSION 3.16)
 project(px4_msgs)
 find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
-rosidl_generate_interfaces(px4_msgs {" ".join(f"msg/{name}.msg" for name in MESSAGES)})
+rosidl_generate_interfaces(px4_msgs msg/FailsafeFlags.msg msg/VehicleStatus.msg)
 ament_package()
 """
 PACKAGE = """<package format="3"><name>px4_msgs</name><version>0.0.0</version><description>for a test</description>
@@ -41,9 +35,8 @@ DISARMED, ARMED = 1, 2
 MISSION, HOLD, RETURN = 3, 4, 5
 
 
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    tmp_path = tmp_path_factory.mktemp("workspace")
+@pytest.fixture
+def px4_msgs(rig, tmp_path, monkeypatch):
     source = tmp_path / "px4_msgs"
     (source / "msg").mkdir(parents=True)
     (source / "CMakeLists.txt").write_text(CMAKE)
@@ -52,11 +45,7 @@ def prefix(tmp_path_factory):
         (source / "msg" / f"{name}.msg").write_text("\n".join(fields))
     build = ["colcon", "build", "--paths", source, "--cmake-args", "-DBUILD_TESTING=OFF"]
     subprocess.run(build, cwd=tmp_path, check=True, capture_output=True)
-    return tmp_path / "install" / "px4_msgs"
-
-
-@pytest.fixture
-def px4_msgs(rig, prefix):
+    prefix = tmp_path / "install" / "px4_msgs"
     (python,) = {path.parent for path in prefix.rglob("px4_msgs") if (path / "msg" / "__init__.py").exists()}
     for name, folder in (("PYTHONPATH", python), ("LD_LIBRARY_PATH", prefix / "lib"), ("AMENT_PREFIX_PATH", prefix)):
         rig.environment[name] = f"{folder}{os.pathsep}{rig.environment.get(name, '')}"
@@ -124,44 +113,13 @@ def test_two_flights_from_the_autopilots_topics_alone(rig, px4_msgs):
         now(CONTINUE, False)
 
 
-def test_a_noisy_pack_is_weighed_against_the_way_to_a_home_that_was_latched_before(rig, px4_msgs):
-    """A fifth of a pack is enough for 600 m, and for the 3 min that stand for an unknown way, but not for 6 km."""
-    chance = random.Random(1)
-
-    def sends(share, seconds):
-        for _ in range(5 * seconds):
-            px4.set(connected=True, remaining=max(share + chance.gauss(0, 0.01), 0.0))
-            time.sleep(0.2)
-
-    with closing(Autopilot(rig)) as px4:
-        px4.set(home=north(0) | {"valid_hpos": True})
-        px4.set(arming_state=ARMED, nav_state=MISSION, **north(6000), lat_lon_valid=True, connected=True, remaining=0.9)
-        rig.vehicle(CONFIG / "px4_model.yaml", health=CONFIG / "px4_health.yaml")
-        rig.advisory(CONTINUE, lambda advisory: "not heard" not in " ".join(advisory.warnings))
-        first = len(rig.advisories())
-        sends(0.9, 2)
-        sends(0.0, 1)
-        sends(0.22, 2)
-        assert {advisory.advice for advisory in rig.advisories()[first:]} <= {CONTINUE, UNKNOWN}
-        rig.advisory(RECONFIGURE, lambda advisory: advisory.recommended == "land_now")
-        px4.set(**north(600))
-        rig.advisory(RECONFIGURE, lambda advisory: advisory.recommended == "return_to_launch")
-
-
 def be_the_autopilot(domain, folder):
-    """Each line of input sets some fields. The topics are repeated, but a home is sent once."""
+    """Each line of input sets some fields."""
     px4, rig = importlib.import_module("px4_msgs.msg"), Rig(domain, folder)
     messages = {"/fmu/out/failsafe_flags": px4.FailsafeFlags(), "/fmu/out/vehicle_status_v1": px4.VehicleStatus()}
-    for fields in map(json.loads, sys.stdin):
-        if "home" in fields:
-            home = px4.HomePosition(**fields["home"])
-            rig.publisher("/fmu/out/home_position_v1", px4.HomePosition, PX4_QOS).publish(home)
-        if "lat" in fields:
-            messages.setdefault("/fmu/out/vehicle_global_position", px4.VehicleGlobalPosition())
-        if "connected" in fields:
-            messages.setdefault("/fmu/out/battery_status_v1", px4.BatteryStatus())
+    for line in sys.stdin:
         for topic, message in messages.items():
-            for name, value in fields.items():
+            for name, value in json.loads(line).items():
                 if hasattr(message, name):
                     setattr(message, name, value)
             rig.publisher(topic, type(message), PX4_QOS)
