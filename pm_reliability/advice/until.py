@@ -13,6 +13,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from ..analysis.figures import Figures
+from ..analysis.survival import reconcile_alone
 from ..model.errors import LimitError
 from ..model.progress import Progress, quietly
 from .advisory import Advisory
@@ -159,7 +160,10 @@ class _Search:
         if figures.joint.total > 0:
             return figures
         # The plan in force cannot have been survived that far, so what can have been is worked out anew.
-        return self._figures.later(shape.at).after_switch(plans)
+        flight = self._others.flight
+        cut_short = {**flight.cut_short, **reconcile_alone(replace(flight, at=shape.at), plans).cut_short}
+        figures = replace(self._others, flight=replace(flight, cut_short=cut_short)).after_switch_at(plans, shape.at)
+        return figures if figures.joint.total > 0 else self._figures.later(shape.at).after_switch(plans)
 
 
 def _load_of(figures: Figures) -> float:

@@ -139,6 +139,14 @@ def test_a_handover_is_on_offer_until_the_work_would_have_ended():
     assert recommended.until == pytest.approx(19 * 60, abs=1)
 
 
+def test_a_fault_that_dooms_a_later_phase_does_not_end_the_way_out():
+    """That phase is not survived, so from 50 s on nothing vouches for the motor: the way out and back both count."""
+    data = flight([{"duration": 50}, {"task": "film", "route": [point(3000)]}], {"route": ["home"]})
+    data["vehicles"]["v"]["components"]["camera"] = {"rate": 1e-6}
+    data["vehicles"]["v"]["tasks"]["film"] = {"or": ["camera", "motor"]}
+    assert until(data, 10, [{"at": 10, "failed": "p.camera"}]) == pytest.approx(100, abs=1)
+
+
 def test_a_summary_goes_without():
     analyzer = Analyzer(model_of(flight([{"route": [point(3000)]}], {"route": ["home"]})))
     assert analyzer.analyze().alternatives[0].until == pytest.approx(100, abs=1)
