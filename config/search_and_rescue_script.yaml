@@ -5,8 +5,8 @@ faults:
   - {at: 4 min, subject: uav2.gps_a, message: no satellites}
   - {at: 9 min, subject: uav2.motor_3, message: stalled, joint: rotor_2_joint}  # Gazebo counts rotors from 0
   # The two that are left both need help at once.
+  - {at: 1190 s, subject: uav3.battery, message: a weak cell, remaining: 6 min}  # such a fall must last to be believed
   - {at: 20 min, subject: uav1.computer, message: overheated}
-  - {at: 20 min, subject: uav3.battery, message: a weak cell, remaining: 6 min}
 heights:  # for Gazebo, in metres
   uav1: 40
   uav2: 50

@@ -54,7 +54,7 @@ class ScriptedNode(StoppableNode):
         self._calls: deque[_Call] = deque()  # the first is under way if there is an `_answer`
         self._answer: Any = None
         self._told: object = None
-        self._told_until = False
+        self.deadline_awaited_since: float | None = None  # in real time
         self._advised_since = self._acted = self._ended = self._drained_at = 0.0
         self._waited, self._looked_at = 0.0, time.monotonic()
 
@@ -180,11 +180,12 @@ class ScriptedNode(StoppableNode):
             return
         told = advisory.advice, advisory.recommended, len(advisory.faults), self._acted
         if told != self._told:
-            self._told, self._advised_since, self._told_until = told, now, False
+            self._told, self._advised_since = told, now
+            self.deadline_awaited_since = time.monotonic() if advisory.advice == msg.Advisory.RECONFIGURE else None
             self.say(now, _ADVICE[advisory.advice], advisory.reason)
         if advisory.advice != msg.Advisory.RECONFIGURE:
             return
-        self._tell_until(advisory, now, at)
+        self.tell_deadline(now)
         if now - self._advised_since >= self._reaction:
             plans = plans_for(self.model, advisory.recommended, self.sorties, at)
             if plans is not None:  # or else the work has just been finished, and other advice will follow
@@ -193,13 +194,17 @@ class ScriptedNode(StoppableNode):
                 self._calls.append(_Call("commit", request, partial(self._switch, advisory.recommended, plans, at)))
                 self._acted = now + 2
 
-    def _tell_until(self, advisory: Any, now: float, at: float) -> None:
-        """It follows the advice, once it has been worked out."""
+    def tell_deadline(self, now: float) -> None:
+        """That of the recommendation follows the advice, once it has been worked out."""
+        if self.deadline_awaited_since is None:
+            return
+        advisory = self.advisories[GROUND]
         for option in advisory.alternatives:
-            if option.name == advisory.recommended and at <= option.until < math.inf and not self._told_until:
-                self._told_until = True
-                left = clock((option.until - at) * self.model.seconds)
-                self.say(now, "DEADLINE", f"{option.name}: possible for another {left}")
+            left = (option.until - advisory.mission_time) * self.model.seconds
+            if option.name == advisory.recommended and left >= 0:
+                self.deadline_awaited_since = None
+                if left < math.inf:
+                    self.say(now, "DEADLINE", f"{option.name}: possible for another {clock(left)}")
 
     def _switch(self, switches: str, plans: Mapping[str, Plan], at: float) -> None:
         self.switching(switches, plans)

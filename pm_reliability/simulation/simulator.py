@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import time
 from typing import Any
 
 from rosgraph_msgs.msg import Clock
 
 from ..ros.clock import to_stamp
 from ..ros.running import run
+from .roll_call import RollCall
 from .scripted import PROVISIONAL, ScriptedNode
 
 _STEPS_A_SECOND = 25
 _LONGEST_STEP = 4.0  # simulated seconds
 _LEAD = 20.0  # simulated seconds by which the clock may run ahead of the slowest node's advice
+_FOR_DEADLINE = 2.0  # real seconds that it waits for the deadline of a recommendation
 
 
 class SimulatorNode(ScriptedNode):
@@ -21,20 +24,31 @@ class SimulatorNode(ScriptedNode):
         speed = self.number("speed", 60.0, "simulated seconds per real second, if the nodes keep up", 0.1, 1000)
         self._step = min(speed / _STEPS_A_SECOND, _LONGEST_STEP)
         self._now = 1.0
+        self._roll_call: RollCall | None = None  # once the mission has started
         self._clock_out = self.create_publisher(Clock, "/clock", 10)
         self.create_timer(self._step / speed, self._tick)
 
     def _tick(self) -> None:
-        behind = any(map(self._is_behind, self.advisories.values()))
-        if self.busy() or (behind and self.start is not None):
+        if self.busy() or self._is_waiting():
             self._clock_out.publish(Clock(clock=to_stamp(self._now)))
             return
         self._now += self._step if self.start is not None else min(self._step, 1 / _STEPS_A_SECOND)
         self._clock_out.publish(Clock(clock=to_stamp(self._now)))
         self.step(self._now)
+        if self.start is not None:
+            self._roll_call = self._roll_call or RollCall(self, self.model.platforms)
+            self._roll_call.call()
+
+    def _is_waiting(self) -> bool:
+        """The clock waits for slow nodes, so that a busy computer tells the same story."""
+        if self._roll_call is None:
+            return False
+        self.tell_deadline(self._now)
+        if self.deadline_awaited_since is not None and time.monotonic() - self.deadline_awaited_since < _FOR_DEADLINE:
+            return True
+        return not self._roll_call.is_answered() or any(map(self._is_behind, self.advisories.values()))
 
     def _is_behind(self, advisory: Any) -> bool:
-        """The clock waits for a slow node, so that a busy computer tells the same story."""
         is_provisional = any(warning in PROVISIONAL for warning in advisory.warnings)
         return is_provisional or self._now - advisory.header.stamp.sec > _LEAD
 
