@@ -43,5 +43,6 @@ def short_reason(result: Advisory, orders: Iterable[Order]) -> str:
     if result.recommended and len(result.switches) > 1:
         reason = reason.replace(result.recommended, "this set", 1)
     for order in orders:
-        reason = reason.replace(f". {', '.join(order.platforms)}: {order.words}.", ".", 1)
+        for names in (", ".join(order.platforms), *order.platforms):
+            reason = reason.replace(f". {names}: {order.words}.", ".", 1)
     return reason
