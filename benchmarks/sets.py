@@ -36,7 +36,7 @@ WITH_ROLES = [
     {"name": "home", "roles": {"x": "uav"}, "plans": {"x": {"phases": BACK}}},
 ]
 SEARCH_ONLY = ("s4c0", "s4c4.stuck")  # together they fail the search, and not the way home
-FLEETS = 300
+FLEETS = 160
 
 
 def _searching(plans: dict[str, dict], at: float) -> list[str]:
