@@ -21,6 +21,7 @@ platforms:
       - {topic: /home, type: sensor_msgs/msg/NavSatFix, home: [latitude, longitude]}
       - {topic: /pack, type: sensor_msgs/msg/BatteryState, share_left: percentage, subject: battery}
 """
+MAVROS_HOME_QOS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 PX4_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
@@ -37,7 +38,7 @@ def test_a_noisy_pack_is_weighed_against_the_way_to_a_home_that_was_latched_befo
             pack.percentage = max(share + chance.gauss(0, 0.01), 0.0)
             time.sleep(0.2)
 
-    rig.publisher("/home_v1", NavSatFix, PX4_QOS).publish(fix(0))
+    rig.publisher("/home_v1", NavSatFix, MAVROS_HOME_QOS).publish(fix(0))
     rig.publisher("/fix", NavSatFix, qos_profile_sensor_data)
     rig.publisher("/pack_v1", BatteryState, PX4_QOS)
     rig.repeated.update({"/fix": fix(6000), "/pack_v1": pack})
