@@ -72,6 +72,7 @@ class Reason(Enum):
     CLOCK_STILL = "the clock stands still"
     CLOCK_BACK = "some records are later than the clock, which has jumped back"
     CATCHING_UP = "the node has just started, and may not have heard all that it missed"
+    OVERLOADED = "the node cannot keep up with its messages, so a fault may still be waiting among them"
     STILL_WORKING = "the analysis is still working"
     OUT_OF_DATE = "the analysis took so long that its figures are out of date"
     STOPPED = "its node has stopped"

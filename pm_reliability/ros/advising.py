@@ -106,7 +106,9 @@ class AdvisingNode(StoppableNode):
         return callback
 
     def listen(self, topic: str, kind: Any, take: Take) -> None:
-        self._listeners.append(Listener(self, topic, kind, self.guarded(topic, take), self.clock.born))
+        self._listeners.append(
+            Listener(self, topic, kind, self.guarded(topic, take), self.clock.born, self.desk.note_lateness)
+        )
         self._match(self._listeners[-1])
 
     def _match_publishers(self) -> None:

@@ -21,6 +21,7 @@ from .qos import BACKLOG
 
 _CATCH_UP = 0.8  # real seconds after a restart in which publishers may still be being discovered
 _DISCOVERY = 0.4  # and after the first message from any of them
+_STAYS_LATE = 0.5  # real seconds after a message that had waited long
 
 
 class Settings(NamedTuple):
@@ -43,6 +44,7 @@ class Desk:
         self.missed_since = clock.born  # on the uptime: what was published from then on is news
         self.behind_until = 0.0  # on the uptime: until then, latched messages may still be on their way
         self.looked_at = clock.born  # for their publishers; a busy node has not caught up merely by waiting
+        self._late_until = 0.0  # on the uptime
         self._early: deque[Callable[[float], object]] = deque(maxlen=BACKLOG)
 
     @property
@@ -94,9 +96,13 @@ class Desk:
             self._awaits_discovery = False
             self.behind_until = max(self.behind_until, uptime() + _DISCOVERY)
 
+    def note_lateness(self) -> None:
+        self._late_until = uptime() + _STAYS_LATE
+
     def _own_doubts(self) -> list[Doubt]:
         catching_up = [Reason.CATCHING_UP.doubt()] if self.looked_at < self.behind_until else []
-        return [*self.clock.doubts(), *catching_up]
+        overloaded = [Reason.OVERLOADED.doubt()] if uptime() < self._late_until else []
+        return [*self.clock.doubts(), *catching_up, *overloaded]
 
     def look(self) -> frozenset[object]:
         """The concerns that there are now. They are in the journal when this returns."""

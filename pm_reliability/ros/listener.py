@@ -21,10 +21,13 @@ from .qos import BACKLOG
 Take = Callable[[Any, float | None], None]
 
 _HAS_MESSAGE_INFO = hasattr(Subscription, "CallbackType")  # not on Humble, where a message may be heard twice
+_WAITS = 2.0  # real seconds that a message may spend in the queue
 
 
 class Listener:
-    def __init__(self, node: Node, topic: str, kind: Any, take: Take, born: float) -> None:
+    def __init__(self, node: Node, topic: str, kind: Any, take: Take, born: float, late: Callable[[], None]) -> None:
+        """`late` is called for each message that has waited long, as a fault may be waiting behind it."""
+        self._late = late
         self._node, self._topic, self._kind, self._take, self._born = node, topic, kind, take, born
         self._subscribed: set[tuple[ReliabilityPolicy, DurabilityPolicy]] = set()
         self._seen: dict[tuple[int, object], None] = {}
@@ -60,6 +63,9 @@ class Listener:
         self._node.create_subscription(self._kind, self._topic, with_info if _HAS_MESSAGE_INFO else plain, qos)
 
     def _arrived(self, message: Any, info: Mapping[str, Any], latched: bool) -> None:
+        received = info.get("received_timestamp")
+        if received and time.time() - received * 1e-9 > _WAITS:
+            self._late()
         published = info.get("source_timestamp") or 0
         identity = published, info.get("publication_sequence_number")
         if not published:

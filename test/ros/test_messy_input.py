@@ -6,6 +6,7 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import BatteryState
 from support import CONFIG, SURVEY
 from support.rig import CONTINUE, ERROR, NO_SAFE_OPTION, RECONFIGURE, STALE, UNKNOWN, WARN, eventually, status
@@ -63,6 +64,22 @@ def test_one_fault_in_a_flood_is_not_missed(rig):
         rig.diagnose(status("gps", ERROR if number == 1500 else 0), status("camera"))
         time.sleep(max(began + number / 1000 - time.monotonic(), 0))
     assert "uav1.gps failed" in rig.advisory(RECONFIGURE).reason
+
+
+def test_a_node_that_falls_behind_withholds_continue_until_it_has_caught_up(rig):
+    rig.statuses = [status("gps")]
+    rig.vehicle(SURVEY, start="now")
+    rig.advisory(CONTINUE)
+    heavy = serialize_message(DiagnosticArray(status=[status(f"other {number}") for number in range(500)]))
+    advisories, publisher = rig.advisories(), rig.publisher("/diagnostics", DiagnosticArray)
+
+    def is_behind():
+        for _ in range(10):
+            publisher.publish(heavy)
+        return advisories[-1].advice == UNKNOWN and "cannot keep up" in advisories[-1].reason
+
+    eventually(is_behind)
+    rig.advisory(CONTINUE)
 
 
 def test_a_clock_that_is_missing_pauses_or_jumps_back(rig):
