@@ -51,6 +51,20 @@ def orders(flight: Flight, plans: Mapping[str, Plan], warnings: Mapping[str, str
     return " ".join(sentences)
 
 
+def work_dropped(flight: Flight, plans: Mapping[str, Plan]) -> list[str]:
+    """What platforms took over at an earlier switch, and would now leave. A `rest_of` keeps only the phase in hand."""
+    handed = [phase.work for plan in plans.values() for phase in plan.phases if phase.work]
+    found = []
+    for platform in plans:
+        ahead = [leg for leg in flight.timeline[platform] if leg.end > flight.at]
+        kept = sum(work.platform == platform for work in handed)
+        for leg in ahead[kept:]:
+            work = leg.phase.work
+            if work and work.platform != platform:
+                found.append(f"{platform} drops the {leg.phase.name} that it took over from {work.platform}")
+    return list(dict.fromkeys(found))
+
+
 def _named(names: list[str]) -> str:
     more = f" and {len(names) - _ORDERS} more" if len(names) > _ORDERS else ""
     return ", ".join(names[:_ORDERS]) + more

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from ..analysis.charge_left import charge_left
 from ..analysis.figures import Figures
 from ..model.casting import switches_called
 from ..model.observation import ALARMS, GOOD_REPORTS, Kind
 from .last_resort import LastResort, ruled_out
-from .orders import orders
+from .orders import orders, work_dropped
 from .policy import CONTINUE, RECONFIGURE, Decision, acceptable
 from .thresholds import is_certain
 
 _LISTED = 4
 _NAMED = 6  # members of a set
+_RESERVE = 4.0  # deviations; a charge with less to spare is worth naming
 _DECIMALS = {"s": 1, "min": 2, "h": 4}
 
 
@@ -54,7 +56,8 @@ def _action(figures: Figures, decision: Decision, doubted: Collection[str]) -> s
     warnings = dict.fromkeys(doubted, "in doubt") | {
         name: "certain to fail" for name in plans if is_certain(risks[name])
     }
-    return f"{action} {orders(flight, plans, warnings)}"
+    dropped = work_dropped(flight, plans)
+    return f"{action} {orders(flight, plans, warnings)}" + (f" With that, {listed(dropped)}." if dropped else "")
 
 
 def _last_resort(resort: LastResort) -> str:
@@ -105,8 +108,22 @@ def _why_not(figures: Figures) -> str:
         worst = max(figures.platforms, key=figures.platforms.__getitem__)
         risk, limit = figures.platforms[worst], model.platform_threshold
         why = f"The risk to {worst}, {risk:.2e}, is over its threshold of {limit:.2e}."
-    blocked = _blocked(figures)
-    return f"{why} {listed(blocked)}." if blocked else why
+    causes = _blocked(figures) + _short_of_charge(figures)
+    return f"{why} {listed(causes)}." if causes else why
+
+
+def _short_of_charge(figures: Figures) -> list[str]:
+    flight, model, found = figures.flight, figures.flight.engine.model, []
+    for platform in figures.platforms if model.has_endurance else ():
+        charge = charge_left(model, flight.evidence, platform, flight.timeline[platform], flight.at)
+        if charge and charge.needed and charge.left - charge.needed < _RESERVE * charge.sd:
+            left, needed = (_roughly(time * model.seconds) for time in (charge.left, charge.needed))
+            found.append(f"{platform} has about {left} of charge left, and needs {needed} and a reserve")
+    return found
+
+
+def _roughly(seconds: float) -> str:
+    return f"{seconds / 60:.0f} min" if seconds >= 120 else f"{seconds:.0f} s"
 
 
 def _blocked(figures: Figures) -> list[str]:

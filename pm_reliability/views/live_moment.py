@@ -9,13 +9,13 @@ from typing import Any
 
 from ..advice.advisory import Advisory
 from ..advice.review import Point
+from ..analysis.charge_left import ChargeLeft, charge_left
 from ..analysis.evidence import Evidence
 from ..flight.doubts import Weight
 from ..flight.situation import Situation
 from ..model.mission import Model, Plan
 from ..model.observation import ALARMS, Contradiction, Kind, Observation
 from ..model.timeline import Timeline, timeline
-from .charge import ChargeLeft, charge_left
 from .map_drawing import hue
 from .orders import orders_of, plans_of, short_reason
 from .scene import Scene, has_map, scene_of, silent_platforms

@@ -11,12 +11,12 @@ from .._version import VERSION
 from ..advice.advisory import Advisory, AlternativeRisk
 from ..advice.next_failure import NextFailure
 from ..advice.review import Point, Review
+from ..analysis.charge_left import charge_left
 from ..analysis.flight import Flight
 from ..flight.situation import Situation
 from ..model import tree
 from ..model.mission import Plan
 from . import charts, map_drawing, terminal, text, tree_drawing
-from .charge import charge_left
 from .orders import orders_of, plans_of, short_reason
 from .scene import scene_of, silent_platforms
 from .trails import Trails

@@ -6,16 +6,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..analysis.endurance import estimates
-from ..analysis.evidence import Evidence
 from ..model.leg import Legs, first_start
 from ..model.mission import Model
 from ..model.observation import Kind
+from .endurance import estimates
+from .evidence import Evidence
 
 
 @dataclass(frozen=True)
 class ChargeLeft:
-    left: float  # in the model's time unit, like the next two
+    left: float  # in the model's time unit, like the next three
+    sd: float
     full: float
     needed: float  # for the rest of the plan in force
     reported: bool  # or else it is the model's endurance, less the time flown
@@ -38,9 +39,9 @@ def _charges(model: Model, evidence: Evidence, platform: str, legs: Legs, at: fl
             continue
         readings = [said for said in reports if said.kind is Kind.REMAINING]
         found = estimates(law, start, readings, 0.0)
-        left = law.mean
+        left, sd = law.mean, law.sd
         if found:
             drawn_until = max(min(at, end), found[-1].at)  # nothing is drawn before the start, or after the landing
-            left = max(found[-1].empty_at - drawn_until, 0.0)
+            left, sd = max(found[-1].empty_at - drawn_until, 0.0), found[-1].sd
         if math.isfinite(left):
-            yield ChargeLeft(left, law.mean, needed, bool(readings))
+            yield ChargeLeft(left, sd, law.mean, needed, bool(readings))
