@@ -66,7 +66,7 @@ def test_positions_charges_work_and_write_offs_come_through():
     for name, latitude in [("uav1", 46.8026), ("uav2", 46.7974)]:
         fleet.tell(name, "phase", label="search")
         fleet.tell(name, "position", value=2.0, point=(latitude, 9.81))
-        fleet.tell(name, "remaining", "charge", 1500.0, sd=75.0)
+        fleet.tell(name, "remaining", "battery_a", 1500.0, sd=75.0)
     fleet.wait(1)
     fleet.tell(None, "switch", "cover(uav2,uav1)")
     fleet.tell(None, "written_off", "uav3")
