@@ -12,7 +12,7 @@ from ..ros.running import run
 from .roll_call import RollCall
 from .scripted import PROVISIONAL, ScriptedNode
 
-_STEPS_A_SECOND = 25
+_STEPS_A_SECOND = 15  # each brings every vehicle a position, and so an analysis
 _LONGEST_STEP = 4.0  # simulated seconds
 _LEAD = 20.0  # simulated seconds by which the clock may run ahead of the slowest node's advice
 _FOR_DEADLINE = 2.0  # real seconds that it waits for the deadline of a recommendation
