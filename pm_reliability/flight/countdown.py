@@ -54,9 +54,13 @@ class Countdown:
         self._failed: set[str] = set()  # not tried again until there is real news
 
     def added_to(self, advice: Advice, basis: Figures | None, situation: Situation) -> Advice:
-        """With the deadlines that still hold. This asks nothing of the engine. `basis` is the advisor's."""
+        """With the deadlines that still hold. This asks nothing of the engine. `basis` is the advisor's.
+
+        What is being flown already has none.
+        """
         result = advice.advisory
         names = [other.name for other in result.alternatives if other.acceptable]
+        names = [name for name in names if not situation.taken.issuperset(name.split(" + "))]
         if basis is None or not names or plan_end(basis) <= result.at:
             self._now, self.job, self._forecasts, self._shown, self._wanted = None, None, {}, {}, []
             return advice

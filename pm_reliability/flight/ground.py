@@ -153,9 +153,10 @@ class Ground(Participant):
         if state is None:
             return
         self._settle(state, now)
-        self._commit.note(state.cycle)
         if owned:
+            self._commit.reopen(platform)
             self._hand_over(owned.reinstated(), state, now)
+        self._commit.note(state.cycle)
         self._starts.pass_on(before, state, now)
         has_restarted = before is not None and before.postmark.run != state.postmark.run
         if (was_silent or has_restarted) and state.cycle.stage is Stage.READY:

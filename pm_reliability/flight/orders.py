@@ -57,5 +57,10 @@ class LastCommit:
         if order and cycle.alternative == order.switch:
             self.orders[cycle.platform] = order._replace(is_acknowledged=True)
 
+    def reopen(self, platform: str) -> None:
+        """A node has turned up, and knows nothing of what was taken in its name."""
+        if platform in self.orders:
+            self.orders[platform] = self.orders[platform]._replace(is_acknowledged=False)
+
     def acknowledged(self) -> dict[str, bool]:
         return {platform: order.is_acknowledged for platform, order in self.orders.items()}

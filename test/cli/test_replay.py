@@ -1,6 +1,7 @@
 """Replay bags and PX4 logs. They are written here, by rosbags and by hand."""
 
 import json
+import re
 import struct
 
 import numpy as np
@@ -169,4 +170,4 @@ def test_a_file_that_is_no_log(run, write, name):
 
 def test_a_recorded_flight_gets_a_report(run, tmp_path):
     run("replay", SURVEY, write_bag(tmp_path / "bag", "mcap", gps_fails_at_900), "--report", tmp_path / "r.html")
-    assert "RECONFIGURE: land_now" in (tmp_path / "r.html").read_text()
+    assert "RECONFIGURE: land_now" in re.sub("<[^>]*>", "", (tmp_path / "r.html").read_text())

@@ -247,3 +247,13 @@ def test_replay_has_it_at_once_but_does_not_chase_a_wild_gauge(monkeypatch):
         shown += [other.until for other in advice.advisory.alternatives]
     assert shown[:3] == pytest.approx([465.4, 745.0, 854.9], abs=1)
     assert 10 < sum(until is not None for until in shown) < 25
+
+
+def test_what_is_being_flown_has_no_deadline():
+    node = Node()
+    node.go_to(200)
+    assert node.settled()["return_home"] > 200
+    node.tell("switch", "return_home")
+    node.go_to(202)
+    shown = node.settled()
+    assert shown["return_home"] is None and shown["land_now"] > 202

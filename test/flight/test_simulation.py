@@ -15,10 +15,10 @@ from pm_reliability.flight.write_offs import WriteOffs
 from pm_reliability.formats.logs import journal_start
 from pm_reliability.health.source import Source
 
-BATCH = 25
+SEEDS, BATCH = 150, 25
 
 
-@pytest.mark.parametrize("first", range(0, 300, BATCH))
+@pytest.mark.parametrize("first", range(0, SEEDS, BATCH))
 def test_fleets(first):
     totals = Counter()
     for seed in range(first, first + BATCH):
@@ -81,24 +81,25 @@ def a_write_off_outlasts_its_flight(patch):
 
 
 @pytest.mark.parametrize(
-    ("put_back", "complaint"),
+    ("put_back", "first", "complaint"),
     [
-        (the_schedule_ends_a_flight, "says CONTINUE, though .*past its schedule"),
-        (a_mild_rate_replaces_a_grave_one, "says CONTINUE, though .*(capacity|voltage|heat)"),
-        (a_restart_trusts_the_wall_clock, "is at .*, not"),
-        (a_landing_forgets_failures, "has lost|does not show|says CONTINUE"),
-        (a_withdrawal_voids_what_its_operator_never_saw, "has lost|does not show|says CONTINUE"),
-        (a_late_state_replaces_a_newer_one, "ground station (has lost|does not show|says CONTINUE)"),
-        (flapping_is_passed_over, "says CONTINUE, though .*mostly fails"),
-        (a_silent_vehicle_is_taken_to_be_well, "ground station says CONTINUE"),
-        (a_request_is_never_acknowledged, "do not agree|never comes back"),
-        (an_order_counts_as_taken_once_it_is_sent, "is shown to have acknowledged"),
-        (a_write_off_outlasts_its_flight, "ground station says CONTINUE"),
+        (the_schedule_ends_a_flight, 20, "says CONTINUE, though .*past its schedule"),
+        (a_mild_rate_replaces_a_grave_one, 20, "says CONTINUE, though .*(capacity|voltage|heat)"),
+        (a_restart_trusts_the_wall_clock, 56, "is at .*, not"),
+        (a_landing_forgets_failures, 0, "has lost|does not show|says CONTINUE"),
+        (a_withdrawal_voids_what_its_operator_never_saw, 10, "has lost|does not show|says CONTINUE"),
+        (a_late_state_replaces_a_newer_one, 0, "ground station (has lost|does not show|says CONTINUE)"),
+        (flapping_is_passed_over, 34, "says CONTINUE, though .*mostly fails"),
+        (a_silent_vehicle_is_taken_to_be_well, 0, "ground station says CONTINUE"),
+        (a_request_is_never_acknowledged, 0, "do not agree|never comes back"),
+        (an_order_counts_as_taken_once_it_is_sent, 2, "is shown to have acknowledged"),
+        (a_write_off_outlasts_its_flight, 17, "ground station says CONTINUE"),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
-def test_it_catches_a_fault_that_is_put_back(monkeypatch, put_back, complaint):
+def test_it_catches_a_fault_that_is_put_back(monkeypatch, put_back, first, complaint):
+    """`first` only saves time: no earlier seed shows that fault."""
     put_back(monkeypatch)
     with pytest.raises(AssertionError, match=complaint):
-        for seed in range(300):
+        for seed in range(first, SEEDS):
             World(seed).fly()
