@@ -55,7 +55,7 @@ vehicles:
       search: {or: [flight, gnss, navigation, height, comms, imaging]}  # a find must be geo-referenced
       inspect: {or: [flight, navigation, comms, imaging, gimbal.stuck, zoom_camera]}
       land: {or: [flight, height, landing_gear]}
-      ditch: {and: [{or: [flight, height]}, parachute]}
+      ditch: parachute
 
   quad:
     speed: 4 m/s
@@ -99,7 +99,7 @@ vehicles:
       relay: {or: [flight, navigation, backhaul, antenna, {and: [relay_radio_a, relay_radio_b]}]}
       mark: {or: [flight, navigation, beacon]}
       land: {or: [flight, height, landing_gear]}
-      ditch: {and: [{or: [flight, height]}, parachute]}
+      ditch: parachute
 
 platforms:
   uav1: {vehicle: hexa, home: pad_1}
@@ -177,7 +177,11 @@ mission:
       plans: {searcher: *go_home}
     - name: relay_home
       roles: {relay: quad}
-      plans: {relay: &leave_the_ridge {phases: [*relay_home, *relay_land]}}
+      plans:
+        relay: &leave_the_ridge  # here the way home is the point, so it is required
+          phases:
+            - {name: inbound, task: transit, route: [home], consequence: 1e4}
+            - {task: land, duration: 60, consequence: 2e3}
     - name: all_return
       plans: {uav1: *go_home, uav2: *go_home, uav3: *leave_the_ridge}
     - name: ditch

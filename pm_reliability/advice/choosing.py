@@ -24,6 +24,7 @@ class InFlight(NamedTuple):
     recommended: str | None = None  # in its last advisory
     had_no_option: bool = False  # nothing was acceptable then
     doubted: Collection[str] = ()  # the platforms that are silent or in doubt
+    busy: Collection[str] = ()  # those that would drop work if they were handed more
 
 
 class Chooser:
@@ -74,6 +75,8 @@ class Chooser:
     def first_acceptable(self) -> Choice | None:
         is_recovering = bool(self._node.had_no_option and self._hysteresis)
         first = self._first_with_margin() if is_recovering else self._first()
+        if first and self._node.busy:
+            first = self._sparing({*self._node.doubted, *self._node.busy}, first, self._within(0.0))
         first = first and self._sparing(self._node.doubted, first, self._within(0.0))
         held = self.held if self.held and self.is_acceptable(self.held) else None
         if first and held and first.name != held.name:

@@ -1,4 +1,4 @@
-"""The least bad thing for a platform that no set saves, once the mission is certain to fail."""
+"""The least bad thing for a platform that the advice does not save."""
 
 from __future__ import annotations
 

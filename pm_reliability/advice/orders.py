@@ -10,7 +10,7 @@ from itertools import groupby
 from ..analysis.flight import Flight
 from ..model.casting import own_alternatives
 from ..model.mission import Model, Phase, Plan
-from ..model.route import HOME, Nearest
+from ..model.route import HOME, Nearest, Work
 
 _APART = 6  # platforms; of more, those with the same order share a sentence
 _ORDERS = 12  # different ones; and as many platforms are named for each
@@ -22,7 +22,7 @@ def takers(flight: Flight, plans: Mapping[str, Plan]) -> list[str]:
     for platform, plan in plans.items():
         legs = flight.timeline.tracks[platform].if_switched(plan, flight.at).legs
         ends_now = max((leg.end for leg in flight.timeline[platform]), default=flight.at)
-        takes_over = any(phase.work and phase.work.platform != platform for phase in plan.phases)
+        takes_over = any(_is_taken_over(platform, phase) for phase in plan.phases)
         is_called_on = len(plans) > 1 or ends_now <= flight.at  # a way home of its own is no work, however long
         if takes_over or (is_called_on and legs and legs[-1].end > ends_now):
             found.append(platform)
@@ -32,13 +32,12 @@ def takers(flight: Flight, plans: Mapping[str, Plan]) -> list[str]:
 def orders(flight: Flight, plans: Mapping[str, Plan], warnings: Mapping[str, str]) -> str:
     """Such as "b: go home. c: finish your search, then take over b's, then go home.".
 
-    The `warnings` about platforms are given for those that are handed work.
+    The `warnings` are about platforms that are handed work.
     """
     model, scope = flight.engine.model, flight.engine.scope
-    warned = [platform for platform in takers(flight, plans) if platform in warnings] if warnings else []
     told = {}
     for platform in (name for name in scope if name in plans):
-        name = f"{platform} ({warnings[platform]}, yet handed work)" if platform in warned else platform
+        name = f"{platform} ({warnings[platform]}, yet handed work)" if platform in warnings else platform
         told[name] = order_in_words(model, platform, plans[platform])
     if len(told) <= _APART:
         return " ".join(f"{name}: {order}." for name, order in told.items())
@@ -51,17 +50,40 @@ def orders(flight: Flight, plans: Mapping[str, Plan], warnings: Mapping[str, str
     return " ".join(sentences)
 
 
+def with_work_waiting(flight: Flight) -> list[str]:
+    """The platforms that have yet to begin work that another has left to them. A further `rest_of` would drop it."""
+
+    def is_left(work: Work) -> bool:
+        in_hand = flight.timeline.tracks[work.platform].work(flight.at)
+        return in_hand is None or in_hand.phase != work.phase
+
+    return [
+        platform
+        for platform in flight.engine.scope
+        for leg in flight.timeline[platform]
+        if leg.start > flight.at and leg.phase.work and leg.phase.work.platform != platform and is_left(leg.phase.work)
+    ]
+
+
+def _is_taken_over(platform: str, phase: Phase) -> bool:
+    return phase.work is not None and phase.work.platform != platform
+
+
 def work_dropped(flight: Flight, plans: Mapping[str, Plan]) -> list[str]:
-    """What platforms took over at an earlier switch, and would now leave. A `rest_of` keeps only the phase in hand."""
+    """A `rest_of` keeps only the phase in hand, so a helper may leave what it took over before, or its own work."""
     handed = [phase.work for plan in plans.values() for phase in plan.phases if phase.work]
+    passed_on = {(work.platform, work.phase) for work in handed}
     found = []
-    for platform in plans:
-        ahead = [leg for leg in flight.timeline[platform] if leg.end > flight.at]
+    for platform, plan in plans.items():
+        ahead = [leg.phase for leg in flight.timeline[platform] if leg.end > flight.at]
         kept = sum(work.platform == platform for work in handed)
-        for leg in ahead[kept:]:
-            work = leg.phase.work
-            if work and work.platform != platform:
-                found.append(f"{platform} drops the {leg.phase.name} that it took over from {work.platform}")
+        helps_with = {phase.task for phase in plan.phases if _is_taken_over(platform, phase)}
+        for phase in ahead[kept:]:
+            if phase.work and phase.work.platform != platform:
+                if (phase.work.platform, phase.work.phase) not in passed_on:
+                    found.append(f"{platform} drops the {phase.name} that it took over from {phase.work.platform}")
+            elif phase.task in helps_with and phase not in plan.phases:
+                found.append(f"{platform} drops its own {phase.name}")
     return list(dict.fromkeys(found))
 
 

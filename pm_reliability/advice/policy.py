@@ -44,8 +44,8 @@ def decide(
     chooser = Chooser(figures, was_unacceptable, hysteresis, taken, node or InFlight())
     advice, chosen = _advice(figures, chooser)
     resorts = _last_resorts(figures, chooser, chosen, taken) if advice == NO_SAFE_OPTION else []
-    if node and resorts and len(figures.platforms) == 1:  # it is the least risky, though no figure can show that
-        chosen = chooser.sets.called(resorts[0].name)
+    if node and resorts and len(figures.platforms) == 1 and is_certain(_after(figures, chooser, chosen).unreliability):
+        chosen = chooser.sets.called(resorts[0].name)  # it is the least risky, though no figure can show that
     shown = [chosen] if chosen else []
     if advice == CONTINUE and not is_brief:
         shown += chooser.sets.ways_out()
@@ -69,12 +69,18 @@ def _advice(figures: Figures, chooser: Chooser) -> tuple[str, Choice | None]:
     return RECONFIGURE if chosen and chooser.is_acceptable(chosen) else NO_SAFE_OPTION, chosen
 
 
+def _after(figures: Figures, chooser: Chooser, chosen: Choice | None) -> Figures:
+    return chooser.sets.figures(chosen) if chosen else figures
+
+
 def _last_resorts(
     figures: Figures, chooser: Chooser, chosen: Choice | None, taken: Collection[str]
 ) -> list[LastResort]:
-    after = chooser.sets.figures(chosen) if chosen else figures
-    if not is_certain(after.unreliability):
-        return []
+    after = _after(figures, chooser, chosen)
+    if not is_certain(after.unreliability):  # a platform can still be lost in phases that are not required
+        lost = [platform for platform, risk in after.platforms.items() if is_certain(risk)]
+        resorts = last_resorts(figures, lost, taken)
+        return [resort for resort in resorts if not is_certain(resort.figures.platforms[resort.platform])]
     switched = {platform for offer in chosen.offers for platform in offer.plans} if chosen else set()
     return last_resorts(figures, [platform for platform in over_threshold(after) if platform not in switched], taken)
 

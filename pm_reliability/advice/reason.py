@@ -9,7 +9,7 @@ from ..analysis.figures import Figures
 from ..model.casting import switches_called
 from ..model.observation import ALARMS, GOOD_REPORTS, Kind
 from .last_resort import LastResort, ruled_out
-from .orders import orders, work_dropped
+from .orders import orders, takers, work_dropped
 from .policy import CONTINUE, RECONFIGURE, Decision, acceptable
 from .thresholds import is_certain
 
@@ -49,15 +49,19 @@ def _action(figures: Figures, decision: Decision, doubted: Collection[str]) -> s
         action = f"No plan can save the mission; {name} leaves the fewest platforms at risk."
     else:
         action = "No plan is within the thresholds."
-    if len(flight.engine.scope) == 1:
-        return action
-    plans = {platform: plan for switch in switches for platform, plan in (figures.offer(switch) or {}).items()}
-    risks = decision.listed[decision.recommended].platforms
-    warnings = dict.fromkeys(doubted, "in doubt") | {
-        name: "certain to fail" for name in plans if is_certain(risks[name])
-    }
+    offers = [figures.offer(switch) or {} for switch in switches]
+    plans = {platform: plan for offer in offers for platform, plan in offer.items()}
+    if len(flight.engine.scope) > 1:
+        risks = decision.listed[decision.recommended].platforms
+        warnings = {
+            platform: "certain to fail" if is_certain(risks[platform]) else "in doubt"
+            for offer in offers
+            for platform in takers(flight, offer)
+            if platform in doubted or is_certain(risks[platform])
+        }
+        action += f" {orders(flight, plans, warnings)}"
     dropped = work_dropped(flight, plans)
-    return f"{action} {orders(flight, plans, warnings)}" + (f" With that, {listed(dropped)}." if dropped else "")
+    return action + (f" With that, {listed(dropped)}." if dropped else "")
 
 
 def _last_resort(resort: LastResort) -> str:

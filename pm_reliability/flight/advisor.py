@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..advice.advisory import Advisory, advisory
 from ..advice.choosing import InFlight
-from ..advice.orders import takers
+from ..advice.orders import takers, with_work_waiting
 from ..advice.policy import CONTINUE, IN_FORCE, NO_SAFE_OPTION, UNKNOWN, Decision, acceptable, decide
 from ..advice.reason import listed, reason_not_to_launch
 from ..advice.sets import load_solver
@@ -121,7 +121,8 @@ class Advisor:
         return with_doubts(Advice(result), counting)
 
     def _decide(self, figures: Figures, situation: Situation) -> Decision:
-        node = self._last._replace(doubted=doubted(situation))
+        busy = with_work_waiting(figures.flight) if self.engine.model.has_handovers else []
+        node = self._last._replace(doubted=doubted(situation), busy=busy)
         decision = decide(figures, self.unacceptable, self._hysteresis, situation.taken, node)
         if situation.grounded and decision.advice != CONTINUE:
             return decision._replace(advice=NO_SAFE_OPTION, recommended=None)

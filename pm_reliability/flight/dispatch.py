@@ -11,7 +11,7 @@ from ..model.observation import PROGRESS, WHEREABOUTS, Kind, Observation
 from .fleet import Fleet
 from .life_cycle import LifeCycle, Stage
 from .locating import Locator
-from .orders import order_for, switches_of
+from .orders import order_for, switches_of, takes_over
 from .requests import Outbox, Request
 from .situation import sits_out
 
@@ -91,6 +91,8 @@ class Dispatch:
                 raise InputError(f"{platform} is written off")
             if platform in orders:
                 self.expected(platform).after(self._model, orders[platform])
+            elif takes_over(self._model, said, platform):
+                raise InputError(f"{platform} has landed, and cannot take over any work")
 
     def locate(self, said: Observation, now: float) -> None:
         """A position or a home."""

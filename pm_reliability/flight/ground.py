@@ -27,6 +27,7 @@ from .requests import REQUEST_LIFE, Request
 from .situation import Situation, is_grounded, mission_start, situation_of
 from .starts import Starts
 from .state import GroundState, Postmark, VehicleState, alarms_in, covers
+from .undone import work_undone
 
 
 class Ground(Participant):
@@ -153,8 +154,9 @@ class Ground(Participant):
         if state is None:
             return
         self._settle(state, now)
-        if owned:
+        if owned or (before and before.memory != state.memory and before.cycle.is_under_way(self.model)):
             self._commit.reopen(platform)
+        if owned:
             self._hand_over(owned.reinstated(), state, now)
         self._commit.note(state.cycle)
         self._starts.pass_on(before, state, now)
@@ -284,12 +286,14 @@ class Ground(Participant):
     def _fleet_warnings(self, now: float) -> list[str]:
         """Half a set may leave work that nobody does."""
         asked = {request.platform for request in self._pending() if request.kind is Kind.SWITCH}
-        missing = [
-            f"{platform} has not taken {order.switch}, which was committed"
+        missing = {
+            platform: f"{platform} has not taken {order.switch}, which was committed"
             for platform, order in self._commit.orders.items()
             if not (order.is_acknowledged or platform in asked or platform in self.fleet.write_offs.standing)
-        ]
-        return [*self._warnings(now), *missing, *self.fleet.write_offs.warnings()]
+        }
+        flights = {platform: self.fleet.last_flight(platform) for platform in self.model.platforms}
+        undone = work_undone(self.model, flights, {*asked, *missing}) if self._running else []
+        return [*self._warnings(now), *missing.values(), *undone, *self.fleet.write_offs.warnings()]
 
     def _own_concerns(self) -> Iterable[object]:
         return self.fleet.concerns()

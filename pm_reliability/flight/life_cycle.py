@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from enum import Enum
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..model.errors import InputError, unknown_name
@@ -152,7 +153,7 @@ class LifeCycle(NamedTuple):
         return self if self.stage is Stage.LANDED else self._ended(event.at)
 
     def switched(self, model: Model, at: float, alternative: str | None, handed: Iterable[Work] = ()) -> LifeCycle:
-        """`handed` is the work that it takes over from others. What is left of its own, it knows best itself."""
+        """`handed` is the work that it takes over from others. The switch also keeps what is left of its own."""
         if self.stage is Stage.LANDED and self.airborne is False:
             if plan_called(model, self.platform, None).phases:
                 raise InputError(f"{self.platform} has landed")
@@ -160,7 +161,7 @@ class LifeCycle(NamedTuple):
         if alternative == self.alternative:
             return self
         work = [rest for rest in handed if rest.platform != self.platform]
-        if self.platform in plan_called(model, self.platform, alternative).rests:
+        if model.has_handovers:
             work += filter(None, [self.work(model, at)])
         return self._with_switch(model, at, alternative, tuple(work))
 
@@ -287,12 +288,11 @@ class LifeCycle(NamedTuple):
         track.finish(time)
         return track.work(time)
 
-    def work_dropped(self, model: Model) -> Work | None:
-        """What was left of its phase at its last switch."""
-        place = max(place for place, event in enumerate(self.progress) if event.kind is Kind.SWITCH)
-        at = self.progress[place].at
-        positions = tuple(said for said in self.positions if said.at <= at)
-        return self._replace(stage=Stage.FLYING, progress=self.progress[:place], positions=positions).work(model, at)
+    def work_left_behind(self) -> list[Work]:
+        """What was left of its phase at each switch since it last flew its own plan, the latest first."""
+        switches = (event for event in reversed(self.progress) if event.kind is Kind.SWITCH)
+        away = takewhile(lambda switch: switch.subject, switches)
+        return [work for switch in away for work in switch.work if work.platform == self.platform]
 
     def switch_lapses(self, model: Model) -> float:
         """A switch on the ground is for a take-off soon, not for another day's mission. Infinity if there is none."""

@@ -6,8 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ..model.casting import switches_called
+from ..model.errors import InputError
 from ..model.mission import Alternative, Model
 from ..model.observation import Observation
+from ..model.route import Work
 from .life_cycle import LifeCycle
 
 
@@ -22,14 +24,32 @@ def takes_over(model: Model, said: Observation, platform: str) -> list[str]:
 
 
 def order_for(model: Model, said: Observation, platform: str, cycle_of: Callable[[str], LifeCycle]) -> Observation:
-    """A platform that has made its part of the switch already hands over what it left then."""
-    switches = switches_of(model, said)
-    work = []
-    for name in takes_over(model, said, platform):
-        cycle = cycle_of(name)
-        has_switched = name in switches and cycle.alternative == switches[name].name
-        work.append(cycle.work_dropped(model) if has_switched else cycle.work(model, said.at))
-    return said._replace(subject=switches[platform].name, work=tuple(filter(None, work)))
+    """Raises `InputError` if the work that the switch is meant for is over."""
+    switch = switches_of(model, said)[platform]
+    work = [_handed_over(model, switch, name, cycle_of, said.at) for name in takes_over(model, said, platform)]
+    return said._replace(subject=switch.name, work=tuple(filter(None, work)))
+
+
+def _handed_over(
+    model: Model, switch: Alternative, giver: str, cycle_of: Callable[[str], LifeCycle], at: float
+) -> Work | None:
+    """A platform that has turned away already, by this switch or another, hands over what it left then."""
+
+    def phase_of(work: Work | None) -> str | None:
+        return model.phases[work.phase].name if work else None
+
+    cycle = cycle_of(giver)
+    meant = [phase for name, phase in switch.when if name == giver]
+    left = cycle.work_left_behind()
+    meant_and_left = [work for work in left if phase_of(work) in meant]
+    if cycle.alternative == switch.name:
+        return next(iter([*meant_and_left, *left]), None)
+    in_hand = cycle.work(model, at)
+    if not meant or any(phase_of(cycle_of(name).work(model, at)) == phase for name, phase in switch.when):
+        return in_hand
+    if in_hand and not meant_and_left:
+        raise InputError(f"{switch.name} is for the {' or '.join(meant)} of {giver}, which is not being flown")
+    return next(iter(meant_and_left), None)
 
 
 class Order(NamedTuple):
@@ -58,7 +78,7 @@ class LastCommit:
             self.orders[cycle.platform] = order._replace(is_acknowledged=True)
 
     def reopen(self, platform: str) -> None:
-        """A node has turned up, and knows nothing of what was taken in its name."""
+        """Its node has only now turned up, or has lost its memory."""
         if platform in self.orders:
             self.orders[platform] = self.orders[platform]._replace(is_acknowledged=False)
 

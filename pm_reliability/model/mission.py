@@ -201,6 +201,10 @@ class Model:
         owners = (self.shared, *(vehicle.components for vehicle in self.vehicles.values()))
         return any(component.endurance("") for components in owners for component in components.values())
 
+    @cached_property
+    def has_handovers(self) -> bool:
+        return any(plan.rests for alternative in self.alternatives.values() for plan in alternative.plans.values())
+
     def components(self, platform: str) -> Mapping[str, Component]:
         """A platform's own components, or for "" the shared ones."""
         return self.platforms[platform].components if platform else self.shared
