@@ -48,10 +48,12 @@ platforms:
         optional: true
         phases: {mission: [0, 1, 2, 3, 4, 5, 7, 11, 13, 16, 17, 20, 22, 23, 24]}
         alternatives: {return_to_launch: [6, 21, 27], land_now: 9}
+        paused_if: [0, 1, 2, 5, 7, 11, 13, 16, 17, 22, 23, 24]  # not guided, in which a companion may fly the route
         first_of:
           - <<: &plane
               phases: {takeoff: 13, mission: [0, 1, 2, 3, 4, 5, 6, 7, 10, 12, 15, 17, 18, 19]}
               alternatives: {return_to_launch: [11, 21], land_now: 20}
+              paused_if: [0, 1, 2, 3, 4, 5, 6, 7, 12, 17, 18, 19]
             topic: /ap/status
             type: ardupilot_msgs/msg/Status
             where: {vehicle_type: 3}

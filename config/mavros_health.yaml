@@ -59,6 +59,9 @@ platforms:
         alternatives:
           return_to_launch: [AUTO.RTL, RTL, QRTL, CMODE(21), CMODE(27)]
           land_now: [AUTO.LAND, AUTO.PRECLAND, LAND, QLAND]
+        # Not OFFBOARD or GUIDED, in which a companion may be flying the route.
+        paused_if: [AUTO.LOITER, AUTO.FOLLOW_TARGET, POSCTL, ALTCTL, STABILIZED, MANUAL, ACRO,
+                    LOITER, POSHOLD, BRAKE, CIRCLE, ALT_HOLD, STABILIZE]
 
     measures:
       # Its status is the receiver's, and -1 without a fix.

@@ -38,6 +38,7 @@ platforms:
           return_to_launch: 5
           land_now: [18, 20]
           descend_blind: 12
+        paused_if: [0, 1, 2, 4, 6, 10, 15, 19, 21]  # not offboard, in which a companion may be flying the route
       # A mission and a return keep their mode while they take off and land. Only the setpoint tells, while it is valid.
       - name: void setpoint
         topic: /fmu/out/position_setpoint_triplet

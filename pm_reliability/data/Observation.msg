@@ -24,5 +24,5 @@ string label
 string source           # who says so
 float64 latitude        # in degrees
 float64 longitude
-float64 sd              # 0 means the same share of the mean as in the model
+float64 sd              # 0 means the same share of the mean as in the model. Between nodes: a position's delay
 Work[] work             # for the nodes alone

@@ -15,6 +15,7 @@ from .drift import BREAK, Drift, Footing
 from .forecast import Forecast, forecast
 from .margins import Margins, covers, widest
 from .situation import Situation
+from .straying import Strays
 
 _GAIN = 2.0  # seconds of charge gained that are worth a later deadline,
 _GAIN_SHARE = 0.005  # or this share of the time left
@@ -32,13 +33,14 @@ class Job(NamedTuple):
     footing: Footing
     margin: Drift
     lasted_to_the_end: bool
+    strays: Mapping[str, float]
 
     def steps(self) -> Steps[Forecast]:
         if self.lasted_to_the_end and any(self.margin):  # if it does so easily, that will hold for long
-            found = yield from forecast(self.footing, self.name, widest(self.margin))
+            found = yield from forecast(self.footing, self.name, widest(self.margin), self.strays)
             if found.until == math.inf:
                 return found
-        return (yield from forecast(self.footing, self.name, self.margin))
+        return (yield from forecast(self.footing, self.name, self.margin, self.strays))
 
 
 class Countdown:
@@ -46,6 +48,8 @@ class Countdown:
         self.job: Job | None = None  # the one being done; it is dropped as soon as its result would not hold
         self._now: Footing | None = None  # of the latest advisory
         self._margins = Margins()
+        self._strays = Strays()
+        self._speeds: Mapping[str, float] = {}  # of those
         self._drifts: dict[Footing, Drift] = {}  # from each to `_now`
         self._forecasts: dict[str, Forecast] = {}
         self._shown: dict[str, float] = {}
@@ -65,6 +69,7 @@ class Countdown:
             self._now, self.job, self._forecasts, self._shown, self._wanted = None, None, {}, {}, []
             return advice
         now = self._move_on_to(Footing(basis, situation))
+        self._note_strays(basis)
         self._forecasts = {name: self._forecasts[name] for name in names if name in self._forecasts}
         self._shown = {name: found.until for name, found in self._forecasts.items() if self._holds(found, now)}
         due = [name for name in names if name not in self._failed and self._is_due(name, now)]
@@ -82,7 +87,8 @@ class Countdown:
             name = self._wanted.pop(0)
             last = self._forecasts.get(name)
             left = _seconds_left(last, self._now) if last and last.until < math.inf else 0.0
-            self.job = Job(name, self._now, self._margins.for_deadline_in(left), bool(last and last.until == math.inf))
+            lasted = bool(last and last.until == math.inf)
+            self.job = Job(name, self._now, self._margins.for_deadline_in(left), lasted, self._speeds)
         return self.job
 
     def file(self, job: Job, found: Forecast | None) -> bool:
@@ -133,6 +139,12 @@ class Countdown:
             self._failed.clear()
         self._now = now
         return now
+
+    def _note_strays(self, figures: Figures) -> None:
+        """A deadline is too late once a platform begins to stray, or to move. A change of pace shows as drift."""
+        before, self._speeds = self._speeds, self._strays.speeds(figures)
+        if any(name not in before or (speed and not before[name]) for name, speed in self._speeds.items()):
+            self.job, self._forecasts = None, {}
 
     def _drift(self, old: Footing, now: Footing) -> Drift:
         if old not in self._drifts:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from ..advice.until import Steps, deadline
 from ..advice.way_out import WayOut
 from ..analysis.evidence import Evidence
 from ..analysis.figures import Figures
+from ..model.geography import Point, distance, east_north, moved
 from ..model.leg import current_leg
 from ..model.observation import Kind, Observation
 from ..model.route import Path
@@ -26,19 +28,22 @@ class Forecast(NamedTuple):
     margin: Drift
 
 
-def forecast(footing: Footing, name: str, margin: Drift) -> Steps[Forecast]:
+def forecast(footing: Footing, name: str, margin: Drift, strays: Mapping[str, float]) -> Steps[Forecast]:
+    """`strays` has the speeds of the platforms that do not move as their plans say."""
     figures = footing.figures
     model, way = figures.flight.engine.model, WayOut(figures, name)
     if margin.charge or margin.level or margin.way:
         figures = _worse(figures, margin, way)
         yield
     detour = margin.way / model.seconds
-    until = yield from deadline(figures, name, detour)
-    if until in way.phase_changes():  # the phase may come that much sooner
-        until -= detour
-    if stalled := _stalled(figures, way):
-        until = min(until, (yield from deadline(_staying(figures, stalled), name, detour, until)))
-    return Forecast(until, footing, margin)
+    until = math.inf
+    if going_on := _going_on(figures, way, strays):
+        latest = max(_moves_on_at(figures, platform) for platform in going_on)
+        until = yield from deadline(_as_they_go(figures, going_on), name, detour, latest)
+    by_plan = yield from deadline(figures, name, detour, until + detour)
+    if by_plan in way.phase_changes():  # the phase may come that much sooner
+        by_plan -= detour
+    return Forecast(min(until, by_plan), footing, margin)
 
 
 def _worse(figures: Figures, margin: Drift, way: WayOut) -> Figures:
@@ -62,25 +67,47 @@ def _worse(figures: Figures, margin: Drift, way: WayOut) -> Figures:
     return replace(figures, flight=replace(flight, evidence=evidence)).later(flight.at)
 
 
-def _stalled(figures: Figures, way: WayOut) -> list[str]:
-    """Those that it would switch, and of which it is not known when they will move on."""
-    flight, stalled = figures.flight, []
+def _going_on(figures: Figures, way: WayOut, strays: Mapping[str, float]) -> dict[str, float]:
+    """The speeds of those that it would switch, and that may go on as they are rather than by their plans."""
+    flight, speeds = figures.flight, {}
     for platform in sorted(way.switched - way.handing_over):
         leg = current_leg(flight.timeline.tracks[platform].legs, flight.at)
-        if leg and (leg.overdue or platform in figures.staggering.unlocated):
-            stalled.append(platform)
-    return stalled
+        if leg and platform in figures.staggering.unlocated:
+            speeds[platform] = 0.0  # its way out grows as it is
+        elif leg and (leg.overdue or platform in strays):
+            speeds[platform] = strays.get(platform, 0.0)
+    return speeds
 
 
-def _staying(figures: Figures, platforms: list[str]) -> Figures:
-    """If those stayed where they are, in the phase that they are in."""
+def _moves_on_at(figures: Figures, platform: str) -> float:
+    """Infinity unless its phase ends by the clock."""
+    track = figures.flight.timeline.tracks[platform]
+    place = track.place_at(figures.flight.at)
+    if place is None or platform in figures.staggering.unlocated:
+        return math.inf
+    leg = track.legs[place]
+    waits_for_report = track.is_reported and place == track.reachable - 1
+    return math.inf if waits_for_report or leg.phase.route else leg.end
+
+
+def _as_they_go(figures: Figures, speeds: Mapping[str, float]) -> Figures:
+    """If those stayed in the phase that they are in, and flew straight away from home at these speeds."""
     flight = figures.flight
     model, tracks, legs = flight.engine.model, dict(flight.timeline.tracks), dict(flight.timeline)
-    for platform in platforms:
+    for platform, speed in speeds.items():
         track = tracks[platform] = copy(tracks[platform])
-        point = track.point(flight.at)
+        point, end = track.point(flight.at), flight.at + _STAYS / model.seconds
+        path = point and _away(track.chart.home, point, speed * _STAYS)._replace(begins=flight.at, ends=end)
         *flown, leg = (leg for leg in track.legs if leg.start <= flight.at)
-        stay = leg._replace(end=flight.at + _STAYS / model.seconds, path=Path((point,)) if point else None)
-        track.legs = [*flown, stay]
+        track.legs = [*flown, leg._replace(end=end, path=path)]
         legs[platform] = track.all_legs
     return replace(figures, flight=replace(flight, timeline=Timeline(model, tracks, legs))).later(flight.at)
+
+
+def _away(home: Point | None, point: Point, metres: float) -> Path:
+    if home is None or not metres:
+        return Path((point,))
+    east, north = east_north(point, home)
+    bearing = math.atan2(-east, -north)
+    far = moved(point, metres * math.sin(bearing), metres * math.cos(bearing))
+    return Path((point, far), (0.0, distance(point, far)))

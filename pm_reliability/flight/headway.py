@@ -2,42 +2,37 @@
 
 from __future__ import annotations
 
-from collections import deque
-from itertools import pairwise
+from statistics import median
 
-from ..model.geography import Point, distance
+from ..model.geography import Point
 from ..model.observation import Observation
+from .motion import Motion
 
-_STEP = 3.0  # seconds between the positions that are compared; noise would add to shorter steps
+HOVERS = 0.15  # of the model's speed; any slower, it makes no headway at all
 _STEPS = 10
-_SLOW = 0.7  # of the model's speed
-_HOLDS = 0.15  # of it; any slower, it is hovering
+_SLOW, _NO_LONGER_SLOW = 0.7, 0.85  # of the model's speed
 
 
 class Headway:
     def __init__(self) -> None:
-        self._seen: deque[Observation] = deque(maxlen=_STEPS + 1)
-        self._planned = 0.0
+        self._motion = Motion(_STEPS)
+        self._slow: float | None = None  # its speed, while that is much less than the model's
 
     def note(self, position: Observation, planned: float) -> None:
-        """`planned` is the speed of the route that it flies, or 0 if it flies none."""
-        gap = position.at - self._seen[-1].at if self._seen else _STEP
-        if planned != self._planned or not 0 <= gap <= 2 * _STEP:
-            self._seen.clear()
-            self._planned = planned
-        if planned and (gap >= _STEP or not self._seen):
-            self._seen.append(position)
+        """`planned` is as for `Motion`. It becomes slow only if even its fastest step was, so turns do not count."""
+        self._motion.note(position.at, Point(*position.point), planned)
+        speeds = self._motion.speeds(position.at)
+        usual = median(speeds) if speeds else 0.0
+        if usual <= HOVERS * planned or usual > _NO_LONGER_SLOW * planned:
+            self._slow = None
+        elif self._slow or speeds[-1] <= _SLOW * planned:
+            self._slow = usual
+
+    def delay(self, metres: float) -> float:
+        """The seconds that it will lose over that distance."""
+        return metres / self._slow - metres / self._motion.planned if self._slow else 0.0
 
     def warnings(self, now: float) -> list[str]:
-        """It is slow if even its fastest step was, so that turns do not count."""
-        if len(self._seen) <= _STEPS or now - self._seen[-1].at > 2 * _STEP:
+        if not (self._slow and self._motion.speeds(now)):
             return []
-        speeds = sorted(_speed(*step) for step in pairwise(self._seen))
-        usual, fastest = speeds[len(speeds) // 2], speeds[-1]
-        if usual < _HOLDS * self._planned or fastest > _SLOW * self._planned:
-            return []
-        return [f"it makes under {_SLOW:.0%} of the model's {self._planned:g} m/s, so its routes will take longer"]
-
-
-def _speed(before: Observation, after: Observation) -> float:
-    return distance(Point(*before.point), Point(*after.point)) / (after.at - before.at)
+        return [f"it makes well under the model's {self._motion.planned:g} m/s, so its routes will take longer"]

@@ -21,6 +21,7 @@ from ..model.observation import STREAM, Kind, Observation, phases_called, plans_
 from ..model.route import Work
 from ..model.timeline import plan_after, plan_called, track_of
 from ..model.track import Track
+from .course import hold_point
 
 SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
 LOST_AFTER = 5.0  # seconds of silence in a stream of positions
@@ -184,7 +185,10 @@ class LifeCycle(NamedTuple):
         position = track.position(self._mission_time(model, at))
         if position is None:
             return None
-        waypoint = track.sighted_on[1] if track.sighted_on else 0
+        hold = None if track.sighted_on or not self.positions else hold_point(track, position[0] - track.index)
+        if hold:  # it must fly back there, and an autopilot begins the hold anew
+            position = track.index + hold.place, 0.0
+        _, waypoint = hold or track.sighted_on or (0, 0)
         return LeftPlan(self.alternative, *position, waypoint, last_switch.work if last_switch else ())
 
     def in_phase(self, model: Model, at: float, name: str, remaining: float = 0.0) -> LifeCycle:
@@ -332,7 +336,7 @@ def shifted(observations: Iterable[Observation], seconds: float) -> tuple[Observ
 
 
 def _unlabelled(position: Observation) -> Observation:
-    return position._replace(value=0.0, label="")
+    return position._replace(value=0.0, label="", delay=0.0)
 
 
 def _forget_oldest(progress: list[Observation]) -> None:

@@ -8,7 +8,9 @@ from ..model.errors import InputError
 from ..model.geography import Point, distance
 from ..model.mission import Model
 from ..model.observation import STREAM, Kind, Observation
+from ..model.route import planned_home
 from ..model.track import Track
+from .course import Target, hold_point, rejoined_elsewhere
 from .headway import Headway
 from .life_cycle import SAME_START, LifeCycle, Stage, label_of, time_since
 from .waypoints import Move, is_near, next_waypoint, reach
@@ -16,6 +18,8 @@ from .waypoints import Move, is_near, next_waypoint, reach
 _STREAM_GAP = 2.5  # seconds; positions that follow each other as closely are a stream, which can be lost
 _KEPT = 4
 _HOVERS = 10.0  # seconds
+_PAUSE = 120.0  # seconds that a pause is taken to last yet, so that advice to return comes while that is possible
+_ELSEWHERE = 500.0  # metres from its home
 _NEWS_EVERY = 1.0  # seconds
 _NO_FIX = Point(0.0, 0.0)
 _NEAR_NO_FIX = 100e3  # metres
@@ -27,7 +31,7 @@ class Locator:
         self._model, self._chart = model, model.charts[platform]
         self._anchor: Observation | None = None  # an earlier position, to take its direction from
         self._news_at = -math.inf
-        self.headway = Headway()
+        self._headway = Headway()
 
     def is_news(self, now: float) -> bool:
         """Whether a position is worth an advisory of its own. One of a stream waits for the next."""
@@ -36,10 +40,19 @@ class Locator:
         self._news_at = now
         return True
 
-    def lacks_home(self, cycle: LifeCycle) -> bool:
-        return bool(self._model.places and cycle.positions) and self._chart.home is None and cycle.home is None
+    def warnings(self, cycle: LifeCycle, now: float, is_parked: bool) -> list[str]:
+        found = self._headway.warnings(now)
+        if not (self._model.places and cycle.positions) or cycle.home:
+            return found
+        if self._chart.home is None:
+            unknown = "the home is not known, so the time of the way there is taken from the model"
+            return [*found, unknown] if cycle.stage is Stage.FLYING else found
+        metres = distance(Point(*cycle.positions[-1].point), self._chart.home)
+        if is_parked and metres > _ELSEWHERE:
+            found.append(f"{cycle.platform} is parked {metres / 1000:.1f} km from the home that the model gives it")
+        return found
 
-    def after(self, cycle: LifeCycle, said: Observation, is_parked: bool) -> LifeCycle:
+    def after(self, cycle: LifeCycle, said: Observation, is_parked: bool, is_paused: bool = False) -> LifeCycle:
         """`said` is a position or a home. Raises `InputError` if it cannot be one."""
         home = self._chart.home
         if said.point == _NO_FIX and not (home and distance(home, _NO_FIX) < _NEAR_NO_FIX):
@@ -51,30 +64,38 @@ class Locator:
         if last and said.at < last.at:
             return cycle
         is_stream = last is not None and (last.source == STREAM or said.at - last.at <= _STREAM_GAP)
-        said = said._replace(source=STREAM if is_stream or said.source == STREAM else "")
+        said = said._replace(source=STREAM if is_stream or said.source == STREAM else "", delay=0.0)
         cycle = self._with_home(cycle, said, is_parked)
         if cycle.stage is Stage.READY:
             self._anchor = None
             return cycle._replace(positions=(said._replace(value=0.0),))
-        return self._followed(cycle, said)
+        return self._followed(cycle, said, is_paused)
 
     def _with_home(self, cycle: LifeCycle, said: Observation, is_parked: bool) -> LifeCycle:
-        """Where only the vehicle can tell its home, and does not, that is where it stood last."""
-        if self._chart.home is not None or not self._model.places or (cycle.home and cycle.home.source != _TAKE_OFF):
+        """With none reported or given, it is where the vehicle stood last. A mission file's is only a plan."""
+        is_given = self._chart.home is not None and self._chart.home_name != planned_home(cycle.platform)
+        if is_given or not self._model.places or (cycle.home and cycle.home.source != _TAKE_OFF):
             return cycle
         if is_parked:
             return cycle._replace(home=Observation(said.at, Kind.HOME, cycle.platform, 0.0, "", _TAKE_OFF, said.point))
         was_in_the_air = cycle.home and cycle.start is not None and cycle.home.at > cycle.start + SAME_START
         return cycle._replace(home=None) if was_in_the_air and not cycle.own_start else cycle
 
-    def _followed(self, cycle: LifeCycle, said: Observation) -> LifeCycle:
+    def _followed(self, cycle: LifeCycle, said: Observation, is_paused: bool) -> LifeCycle:
         track, at = cycle.track(self._model), time_since(self._model, cycle.start, said.at)
-        place, waypoint = self._flown_to(track, cycle, said, at)
-        self.headway.note(said, self._speed(track, place) if waypoint else 0.0)
+        target = Target(*self._flown_to(track, cycle, said, at))
+        if is_paused:
+            self._anchor = None
+            target = hold_point(track, target.place) or target  # an autopilot begins a hold anew
+        else:
+            target = self._moved_on(track, target, said)
+        place, waypoint = target
+        self._headway.note(said, self._speed(track, place) if waypoint and not is_paused else 0.0)
         label = ""
         if waypoint:
             label = label_of(track.plan, track.index + place)
-            waypoint = self._waypoint(track, place, waypoint, said)
+            seconds = _PAUSE if is_paused else self._time_lost(track, target, Point(*said.point))
+            said = said._replace(delay=seconds / self._model.seconds)
         earlier = cycle.positions
         if not cycle.follows_schedule and place == 0:  # all that came before is timed by reports
             earlier = ()
@@ -109,11 +130,31 @@ class Locator:
     def _points(self, track: Track, place: int, here: Point) -> tuple[Point, ...] | None:
         return track.chart.points(track.legs[place].phase.route, here)
 
-    def _waypoint(self, track: Track, place: int, waypoint: int, said: Observation) -> int:
-        here = Point(*said.point)
-        points = self._points(track, place, here) or (here,)
-        within = reach(self._speed(track, place))
+    def _point(self, track: Track, target: Target, here: Point) -> Point | None:
+        points = self._points(track, target.place, here) or ()
+        return points[target.waypoint - 1] if 0 < target.waypoint <= len(points) else None
+
+    def _time_lost(self, track: Track, target: Target, here: Point) -> float:
+        """Only as far as the next point, since the wind may be behind it after that."""
+        return self._headway.delay(distance(here, self._point(track, target, here) or here))
+
+    def _moved_on(self, track: Track, target: Target, said: Observation) -> Target:
+        here, aim = Point(*said.point), target if target.waypoint else hold_point(track, target.place)
+        if aim is None:
+            return target
+        within = reach(self._speed(track, aim.place))
         move = self._move(said, within)
+        if target.waypoint and (found := self._waypoint(track, target, said, move, within)) != target.waypoint:
+            return Target(target.place, found)
+        point = self._point(track, aim, here)
+        if said.value or point is None or is_near(here, point, within):
+            return target
+        is_off_it = move.leaves(point) if target.waypoint else move.is_steady
+        return (rejoined_elsewhere(track, aim, move, within) if is_off_it else None) or target
+
+    def _waypoint(self, track: Track, target: Target, said: Observation, move: Move, within: float) -> int:
+        (place, waypoint), here = target, Point(*said.point)
+        points = self._points(track, place, here) or (here,)
         told = int(said.value)
         if 0 < told < waypoint == len(points) and is_near(here, points[-1], within):
             found = len(points) + 1  # it counts the points of the next phase already

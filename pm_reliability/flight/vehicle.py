@@ -152,7 +152,7 @@ class Vehicle(Participant):
         if said.subject != self.cycle.platform:
             raise InputError(f"the {said.words} must be told to its own node, or to the ground station")
         before = self.cycle
-        self.cycle = self._locator.after(before, said, self._is_parked())
+        self.cycle = self._locator.after(before, said, self._is_parked(), self._autopilot.paused)
         if self.cycle != before and (said.kind is Kind.HOME or self._locator.is_news(now)):
             self._changes += 1
 
@@ -303,9 +303,7 @@ class Vehicle(Participant):
 
     def warnings(self, now: float) -> list[str]:
         warnings = [*self._warnings(now), *self._grounds.warnings(), *self.health.warnings(now)]
-        if self.is_flying() and self._locator.lacks_home(self.cycle):
-            warnings.append("the home is not known, so the time of the way there is taken from the model")
-        warnings += self._locator.headway.warnings(now)
+        warnings += self._locator.warnings(self.cycle, now, self._is_parked())
         if self._grounds.has_written_off(self.cycle.platform):
             warnings.append("the ground station has written this platform off")
         if self.cycle.switch_lapses(self.model) < math.inf:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..model.geography import Point, distance, east_north
@@ -58,22 +59,41 @@ def is_near(position: Point, point: Point, within: float) -> bool:
     return distance(position, point) <= _NEAR * within
 
 
-def _rejoined(points: Sequence[Point], waypoint: int, move: Move, within: float) -> int | None:
+def part_flown_along(points: Sequence[Point], waypoint: int, move: Move, within: float) -> int | None:
     """The end of the part of the route that it flies along. Of several, the least far on or back."""
-    east, north = east_north(move.end, move.start)
-    heading, corridor = (-east, -north), _CORRIDOR * within
-    flat = [east_north(move.end, point) for point in points]
+    return _likeliest(_gaps(points, move), waypoint, within)
+
+
+def _rejoined(points: Sequence[Point], waypoint: int, move: Move, within: float) -> int | None:
+    """The same, or the first point if it heads for that: it is not known where that part began."""
+    gaps = _gaps(points, move)
+    heads_for_it = _is_along(_heading(move), east_north(move.end, points[0]))
+    if heads_for_it and not is_near(move.start, points[waypoint - 1], within):
+        gaps[1] = _CORRIDOR * within
+    return _likeliest(gaps, waypoint, within)
+
+
+def _gaps(points: Sequence[Point], move: Move) -> dict[int, float]:
+    """To each part that goes the way that it does, by the number of that part's end."""
+    heading, flat = _heading(move), [east_north(move.end, point) for point in points]
     gaps = {}
-    for number, (start, end) in enumerate(zip(flat, flat[1:], strict=False), 2):
+    for number, (start, end) in enumerate(pairwise(flat), 2):
         if _is_along(heading, (end[0] - start[0], end[1] - start[1])) and _is_along(heading, end, least=0.0):
             gaps[number] = _gap(start, end, (0.0, 0.0))
-    if _is_along(heading, flat[0]) and not is_near(move.start, points[waypoint - 1], within):
-        gaps[1] = corridor  # it is not known where that part began
+    return gaps
+
+
+def _likeliest(gaps: Mapping[int, float], waypoint: int, within: float) -> int | None:
     least = min(gaps.values(), default=math.inf)
-    if least > corridor:
+    if least > _CORRIDOR * within:
         return None
     alike = (number for number, gap in gaps.items() if gap <= least + _ALIKE or number == 1 == waypoint - 1)
     return min(alike, key=lambda number: (abs(number - waypoint), number))
+
+
+def _heading(move: Move) -> _Vector:
+    east, north = east_north(move.end, move.start)
+    return -east, -north
 
 
 def _is_along(heading: _Vector, direction: _Vector, least: float = _ALONG) -> bool:

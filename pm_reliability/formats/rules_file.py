@@ -42,7 +42,7 @@ _RULE_KEYS = (
     *("probability", "rate", "state", "subject", "working_if", "unmeasured_if", "vouches", "swapped"),
     *("withhold_after", "absent_clears"),
 )
-_MEANINGS = ("flying_if", "ground_if", "phases", "alternatives")
+_MEANINGS = ("flying_if", "ground_if", "phases", "alternatives", "paused_if")
 _FLIGHT_KEYS = (*_COMMON_KEYS, *_MEANINGS, "timeout", "debounce", "silence", "optional", "any_version")
 
 
@@ -202,6 +202,7 @@ class _PlatformReader:
             _optional(node["ground_if"], by_level),
             _named(node["phases"], f"phase of {self._platform}", phases, by_level),
             _named(node["alternatives"], f"alternative of {self._platform}", alternatives, by_level),
+            _optional(node["paused_if"], by_level),
         )
         return replace(rule, flight=meaning)
 

@@ -53,7 +53,8 @@ class FlightWatcher:
             self._was_flying = True
         elif self._was_flying:
             self._was_flying, self._lands_at = False, now + rule.debounce
-        self._says = AutopilotSays(airborne, _named(meaning.alternatives, value), _named(meaning.phases, value))
+        paused = meaning.paused is not None and meaning.paused.holds(value)
+        self._says = AutopilotSays(airborne, _named(meaning.alternatives, value), _named(meaning.phases, value), paused)
 
     def is_fresh(self, now: float) -> bool:
         return self.matched and (self.rule.may_be_silent or now - self._heard <= self.rule.timeout)
@@ -92,4 +93,5 @@ def together(each: Sequence[AutopilotSays]) -> AutopilotSays:
         all(verdicts) if verdicts else None,
         next((says.alternative for says in each if says.alternative), None),
         next((says.phase for says in each if says.phase), None),
+        any(says.paused for says in each),
     )

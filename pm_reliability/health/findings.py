@@ -51,3 +51,4 @@ class AutopilotSays(NamedTuple):
     airborne: bool | None = None
     alternative: str | None = None
     phase: str | None = None
+    paused: bool = False  # it holds, or is flown by hand, so its route waits

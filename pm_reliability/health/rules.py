@@ -78,6 +78,7 @@ class FlightMeaning:
     ground: Condition | None = None
     phases: tuple[tuple[str, Condition], ...] = ()
     alternatives: tuple[tuple[str, Condition], ...] = ()
+    paused: Condition | None = None
 
     @property
     def tells_if_airborne(self) -> bool:

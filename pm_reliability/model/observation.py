@@ -53,6 +53,7 @@ class Observation(NamedTuple):
     point: tuple[float, ...] = ()  # latitude and longitude
     sd: float = 0.0
     work: tuple[Work, ...] = ()  # what a switch of one platform hands it
+    delay: float = 0.0  # of a position: how much longer than planned a node expects the rest of that route to take
 
     def __str__(self) -> str:
         return f"{self.words} at {self.at:g}"

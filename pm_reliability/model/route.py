@@ -14,6 +14,11 @@ HOME = "home"
 SHORTEST = 1.0  # seconds that a route lasts at least
 
 
+def planned_home(platform: str) -> str:
+    """The name of the home in a platform's mission file."""
+    return f"{platform}.{HOME}"
+
+
 class Nearest(NamedTuple):
     options: tuple[Point | str, ...]
 

@@ -17,11 +17,12 @@ OVERRUN = 0.1  # a reported phase that is past its time is taken to need this sh
 _FRESH = 5.0  # seconds for which a position counts for more than what a phase report implies
 
 
-class _Sighting(NamedTuple):
+class Sighting(NamedTuple):
     at: float
     point: Point
     place: int | None = None  # in `legs`, of the route that it is flying; None if none, or once it has moved on
     waypoint: int = 1
+    delay: float = 0.0
 
 
 class Track:
@@ -32,7 +33,7 @@ class Track:
         self.written_off = False
         self._flown: list[Leg] = []
         self.is_reported = False  # once its phases are reported, the schedule no longer moves it on
-        self._seen: _Sighting | None = None
+        self._seen: Sighting | None = None
         self._laid_at = -math.inf  # the time of the last report or switch
         self._schedule(model.plans.get(platform, Plan(())), 0, Departure(self.chart.home), delay, waits=True)
 
@@ -57,6 +58,10 @@ class Track:
     def reachable(self) -> int:
         """How many of `legs` it flies without a further report."""
         return self.plan.parts(self.index) if self.is_reported and self.legs else len(self.legs)
+
+    @property
+    def sighting(self) -> Sighting | None:
+        return self._seen
 
     @property
     def sighted_on(self) -> tuple[int, int] | None:
@@ -133,12 +138,13 @@ class Track:
             self.hold(at)
         elif seen.place is not None:
             self._lay_out_again(seen.place, Departure(seen.point, waypoint=seen.waypoint), at)
+            self._delay(seen, at)
         else:
             self.hold(at)
             self._lengthen_next_route(seen, at)
             self.hold(at)
 
-    def _lengthen_next_route(self, seen: _Sighting, at: float) -> None:
+    def _lengthen_next_route(self, seen: Sighting, at: float) -> None:
         for place, leg in enumerate(self.legs):
             if leg.path and leg.path.is_route and leg.end > seen.at:
                 if leg.start > self._laid_at and leg.path.points[0] == seen.point:
@@ -243,12 +249,19 @@ class Track:
                 leg._replace(start=min(leg.start, at), end=min(leg.end, at)) if other < place else leg
                 for other, leg in enumerate(self.legs)
             ]
-        self._seen, self._parked = _Sighting(at, point), point
+        self._seen, self._parked = Sighting(at, point), point
         if place is not None:
             begun = at if event.label and waypoint else max(at, self.legs[place].start)
             waypoint = self._go_on_from(place, point, begun, waypoint)
             if waypoint and begun == at:
-                self._seen = _Sighting(at, point, place, waypoint)
+                self._seen = Sighting(at, point, place, waypoint, event.delay)
+                self._delay(self._seen, at)
+
+    def _delay(self, seen: Sighting, at: float) -> None:
+        """It is spread over the rest of the route."""
+        if seen.delay and seen.place is not None:
+            remaining = self.legs[seen.place].end - at + seen.delay
+            self._lay_out_again(seen.place, Departure(seen.point, waypoint=seen.waypoint, remaining=remaining), at)
 
     def _labelled(self, event: Observation) -> int | None:
         """The place in `legs` of the route that a position names."""

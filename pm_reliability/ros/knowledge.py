@@ -99,7 +99,7 @@ class Codec:
             kind=kind, subject=said.subject, value=float(said.value), label=said.label, source=said.source
         )
         message.header.stamp = self._stamp(said.at)
-        message.sd = said.sd
+        message.sd = said.sd or said.delay
         if said.point:
             message.latitude, message.longitude = said.point
         message.work = [_work_out(work) for work in said.work]

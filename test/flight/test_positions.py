@@ -95,7 +95,8 @@ def test_the_time_left_follows_the_real_flight(reported, speed, cut, noise):
     for flown in range(1, len(LANES) - 1, 2):  # to the middle of each lane
         middle = (700, LANES[flown][1])
         flight.fly(*LANES[max(flown - 2, 0) : flown], middle, speed=speed, cut=cut)
-        assert flight.left() == pytest.approx(seconds(middle, *LANES[flown:]) + 60, abs=1.5)
+        lost = max(200 / speed - 200 / SPEED, 0)  # as far as the end of this lane
+        assert flight.left() == pytest.approx(seconds(middle, *LANES[flown:]) + 60 + lost, abs=1.5 + lost / 5)
         assert flight.left(alternative="return") == pytest.approx(seconds(middle, (0, 0)), abs=1)
     assert len(flight.vehicle.cycle.positions) <= 2
 
@@ -126,7 +127,7 @@ def test_it_warns_when_it_is_much_slower_than_the_model(speed, is_slow):
     flight = Flight(model(route((2000, 0))), noise=1)
     flight.fly((40 * speed, 0), speed=speed)
     flight.fleet.wait(1)
-    assert any("of the model's 10 m/s" in warning for warning in flight.fleet.said("p").warnings) == is_slow
+    assert any("under the model's 10 m/s" in warning for warning in flight.fleet.said("p").warnings) == is_slow
     flight.fly((1000, 0))
     flight.fleet.wait(1)
     assert not flight.fleet.said("p").warnings
@@ -139,6 +140,20 @@ def test_a_skipped_part_and_a_part_flown_again():
     assert flight.left() == pytest.approx(150, abs=1)
     flight.fly((1000, 100), (1000, 400))
     assert flight.left() == pytest.approx(260, abs=1)
+
+
+def test_it_is_followed_from_one_part_of_a_phase_to_any_other():
+    parts = route((1000, 0)), wait(300, "search"), route((1000, 1000)), wait(200, "search"), route((0, 1000), (0, 0))
+    flight = Flight(model(*parts))
+    flight.fleet.tell("p", "phase", label="search")
+    flight.fly((1000, 0))
+    flight.hover(20)
+    flight.fly((1000, 500))  # the hold is cut short
+    assert flight.left() == pytest.approx(50 + 200 + 200, abs=1)
+    flight.fly((700, 1000), (400, 1000))  # the next is skipped
+    assert flight.left() == pytest.approx(140, abs=1)
+    flight.fly((200, 0), (400, 0))  # the mission is begun again
+    assert flight.left() == pytest.approx(60 + 300 + 100 + 200 + 200, abs=1)
 
 
 def test_backing_up_on_the_way_out_is_not_the_way_back():

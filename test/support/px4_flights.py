@@ -92,6 +92,19 @@ class Px4Flight:
         figures = self._advisor.assess(self.vehicle.situation(self.now)).figures.alternative("return_to_launch")
         return figures.flight.timeline["uav1"][-2].end - figures.flight.at
 
+    def plan_left(self):
+        """In seconds."""
+        flight = self._advisor.assess(self.vehicle.situation(self.now)).figures.flight
+        return flight.timeline["uav1"][-1].end - flight.at
+
+    def deadline(self, countdown, seconds, share=None, metres=None):
+        """The `until` of the return, after flying on for so long with an advisory each second."""
+        for _ in range(seconds):
+            self.fly(1, share, metres)
+            situation = self.vehicle.situation(self.now)
+            advice = countdown.worked_out(self._advisor.advise(situation), self._advisor.basis, situation)
+        return advice.advisory.alternatives[0].until
+
     def charge_left(self):
         """In seconds."""
         (report,) = self.vehicle.book.charges.reports.values()

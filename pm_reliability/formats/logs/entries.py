@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -99,7 +100,8 @@ def said_by(message: Any, kind: Kind, at: float) -> Observation:
     """From an Observation message. One of the first release has none of the fields that the later kinds need."""
     said = Observation(at, kind, message.subject, message.value, message.label[:200], message.source[:200])
     if kind in WHEREABOUTS:
-        return said._replace(point=(message.latitude, message.longitude))
+        delay = message.sd if 0 < message.sd < math.inf else 0.0
+        return said._replace(point=(message.latitude, message.longitude), delay=delay)
     if kind is Kind.REMAINING:
         return said._replace(sd=message.sd)
     return said._replace(work=tuple(map(_work, getattr(message, "work", ())))) if kind is Kind.SWITCH else said

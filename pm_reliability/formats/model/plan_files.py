@@ -9,7 +9,7 @@ from itertools import takewhile
 
 from ...model.geography import Point, distance
 from ...model.mission import Model, Parts, Phase, Vehicle
-from ...model.route import HOME, SHORTEST, Places
+from ...model.route import HOME, SHORTEST, Places, planned_home
 from ..document import Node
 from ..missions.mission_file import load_mission
 from ..missions.stretches import MISSION, STAGES, FlightPlan
@@ -39,7 +39,7 @@ def with_places(model: Model, files: Files) -> Model:
     places, homes = dict(model.places), dict(model.homes)
     for platform, plan in files.items():
         if platform not in homes and HOME not in model.places:
-            homes[platform] = f"{platform}.{HOME}"
+            homes[platform] = planned_home(platform)
             places[homes[platform]] = plan.home if plan else Point(0.0, 0.0)
         for name, point in plan.rally_places.items() if plan else ():
             places[f"{platform}.{name}"] = point
