@@ -15,7 +15,7 @@ from pm_reliability.flight.write_offs import WriteOffs
 from pm_reliability.formats.logs import journal_start
 from pm_reliability.health.source import Source
 
-SEEDS, BATCH = 150, 25
+SEEDS, BATCH = 150, 50
 
 
 @pytest.mark.parametrize("first", range(0, SEEDS, BATCH))
@@ -23,7 +23,8 @@ def test_fleets(first):
     totals = Counter()
     for seed in range(first, first + BATCH):
         totals.update(World(seed).fly())
-    assert totals["continues"] > 500 and totals["withheld"] > 500 and totals["flights"] > 20 and totals["restarts"] > 5
+    assert totals["continues"] > 1000 and totals["withheld"] > 1000
+    assert totals["flights"] > 40 and totals["restarts"] > 10
     assert totals["sets advised"] and totals["covers flown"] and totals["write-offs"]
 
 
