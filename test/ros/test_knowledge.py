@@ -82,3 +82,15 @@ def test_positions_charges_work_and_write_offs_come_through():
         received = codec.vehicle_state(message, name)
         assert received.cycle.events() == state.cycle.events() and received.view == state.view
         assert state.cycle.positions and state.view[0].sd == 75
+
+
+def test_the_delay_of_a_slow_vehicle_comes_through():
+    fleet = flying(MODEL)
+    fleet.tell("uav1", "phase", label="search")
+    for second in range(40):
+        fleet.tell("uav1", "position", value=1.0, point=(46.8026, 9.806 + second * 1.6e-5))  # 1.2 m/s, of 2.5
+        fleet.wait(1)
+    state = fleet.nodes["uav1"].state(Postmark(1, 7, 5, fleet.now("uav1")), ADVICE)
+    codec, message = through(state, 1.7e9)
+    assert state.cycle.positions[-1].delay > 100
+    assert codec.vehicle_state(message, "uav1").cycle.positions == state.cycle.positions
