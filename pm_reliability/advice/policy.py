@@ -94,9 +94,14 @@ def _listed(figures: Figures, chooser: Chooser, shown: Sequence[Choice]) -> dict
 
 
 def _in_force(figures: Figures, taken: Collection[str]) -> str | None:
-    """The name of the set that is being flown, unless it is an alternative that is listed whenever on offer."""
-    engine = figures.flight.engine
-    is_listed = len(taken) == 1 and all(name in engine.alternatives for name in taken)
-    if not taken or is_listed or len(engine.scope) == 1:
+    """The name of the set that is being flown, unless it is an alternative that is listed whenever on offer.
+
+    A switch that names a platform which has been written off is left out.
+    """
+    engine, tracks = figures.flight.engine, figures.flight.timeline.tracks
+    if len(engine.scope) == 1:
         return None
-    return set_name(in_order(engine.model, (switch_called(engine.model, name) for name in taken)))
+    switches = [switch_called(engine.model, name) for name in taken]
+    switches = [one for one in switches if not any(tracks[platform].written_off for platform in one.platforms)]
+    is_listed = len(switches) == 1 and switches[0].name in engine.alternatives
+    return None if not switches or is_listed else set_name(in_order(engine.model, switches))

@@ -90,6 +90,18 @@ def test_work_that_was_handed_over_outlasts_a_restart_and_needs_no_phase_report(
     assert ends(fleet, "c", "c") == pytest.approx(before) and not fleet.said("c").warnings
 
 
+def test_the_set_in_force_is_listed_without_the_switch_of_a_platform_written_off():
+    fleet = at_300()
+    fleet.tell(None, "switch", SET)
+    fleet.wait(4)
+    assert SET in [one.name for one in fleet.said().alternatives]
+    fleet.tell(None, "written_off", "a")
+    fleet.wait(3)
+    listed = {one.name: one.unreliability for one in fleet.said().alternatives}
+    assert listed["home(b)"] == fleet.said().unreliability
+    assert not any("(a" in name for name in listed)
+
+
 @pytest.mark.parametrize("node", [None, "a", "b"])
 def test_a_write_off_gives_the_others_their_advice_back(node):
     fleet = at_300()

@@ -67,7 +67,7 @@ def test_two_faults_a_commit_and_a_write_off(rig, tmp_path):
     advisory = rig.advisory(CONTINUE, platform="")
     assert [one.written_off for one in advisory.platforms] == [False, True, False]
     assert advisory.unreliability == chance(4e-4 * 170 + of_c - 2.4e-3 * 10)
-    assert not any("b" in one.name.partition("(")[2] for one in advisory.alternatives)
+    assert [one.name for one in advisory.alternatives if "b" in one.name.partition("(")[2]] == []
 
     rig.statuses = cameras(failed="abc")
     rig.advisory(RECONFIGURE, lambda one: one.recommended == "home(c)", "")
