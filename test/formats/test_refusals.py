@@ -133,7 +133,7 @@ BOMBS = {
     "aliases.yaml": "a0: &a0 [x, x]\n"
     + "".join(f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 30)),
     "merges.yaml": "a0: &a0 {x: 1}\n" + "".join(f"a{i}: &a{i} {{<<: [*a{i - 1}, *a{i - 1}]}}\n" for i in range(1, 60)),
-    "deep.yaml": "[" * 300_000,
+    "deep.yaml": "[\n" * 300_000,
     "large.yaml": "#" * (33 << 20),
     "entities.xml": '<!DOCTYPE a [<!ENTITY e0 "x">'
     + "".join(f'<!ENTITY e{i} "{f"&e{i - 1};" * 9}">' for i in range(1, 20))
