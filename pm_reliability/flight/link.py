@@ -11,7 +11,7 @@ LINK_TIMEOUT = 5.0
 _DRIFT = 1e-3  # two clocks that cannot be set are taken to differ in pace by no more than this
 # A first message may have been kept for us since its sender died, so a second must follow. If its stamp is far from
 # our time, it may be the head of a whole backlog, and the messages must keep coming for this many seconds.
-_PROBATION = 3.0
+_PROBATION = 5.0
 _JITTER = 0.02  # seconds; the offset that is used is left alone within this, so that times stay put
 
 

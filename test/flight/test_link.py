@@ -16,12 +16,12 @@ def test_one_message_is_no_sign_of_life_and_a_late_one_is_old_when_it_comes():
     assert link.accept(postmark(121), 7021) and link.age(7021) < 0.1
 
 
-def test_stamps_that_are_far_off_need_three_seconds_of_messages():
+def test_stamps_that_are_far_off_need_five_seconds_of_messages():
     link, silent = Link(5, simulated=False), []
-    for second in range(5):
+    for second in range(7):
         link.accept(postmark(second), second, skew=-3600)
         silent.append(link.is_silent(second))
-    assert silent == [True, True, True, False, False]
+    assert silent == [True] * 5 + [False] * 2
 
 
 def test_a_message_from_before_a_reboot_does_not_replace_one_from_after():
