@@ -98,10 +98,10 @@ def _in_force(figures: Figures, taken: Collection[str]) -> str | None:
 
     A switch that names a platform which has been written off is left out.
     """
-    engine, tracks = figures.flight.engine, figures.flight.timeline.tracks
+    engine, timeline = figures.flight.engine, figures.flight.timeline
     if len(engine.scope) == 1:
         return None
     switches = [switch_called(engine.model, name) for name in taken]
-    switches = [one for one in switches if not any(tracks[platform].written_off for platform in one.platforms)]
+    switches = [one for one in switches if not timeline.names_one_written_off(one)]
     is_listed = len(switches) == 1 and switches[0].name in engine.alternatives
     return None if not switches or is_listed else set_name(in_order(engine.model, switches))

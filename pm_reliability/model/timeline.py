@@ -33,9 +33,12 @@ class Timeline(Mapping[str, Legs]):
         leg = current_leg(self._legs[platform], at)
         return leg is not None and leg.phase.name == phase
 
+    def names_one_written_off(self, alternative: Alternative) -> bool:
+        return any(self.tracks[platform].written_off for platform in alternative.platforms)
+
     def offer(self, alternative: Alternative, at: float) -> Mapping[str, Plan] | None:
         """The plans of a plain alternative or an instance, each `rest_of` filled in. None if it is not on offer."""
-        if any(self.tracks[platform].written_off for platform in alternative.platforms):
+        if self.names_one_written_off(alternative):
             return None
         if alternative.when and not any(self.is_flying(platform, phase, at) for platform, phase in alternative.when):
             return None
