@@ -16,6 +16,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from ..model.errors import InputError, unknown_name
+from ..model.leg import Leg
 from ..model.mission import Model, Plan
 from ..model.observation import STREAM, Kind, Observation, phases_called, plans_of
 from ..model.route import Work
@@ -29,6 +30,8 @@ _SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
 _PLANS_LEFT = 3
 _SWITCH_LASTS = 300.0  # seconds, at least
 _SAME_MOMENT = 0.01  # seconds
+
+_final_legs: dict[str, tuple[Model, LifeCycle, Leg]] = {}  # by platform, the latest that was asked for
 
 
 class Stage(str, Enum):
@@ -285,6 +288,13 @@ class LifeCycle(NamedTuple):
         events = [event._replace(at=self._mission_time(model, event.at)) for event in self.events()]
         return track_of(model, self.platform, events, lost_at)
 
+    def final_leg(self, model: Model) -> Leg:
+        """A node asks many times between two positions. A cycle and a model never change, so the answer is kept."""
+        known = _final_legs.get(self.platform)
+        if known is None or known[0] is not model or known[1] is not self:
+            known = _final_legs[self.platform] = (model, self, self.track(model).legs[-1])
+        return known[2]
+
     def work(self, model: Model, at: float) -> Work | None:
         """What is left of the phase that it is flying."""
         lost_at = self._mission_time(model, self.positions[-1].at) if self.is_unlocated(at) else math.inf
@@ -303,7 +313,7 @@ class LifeCycle(NamedTuple):
         switch, plan = self.last(Kind.SWITCH), self.plan(model)
         if switch is None or self.stage is not Stage.READY or self.airborne is not False:
             return math.inf
-        lasts = self.track(model).legs[-1].end if plan.phases else plan.start
+        lasts = self.final_leg(model).end if plan.phases else plan.start
         return switch.at + max(lasts * model.seconds, _SWITCH_LASTS)
 
     def shifted(self, seconds: float) -> LifeCycle:

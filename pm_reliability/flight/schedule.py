@@ -4,20 +4,9 @@ from __future__ import annotations
 
 import math
 
-from ..model.leg import Leg
 from ..model.mission import Model
 from ..model.observation import Kind, Observation, phases_called
 from .life_cycle import LifeCycle, Stage, label_of
-
-_final_legs: dict[str, tuple[Model, LifeCycle, Leg]] = {}  # by platform, the latest that was asked for
-
-
-def _final_leg(model: Model, cycle: LifeCycle) -> Leg:
-    """A node asks many times between one position and the next. Neither argument can change, so the answer is kept."""
-    known = _final_legs.get(cycle.platform)
-    if known is None or known[0] is not model or known[1] is not cycle:
-        known = _final_legs[cycle.platform] = (model, cycle, cycle.track(model).legs[-1])
-    return known[2]
 
 
 def schedule_ends(model: Model, cycle: LifeCycle) -> float:
@@ -30,7 +19,7 @@ def schedule_ends(model: Model, cycle: LifeCycle) -> float:
 def _last_leg(model: Model, cycle: LifeCycle, start: float) -> tuple[float, float]:
     plan = cycle.plan(model)
     if any(phase.route for phase in plan.phases):
-        leg = _final_leg(model, cycle)
+        leg = cycle.final_leg(model)
         return start + leg.start * model.seconds, start + leg.end * model.seconds
     switch = cycle.last(Kind.SWITCH)
     begins = max(switch.at, start) if switch else start
@@ -44,7 +33,7 @@ def last_phase_ends(model: Model, cycle: LifeCycle) -> float:
     places = phases_called(plan.phases, cycle.phase or "")
     if cycle.start is None or not places or places[0] + plan.parts(places[0]) < len(plan.phases):
         return math.inf
-    return cycle.start + _final_leg(model, cycle).end * model.seconds
+    return cycle.start + cycle.final_leg(model).end * model.seconds
 
 
 def as_flown(model: Model, cycle: LifeCycle, now: float) -> list[Observation]:
