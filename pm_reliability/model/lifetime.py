@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from .spread import Spread
+
 
 class Endurance(NamedTuple):
     """How long a charge lasts: a normally distributed time, given that it is positive."""
@@ -25,6 +27,7 @@ class Law:
     cdf: tuple[tuple[float, float], ...] = ()  # (age, probability), linear from (0, 0)
     age: float = 0.0  # known good at this age
     endurance: Endurance | None = None  # from the platform's start, whatever the age
+    spread: Spread | None = None  # of `rate` and `rate_in` together; advice ignores it, and so does the model's hash
 
     @property
     def wears(self) -> bool:
