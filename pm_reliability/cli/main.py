@@ -81,11 +81,21 @@ def parser() -> argparse.ArgumentParser:
     replay.add_argument("--start", metavar="T", help="how far into a bag or log the mission began")
     replay.add_argument("--msg-path", action="append", metavar="FOLDER", help="of .msg files, for a bag that has none")
     replay.add_argument("--report", metavar="FILE.html", help="also write the flight's report")
+    learn = command(
+        "learn", "learn:learn", "count failures and exposure in a fleet's journals and logs", "model health json"
+    )
+    learn.add_argument("logs", nargs="+", metavar="LOG", help="journals, bags and autopilot logs, or folders of them")
+    learn.add_argument("--platform", default="", help="whose flights the bags and autopilot logs are")
+    learn.add_argument("--msg-path", action="append", metavar="FOLDER", help="of .msg files, for a bag that has none")
+    learn.add_argument("-o", "--output", metavar="FILE.csv", help="write a table that `rates:` reads")
     report = command("report", "report:report", "write a self-contained HTML report", "model moment")
     report.add_argument("-o", "--output", required=True, metavar="FILE.html")
     tree = command("tree", "tree:tree", "the exact probability of each top gate in Open-PSA files", "json")
     tree.add_argument("files", nargs="+", metavar="FILE.xml")
     tree.add_argument("--mission-time", default="8760", metavar="HOURS", help="default 8760")
+    tree.add_argument("--gate", action="append", default=[], metavar="NAME", help="only this gate; may repeat")
+    tree.add_argument("--samples", type=lambda text: _whole(1, text), metavar="N", help="draw the deviates, for a band")
+    tree.add_argument("--seed", type=lambda text: _whole(0, text), default=0, metavar="S", help="default 0")
     export = command("export", "export:export", "write a task, a gate or a Markov module in another format", "model")
     export.add_argument(
         "name", metavar="VEHICLE.NAME", help="a task, a gate or a Markov module of a vehicle or platform"
