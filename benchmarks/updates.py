@@ -61,8 +61,8 @@ def one_platform(cache: Path) -> Iterator[Row]:
         median(lambda _: subprocess.run(start, capture_output=True, check=True), 3),
         2,
     )
-    plain = assess(Engine(load_model(large)), 0.0).joint.answers["uav1"].diagram.rows
-    rows = assess(analyzer._engine, 0.0).joint.answers["uav1"].diagram.rows
+    plain = assess(Engine(load_model(large)), 0.0).answers["uav1"].diagram.rows
+    rows = assess(analyzer._engine, 0.0).answers["uav1"].diagram.rows
     yield Row(
         "large: rows of the initial plan",
         f"{rows:,} ({plain:,} with BOI alone)",

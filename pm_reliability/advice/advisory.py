@@ -86,8 +86,10 @@ def advisory(figures: Figures, decision: Decision, doubted: Collection[str] = ()
 def with_breakdown(summary: Advisory, figures: Figures, progress: Progress = quietly) -> Advisory:
     flight = figures.flight
     platforms = {
-        name: replace(summary.platforms[name], phases=phases(flight, name))
-        for name in progress(list(summary.platforms), "platforms")
+        name: replace(summary.platforms[name], phases=ahead)
+        for name, ahead in zip(
+            progress(list(summary.platforms), "platforms"), phases(flight, summary.platforms), strict=True
+        )
     }
     return replace(
         summary,

@@ -185,12 +185,13 @@ class Offers:
         offers = list(self._offered(alternative, casts))
         scores = self._scorer.estimates(list(dict.fromkeys(option for offer in offers for option in offer.options)))
         model, joint = self._figures.flight.engine.model, self._figures.joint
+        to_mission = dict(zip(joint.platforms, joint.own[:, 0].tolist(), strict=True))
         limit, risks = model.platform_threshold or math.inf, self._figures.platforms
 
         def harm(offer: Offer) -> tuple[bool, float]:
             own = [scores.options[option] for option in offer.options]
             after = sum(-scores.chances.dot(np.expm1(-score.hazards)) for score in own)
-            before = sum(1.0 if risks[platform] == 1 else joint.own(platform)[0] for platform in offer.plans)
+            before = sum(1.0 if risks[platform] == 1 else to_mission[platform] for platform in offer.plans)
             return any(score.own > limit for score in own), round(after - before, 15)
 
         return [offer.switch.cast[place] for offer in sorted(offers, key=harm)]

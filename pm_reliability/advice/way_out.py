@@ -80,7 +80,7 @@ class WayOut:
         owners = [(platform, flight.exposure(platform)) for platform in self.switched]
         owners += [("", flight.shared_exposure(name)) for name in self._model.shared]
         for platform, exposure in owners:
-            hazards = flight.engine.lifetimes(platform).hazards
+            hazards = flight.engine.lifetimes[platform].hazards
             times.update(hazards.breaks(exposure._replace(tasks=())))
             for estimates in hazards.estimates(exposure, flight.evidence.components.get(platform, ())).values():
                 for latest in estimates[-1:]:

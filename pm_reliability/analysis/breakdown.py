@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise, tee
 
 from ..diagram.checks import FIRST, RULED_OUT, SECOND, Check, Form
 from ..model.leg import Leg
 from .fleet import Joint
 from .flight import Flight
 from .questions import Question, question
+
+_AT_ONCE = 4000  # questions
 
 
 @dataclass(frozen=True)
@@ -68,14 +70,23 @@ def span_question(
             checks.append((min(leg.end, start), Check(top, FIRST if leg.start == start else RULED_OUT)))
             if end is not None and start < leg.end:
                 checks.append((end, Check(top, SECOND)))
-    return question(checks, form if any(check.outcome for _, check in checks) else Form.STAGED)
+    return question(checks, form if any(check.outcome == FIRST for _, check in checks) else Form.STAGED)
 
 
-def chained(flight: Flight, asked: Iterator[dict[str, Question]]) -> Iterator[tuple[Joint, float, float]]:
+def joined(flight: Flight, asked: Iterable[Mapping[str, Question]]) -> Iterator[Joint]:
+    """The joint answer to each set of questions. Many sets are put to the diagrams at once."""
+    asked, count = iter(asked), max(_AT_ONCE // len(flight.engine.scope), 1)
+    while part := list(islice(asked, count)):
+        distinct = dict.fromkeys(pair for questions in part for pair in questions.items())
+        answers = dict(zip(distinct, flight.work_out([flight.request(*pair) for pair in distinct]), strict=True))
+        for questions in part:
+            yield flight.join({platform: answers[platform, own] for platform, own in questions.items()})
+
+
+def chained(joints: Iterable[Joint]) -> Iterator[tuple[Joint, float, float]]:
     """For spans in order of time: each one's joint answer, and its transition and in-phase failure."""
     reached = 1.0
-    for questions in asked:
-        joint = flight.ask(questions)
+    for joint in joints:
         share = reached / joint.total if joint.total > 0 else 0.0
         yield joint, share * joint.first, share * joint.second
         reached = share * joint.clear
@@ -84,7 +95,7 @@ def chained(flight: Flight, asked: Iterator[dict[str, Question]]) -> Iterator[tu
 def segments(flight: Flight) -> Iterator[Segment]:
     times = spans(flight)
     asked = ({name: span_question(flight, name, *span) for name in flight.engine.scope} for span in times)
-    for span, (_, transition, in_phase) in zip(times, chained(flight, asked), strict=True):
+    for span, (_, transition, in_phase) in zip(times, chained(joined(flight, asked)), strict=True):
         yield Segment(*span, transition + in_phase, transition, in_phase)
 
 
@@ -105,14 +116,18 @@ def legs_ahead(flight: Flight, platform: str) -> list[tuple[Leg, dict[str, Quest
     ]
 
 
-def phases(flight: Flight, platform: str) -> list[PhaseRisk]:
-    legs, found = legs_ahead(flight, platform), []
-    for (leg, _), (_, transition, in_phase) in zip(legs, chained(flight, (asked for _, asked in legs)), strict=True):
-        phase, failure = leg.phase, transition + in_phase
-        times = (max(leg.start, flight.at), leg.end)
-        loss = failure * phase.consequence
-        found.append(PhaseRisk(phase.name, phase.task, phase.required, *times, failure, transition, in_phase, loss))
-    return found
+def phases(flight: Flight, platforms: Iterable[str]) -> Iterator[list[PhaseRisk]]:
+    """Of each platform in turn."""
+    for_joints, for_risks = tee(legs_ahead(flight, platform) for platform in platforms)
+    joints = joined(flight, (asked for legs in for_joints for _, asked in legs))
+    for legs in for_risks:
+        found = []
+        for (leg, _), (_, transition, in_phase) in zip(legs, chained(islice(joints, len(legs))), strict=True):
+            phase, failure = leg.phase, transition + in_phase
+            times = (max(leg.start, flight.at), leg.end)
+            figures = (failure, transition, in_phase, failure * phase.consequence)
+            found.append(PhaseRisk(phase.name, phase.task, phase.required, *times, *figures))
+        yield found
 
 
 def expected_loss(flight: Flight, ahead: list[PhaseRisk]) -> float:

@@ -2,37 +2,74 @@
 
 from __future__ import annotations
 
-from ..model.mission import Subject
-from .figures import Figures
-from .masses import Supposing
+import math
 
-_PLATFORMS = 3  # in a larger fleet only the riskiest are searched, to keep an update quick
+import numpy as np
+
+from ..diagram.table import Floats
+from ..model.observation import Kind
+from .figures import Figures
+
 _LEAST = 1e-3
+_FIRST_ROUND = 3  # platforms, whose best components then set the bar for the others
+_NOISE = 1e-9
 
 
 def contributors(figures: Figures, count: int = 3) -> dict[str, float]:
-    """The share of the mission's unreliability that would go if a component could not fail: 1 - 1 / its RRW."""
-    flight, joint, risk = figures.flight, figures.joint, figures.unreliability
+    """The share of the mission's unreliability that would go if a component could not fail: 1 - 1 / its RRW.
+
+    A platform is passed over only if all its components together could not make the list.
+    """
+    flight, risk = figures.flight, figures.unreliability
     if flight.lost or risk == 0:
         return {}
-    without: dict[str, tuple[float, float]] = {}  # failure and total
-    riskiest = sorted(joint.answers, key=lambda platform: -joint.own(platform)[0])[:_PLATFORMS]
-    for platform, (first, second, clear) in joint.others(riskiest):
-        total = first + second + clear
-        failure_shift, total_shift = (
-            joint.shifts(platform, [(total, first, first), (total, total, total)]).sum(1).tolist()
-        )
-        for name, leaf in joint.answers[platform].diagram.leaves.items():
-            never = leaf.column + leaf.width - 1
-            without[f"{platform}.{name}"] = joint.first + failure_shift[never], joint.total + total_shift[never]
-    for name in flight.engine.model.shared:
-        perfect = flight.ask(figures.questions, [Supposing(Subject("", name), then="perfect")])
-        without[name] = perfect.first, perfect.total
-    # With no total left, an observed gate needs that component to have failed.
-    shares = {
-        name: min(1 - failure / total / risk, 1.0)
-        for name, (failure, total) in without.items()
-        if total > 1e-9 * joint.total
-    }
-    ranked = sorted(shares, key=lambda name: -round(shares[name], 9))
-    return {name: shares[name] for name in ranked[:count] if shares[name] >= _LEAST}
+    joint = figures.joint
+    all_others = joint.others_total()
+    failing = joint.others_first(all_others)
+    shares: dict[tuple[int, int, str], float] = {}  # the keys are in the order in which ties are listed
+
+    def add(key: tuple[int, int, str], failure: float, total: float) -> None:
+        if total > _NOISE * joint.total:  # with no total left, an observed gate needs that component to have failed
+            shares[key] = min(1 - failure / total / risk, 1.0)
+
+    def search(places: list[int]) -> None:
+        sums = [(all_others, failing, failing), (all_others, all_others, all_others)]
+        for place, shifts in joint.shifts(places, sums, only_never=True).items():
+            failure, total = (shifts.sum(0) + np.array([[joint.first], [joint.total]])).tolist()
+            bar = risk * (1 - _LEAST)
+            for order, (name, leaf) in enumerate(joint.stack.answers[place].diagram.leaves.items()):
+                if failure[leaf.never] <= bar * total[leaf.never]:
+                    add((place, order, f"{joint.platforms[place]}.{name}"), failure[leaf.never], total[leaf.never])
+
+    for order, name in enumerate(joint.cases.axes):
+        add((len(joint.platforms), order, name), *joint.if_never(name))
+    if len(joint.platforms) <= _FIRST_ROUND:
+        search(list(range(len(joint.platforms))))
+    else:
+        bounds = _bounds(figures, failing - risk * all_others)
+        waiting = np.argsort(-bounds).tolist()
+        for places in (waiting[:_FIRST_ROUND], waiting[_FIRST_ROUND:]):
+            best = sorted([*shares.values(), *[_LEAST] * count], reverse=True)[count - 1]
+            if hopeful := [place for place in places if bounds[place] >= best - _NOISE]:
+                search(hopeful)
+    ranked = sorted(shares, key=lambda key: (-round(shares[key], 9), key))
+    return {key[2]: shares[key] for key in ranked[:count] if shares[key] >= _LEAST}
+
+
+def _bounds(figures: Figures, excess: Floats) -> Floats:
+    """For each platform, a share that none of its components exceeds. `excess` is the others' FIRST over the mean.
+
+    With a perfect component it fails no less than never. Its past is at least as likely as before, and at most certain,
+    which can make other cases likelier too. That does not hold once a gate is known to have failed.
+    """
+    joint = figures.joint
+    certain = np.empty((len(excess), excess.shape[-1]))
+    for batch, (places, members) in joint.stack.groups.items():
+        certain[places] = batch.likelihood.take(members, 0).take(batch.scenario, 1)
+    certain = certain.reshape(len(excess), *[1] * (excess.ndim - 2), -1)
+    least = np.minimum(excess * joint.stack.table.sum(-1), excess * certain)
+    bounds = -least.reshape(len(least), -1).sum(1) / joint.first
+    for platform, reports in figures.flight.evidence.gates.items():
+        if platform in figures.answers and any(said.kind is Kind.FAILED for _, said in reports):
+            bounds[joint.platforms.index(platform)] = math.inf
+    return bounds

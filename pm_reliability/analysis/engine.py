@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-
-import numpy as np
+import threading
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache
 
 from ..diagram.flatten import check_cases
 from ..diagram.store import Store
+from ..diagram.table import Diagram
 from ..model.casting import own_alternatives
-from ..model.mission import Alternative, Model
-from .evidence import Reports
-from .fleet import Answer
-from .hazards import Exposure
-from .masses import Lifetimes, Masses, Supposing
-from .questions import Question
+from ..model.mission import Alternative, Model, Subject
+from ..model.timeline import KeptTracks
+from .answers import Answer, Request, answered
+from .masses import Lifetimes, Masses, Setting
 from .scenarios import Scenarios
 
 _FEW = 16  # scenarios; the masses of more are too large to keep
@@ -40,51 +39,93 @@ class Engine:
         self.stores: Mapping[str, Store] = {name: Store(model, vehicle) for name, vehicle in model.vehicles.items()}
         self.alternatives = _always_listed(model, self.scope)
         self.templates = [other for other in model.alternatives.values() if other.roles and len(self.scope) > 1]
-        self.lifetimes = lru_cache(maxsize=None)(lambda platform: Lifetimes(model, platform))
         self.scenarios = lru_cache(maxsize=8)(lambda known: Scenarios(model.causes, known))
+        self.tracks: KeptTracks = {}
+        self.worked_out = 0  # answers, so far
         # Room for every platform and its alternatives, so that a change on one leaves the others' answers standing.
-        room = 2 * len(self.scope) + sum(len(alternative.plans) for alternative in self.alternatives.values()) + 16
+        self._room = 2 * len(self.scope) + sum(len(other.plans) for other in self.alternatives.values()) + 16
         if self.templates:
-            room += _INSTANCES
-        self._masses = lru_cache(maxsize=min(room, 32))(self._work_out_masses)
-        self.answer = lru_cache(maxsize=room)(self._answer)
+            self._room += _INSTANCES
+        self._kept: OrderedDict[object, tuple[Request, Answer]] = OrderedDict()
+        self._lock = threading.Lock()
+        self._masses_alone = lru_cache(maxsize=8)(self._work_out_masses)
 
     def store(self, platform: str) -> Store:
         return self.stores[self.model.platforms[platform].name]
 
-    def _answer(
-        self,
-        platform: str,
-        question: Question,
-        exposure: Exposure,
-        reports: Reports,
-        scenarios: Scenarios,
-        supposing: tuple[Supposing, ...],
-        also: frozenset[float],
-    ) -> Answer:
-        """Questions whose times are all in `also` share their masses, as a plan and its alternatives usually can."""
-        diagram = self.store(platform).diagram(question.checks, question.form)
-        on, scenario = scenarios.local(self.lifetimes(platform).hazards.causes)
-        check_cases(diagram.shared, len(on) * diagram.cases, len(self.scope))
-        work_out = self._masses if also and len(on) <= _FEW else self._work_out_masses
-        grid, masses, likelihood = work_out(
-            platform, also.union(question.times), exposure, reports, scenarios, supposing
-        )
-        times = np.array(question.times)
-        columns = diagram.state_masses(masses, times.searchsorted([*grid, np.inf]))
-        table, values = diagram.outcomes(columns)
-        table *= likelihood.reshape(-1, *[1] * (table.ndim - 1))
-        scale = float(table.max()) or 1.0  # many unlikely observations must not underflow when multiplied
-        return Answer(diagram, times, columns, values, table / scale, likelihood / scale, scale, scenario)
+    @cached_property
+    def lifetimes(self) -> Mapping[str, Lifetimes]:
+        """Of each platform, and of "" for the shared components. Those of one type and the same causes share theirs."""
+        model = self.model
+        stresses: dict[str, dict[str, list[tuple[Subject, float]]]] = {name: {} for name in ("", *model.platforms)}
+        for name, cause in model.causes.items():
+            for subject, rate in cause.rates:
+                stresses[subject.platform].setdefault(name, []).append((subject, rate))
+        alike = defaultdict(list)
+        for platform, own in stresses.items():
+            alike[model.platforms[platform].name if platform else "", tuple(own)].append(platform)
+        found = {}
+        for (vehicle, _), platforms in alike.items():
+            lifetimes = Lifetimes(vehicle, model.components(platforms[0]), {name: stresses[name] for name in platforms})
+            found.update(dict.fromkeys(platforms, lifetimes))
+        return found
 
-    def _work_out_masses(
-        self,
-        platform: str,
-        times: frozenset[float],
-        exposure: Exposure,
-        reports: Reports,
-        scenarios: Scenarios,
-        supposing: tuple[Supposing, ...],
-    ) -> Masses:
-        lifetimes = self.lifetimes(platform)
-        return lifetimes.masses(times, exposure, scenarios.local(lifetimes.hazards.causes)[0], reports, supposing)
+    @cached_property
+    def tying(self) -> frozenset[str]:
+        """The platforms during one of whose phases a cause acts on another, or on a shared component."""
+        return frozenset(
+            cause.phase[0]
+            for cause in self.model.causes.values()
+            if cause.phase and any(subject.platform != cause.phase[0] for subject, _ in cause.rates)
+        )
+
+    def answers(
+        self, requests: Sequence[Request], scenarios: Scenarios, also: frozenset[float] = frozenset()
+    ) -> list[Answer]:
+        """Those that are not at hand are worked out in batches.
+
+        One platform's questions share their masses if their times are all in `also`, as a plan's and its alternatives'.
+        """
+        keys = [(request.key, scenarios) for request in requests]
+        found: dict[int, Answer] = {}
+        missing: dict[object, list[int]] = defaultdict(list)
+        with self._lock:
+            for place, (key, request) in enumerate(zip(keys, requests, strict=True)):
+                kept = self._kept.get(key)
+                if kept and kept[0] == request:
+                    self._kept.move_to_end(key)
+                    found[place] = kept[1]
+                else:
+                    missing[self.lifetimes[request.platform], request.question.checks, request.question.form].append(
+                        place
+                    )
+        for places in missing.values():
+            own = [requests[place] for place in places]
+            found.update(zip(places, self._work_out(own, scenarios, also), strict=True))
+        with self._lock:
+            for places in missing.values():
+                self.worked_out += len(places)
+                self._kept.update({keys[place]: (requests[place], found[place]) for place in places})
+            while len(self._kept) > self._room:
+                self._kept.popitem(last=False)
+        return [found[place] for place in range(len(requests))]
+
+    def _work_out(self, requests: Sequence[Request], scenarios: Scenarios, also: frozenset[float]) -> Iterator[Answer]:
+        """They ask the same checks of like platforms."""
+        first = requests[0]
+        lifetimes = self.lifetimes[first.platform]
+        local = scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)
+        diagram: Diagram = self.store(first.platform).diagram(first.question.checks, first.question.form)
+        check_cases(diagram.shared, len(local.on) * diagram.cases, len(self.scope))
+        if also and len(requests) == 1 and len(local.on) <= _FEW:
+            masses = self._masses_alone(first.setting, also.union(first.question.times), scenarios)
+            yield from answered(diagram, [first.question.times], masses, local)
+            return
+        for part in lifetimes.in_parts(requests, local):
+            times = [request.question.times for request in part]
+            masses = lifetimes.masses([request.setting for request in part], times, local)
+            yield from answered(diagram, times, masses, local)
+
+    def _work_out_masses(self, setting: Setting, times: frozenset[float], scenarios: Scenarios) -> Masses:
+        lifetimes = self.lifetimes[setting.platform]
+        return lifetimes.masses([setting], [times], scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes))

@@ -12,15 +12,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-import numpy as np
-
 from ..diagram.checks import Check
 from ..diagram.cut_sets import CutSets
 from ..model import tree
 from ..model.leg import Leg
 from ..model.mission import Subject
 from ..model.observation import Kind
-from .breakdown import chained, legs_ahead
+from .breakdown import chained, joined, legs_ahead
 from .fleet import Joint
 from .flight import Flight
 from .masses import Supposing
@@ -52,7 +50,7 @@ def failure_modes(flight: Flight, platform: str, count: int) -> list[list[Failur
     if not legs:
         return []
     finder = _Finder(flight, platform)
-    answers = chained(flight, (questions for _, questions in legs))
+    answers = chained(joined(flight, (questions for _, questions in legs)))
     return [
         finder.modes(leg, questions, *answer, count) for (leg, questions), answer in zip(legs, answers, strict=True)
     ]
@@ -76,15 +74,15 @@ class _Finder:
         """(end of interval, probability) for one event alone. These only rank the candidates."""
         flight, subject = self._flight, self._subject(event)
         exposure = flight.exposure(subject.platform) if subject.platform else flight.shared_exposure(subject.name)
-        grid, masses, _ = flight.masses(subject.platform, self._times, exposure, (), only=subject.name)
-        own = masses[:, flight.engine.lifetimes(subject.platform).hazards.modes[subject.name], :-1]
+        ends, masses, _ = flight.masses(subject.platform, self._times, exposure, only=subject.name)
+        own = masses[:, flight.engine.lifetimes[subject.platform].hazards.modes[subject.name], :-1]
         named = [subject.part in ("", mode) for mode in flight.engine.model.component(subject).modes]
         chances = known.scenario_probabilities() @ own[:, named].sum(1)
-        past = np.array(grid) <= flight.at
+        past = ends[:-1] <= flight.at
         if flight.evidence.gates and chances[past].any():  # a failed gate makes what lies under it likely
             down = flight.ask(flight.known, [Supposing(subject, by=flight.at)])
-            chances[past] *= _relative(down, known) * down.total / chances[past].sum() / known.total
-        return list(zip(grid, chances.tolist(), strict=True))
+            chances[past] *= down.unit_in(known) * down.total / chances[past].sum() / known.total
+        return list(zip(ends[:-1].tolist(), chances.tolist(), strict=True))
 
     def _chance(self, event: str, after: float, by: float) -> float:
         return sum(mass for end, mass in self._masses[event] if after < end <= by)
@@ -108,7 +106,7 @@ class _Finder:
         ):
             supposed = [Supposing(self._subject(event), *window) for event, window in zip(events, windows, strict=True)]
             part = self._flight.ask(questions, supposed)
-            share = (part.first if kind == "transition" else part.second) * _relative(part, joint)
+            share = (part.first if kind == "transition" else part.second) * part.unit_in(joint)
             failures = [self._failure(event, *window) for event, window in zip(events, windows, strict=True)]
             if share > 0:
                 found.append(FailureMode(kind, failure * share / (joint.first + joint.second), failures))
@@ -156,10 +154,6 @@ class _Finder:
                     todo += sorted(later)
             choices = [a for a in choices if not any(b != a and all(map(operator.le, b, a)) for b in choices)]
         return sorted(set(choices))
-
-
-def _relative(part: Joint, whole: Joint) -> float:
-    return math.exp(part.log_scale - whole.log_scale)
 
 
 def _split(choices: list[tuple[float, ...]], start: float, end: float) -> Iterator[tuple[str, Windows]]:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from ..model.casting import switches_called
+from ..model.leg import first_start
 from ..model.mission import Alternative, Plan
 from ..model.observation import Observation
-from ..model.timeline import timeline
+from ..model.timeline import Timeline, timeline
+from .answers import Answer
+from .cases import Stack, with_times
 from .engine import Engine
 from .evidence import Evidence
 from .fleet import Joint
@@ -32,26 +36,44 @@ class Staggering(NamedTuple):
 
 
 AS_PLANNED = Staggering()
+_FEW_CASES = 20_000  # more are not doubled for the sake of joining several switches at once
+
+
+class Risks(NamedTuple):
+    """By the diagrams, which know nothing of a phase that has failed already."""
+
+    mission: float
+    platforms: Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Figures:
     flight: Flight
     questions: Mapping[str, Question]
-    joint: Joint
+    answers: Mapping[str, Answer]
     staggering: Staggering
+    derived: Risks | None = None  # from the joint answer of the plan that it differs from
+
+    @cached_property
+    def joint(self) -> Joint:
+        return self.flight.join(self.answers)
 
     @property
     def unreliability(self) -> float:
-        return 1.0 if self.flight.lost else self.joint.first / self.joint.total
+        if self.flight.lost:
+            return 1.0
+        return self.derived.mission if self.derived else self.joint.first / self.joint.total
+
+    @cached_property
+    def _own(self) -> Mapping[str, float]:
+        if self.derived:
+            return self.derived.platforms
+        first, second, clear = self.joint.own.T
+        return dict(zip(self.answers, ((first + second) / (first + second + clear)).tolist(), strict=True))
 
     @cached_property
     def platforms(self) -> dict[str, float]:
-        broken, figures = {platform for platform, _ in self.flight.broken}, {}
-        for platform in self.questions:
-            first, second, clear = self.joint.own(platform)
-            figures[platform] = 1.0 if platform in broken else (first + second) / (first + second + clear)
-        return figures
+        return {**self._own, **{platform: 1.0 for platform, _ in self.flight.broken}}
 
     @cached_property
     def causes(self) -> dict[str, float]:
@@ -64,15 +86,73 @@ class Figures:
 
     def after_switch(self, plans: Mapping[str, Plan]) -> Figures:
         """The same history, with a switch to `plans` now."""
-        flight = replace(self.flight, timeline=self.flight.timeline.switched(plans, self.flight.at))
-        questions = {**self.questions, **{platform: whole_plan(flight, platform) for platform in plans}}
-        return Figures(flight, questions, flight.ask(questions), self.staggering)
+        return self.after_switches([plans])[0]
+
+    def after_switches(self, switches: Sequence[Mapping[str, Plan]]) -> list[Figures]:
+        """Each on its own. In a fleet, most change only their own platforms' answers, and so are not joined anew."""
+        found = self._answered(switches, self.flight.at)
+        pairs = enumerate(zip(switches, found, strict=True)) if len(self.answers) > 1 else ()
+        apart = [place for place, (plans, after) in pairs if self._leaves_the_rest(plans, after.flight)]
+        changes = [{platform: found[place].answers[platform] for platform in switches[place]} for place in apart]
+        for place, risks in zip(apart, self._derived(changes), strict=True):
+            if risks:
+                after = found[place]
+                found[place] = Figures(after.flight, after.questions, after.answers, self.staggering, risks)
+        for after in found:
+            if after.derived is None:
+                after.joint  # noqa: B018, so that a limit is met here and not wherever a figure is first read
+        return found
+
+    def _answered(self, switches: Sequence[Mapping[str, Plan]], at: float) -> list[Figures]:
+        flights, changed, requests = [], [], []
+        for plans in switches:
+            flight = self.flight.switched(plans, at)
+            questions = {platform: whole_plan(flight, platform) for platform in plans}
+            if not self.flight.engine.tying.isdisjoint(plans):
+                questions = {**self.questions, **questions}
+            flights.append(flight)
+            changed.append(questions)
+            requests += [flight.request(platform, asked) for platform, asked in questions.items()]
+        answers = iter(self.flight.work_out(requests))
+        return [
+            Figures(
+                flight,
+                {**self.questions, **questions},
+                {**self.answers, **dict(zip(questions, answers, strict=False))},
+                self.staggering,
+            )
+            for flight, questions in zip(flights, changed, strict=True)
+        ]
+
+    def _leaves_the_rest(self, plans: Mapping[str, Plan], after: Flight) -> bool:
+        """Whether a switch moves no cause that acts on others, nor the first use of a shared component."""
+        flight = self.flight
+        if not flight.engine.tying.isdisjoint(plans):
+            return False
+        for platform in plans:
+            was, now = first_start(flight.timeline[platform]), first_start(after.timeline[platform])
+            uses = (flight.first_uses[name] for name in flight.engine.model.platforms[platform].shared)
+            if now != was and any(first >= was or first > now for first in uses):
+                return False
+        return True
+
+    def _derived(self, changes: Sequence[Mapping[str, Answer]]) -> list[Risks | None]:
+        if not changes:
+            return []
+        joint = self.joint
+        read = with_times(joint.stack.read, Stack([answer for change in changes for answer in change.values()]).read)
+        before, after = (math.prod(len(times) + 1 for times in one.values()) for one in (joint.stack.read, read))
+        if len(changes) > 1 and after > max(2 * before, _FEW_CASES):
+            return [risks for change in changes for risks in self._derived([change])]
+        finer = joint.cases if after == before else self.flight.cases(read, len(self.answers))
+        return [one and Risks(one.first, {**self._own, **one.own}) for one in joint.switched(changes, finer)]
 
     @cached_property
     def alternatives(self) -> dict[str, Figures]:
         """Those of the engine that are on offer now, the most preferred first. A fleet's instances are not here."""
         offers = {name: self.offer(other) for name, other in self.flight.engine.alternatives.items()}
-        return {name: self.after_switch(plans) for name, plans in offers.items() if plans}
+        offered = {name: plans for name, plans in offers.items() if plans}
+        return dict(zip(offered, self.after_switches(list(offered.values())), strict=True))
 
     def offer(self, switch: Alternative) -> Mapping[str, Plan] | None:
         """The plans that a plain alternative or an instance would give now. None if it is not on offer."""
@@ -93,7 +173,7 @@ class Figures:
 
     def after_switch_at(self, plans: Mapping[str, Plan], at: float) -> Figures:
         """With a later switch, up to which only the platforms in `plans` are known to survive. Good for risks alone."""
-        return replace(self, flight=replace(self.flight, at=at)).after_switch(plans)
+        return self._answered([plans], at)[0]
 
     def with_reserve(self, share: float) -> Figures:
         """If that share of each charge could not be counted on."""
@@ -101,7 +181,7 @@ class Figures:
 
     def later(self, at: float) -> Figures:
         """If the plan in force is flown on until then and survived, and nothing more is observed."""
-        return _figures(replace(self.flight, at=at, cut_short={}, also={}), self.staggering)
+        return _figures(replace(self.flight, at=at, cut_short={}, also=frozenset()), self.staggering)
 
 
 def assess(
@@ -109,25 +189,32 @@ def assess(
 ) -> Figures:
     """The figures of the plan in force at `at`."""
     evidence = Evidence(engine.model, observations, at)
-    legs = timeline(engine.model, evidence.progress, at, staggering.delays, staggering.unlocated)
-    also: dict[str, frozenset[float]] = {}
-    for alternative in engine.alternatives.values():
-        for platform, plan in (legs.offer(alternative, at) or {}).items():
-            if not engine.lifetimes(platform).hazards.task_rates:  # with those, each plan has hazards of its own
-                known = also.get(platform) or frozenset([at, *(leg.end for leg in legs[platform])])
-                also[platform] = known.union(leg.end for leg in legs.tracks[platform].if_switched(plan, at).legs)
+    legs = timeline(engine.model, evidence.progress, at, staggering.delays, staggering.unlocated, engine.tracks)
+    also = _times_asked(engine, legs, at)
     return _figures(Flight(engine, evidence, at, legs, {}, also, staggering.head_start), staggering)
+
+
+def _times_asked(engine: Engine, legs: Timeline, at: float) -> frozenset[float]:
+    """By the plan and the alternatives of a lone platform. With rates by task, each plan has hazards of its own."""
+    platform = engine.scope[0]
+    if len(engine.scope) > 1 or engine.lifetimes[platform].hazards.task_rates:
+        return frozenset()
+    times = {at, *(leg.end for leg in legs[platform])}
+    for alternative in engine.alternatives.values():
+        for plan in (legs.offer(alternative, at) or {}).values():
+            times.update(leg.end for leg in legs.tracks[platform].if_switched(plan, at).legs)
+    return frozenset(times)
 
 
 def _figures(flight: Flight, staggering: Staggering) -> Figures:
     def asked(flight: Flight) -> Figures:
         questions = {platform: whole_plan(flight, platform) for platform in flight.engine.scope}
-        return Figures(flight, questions, flight.ask(questions), staggering)
+        return Figures(flight, questions, flight.answers(questions), staggering)
 
     survived = asked(flight)
     if survived.joint.total > 0:
         return survived
-    in_doubt = [platform for platform, answer in survived.joint.answers.items() if not answer.factors[-1].all()]
+    in_doubt = [platform for platform, (batch, member) in survived.answers.items() if batch.has_ruled_out[member]]
     mended = asked(reconcile_alone(flight, in_doubt))
     return mended if mended.joint.total > 0 else asked(reconcile(flight))
 

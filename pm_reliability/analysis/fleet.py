@@ -1,115 +1,101 @@
 """Join the platforms' separate answers.
 
-Given the causes and the interval in which each shared component fails (a "case"), the platforms are independent.
+Given a case the platforms are independent, so the logarithms of their chances add up. A hazard here is minus the
+logarithm of the chance that an outcome does not come about.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..diagram.flatten import check_cases
-from ..diagram.table import Diagram, Floats, Indices
+from ..diagram.table import Floats, Indices
+from .answers import Answer, Batch
+from .cases import Cases, Placing, Stack, grouped
 
-Outcomes = tuple[Floats, Floats, Floats]  # first, second and clear, per case
-_SUMS = np.array([[1.0, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 1, 1]])
-
-
-@dataclass(frozen=True)
-class Answer:
-    """One platform's answer to one question."""
-
-    diagram: Diagram
-    times: Floats
-    masses: Floats  # [local scenario, column]
-    values: list[Floats] | None  # per block, [local scenario, row, outcome], if they were kept
-    table: Floats  # [local scenario, state of each shared component…, outcome], in units of `scale`
-    likelihood: Floats  # [local scenario], in the same units; already in `table`
-    scale: float
-    scenario: Indices  # the local scenario of each scenario
-
-    @cached_property
-    def factors(self) -> Floats:
-        """[first, second, clear, second or clear, any; row of the flattened table]"""
-        return _SUMS.dot(self.table.reshape(-1, 3).T)
-
-    @cached_property
-    def shares(self) -> Floats:
-        """[row of the flattened table, outcome], given that the history is not ruled out."""
-        return (self.factors[:3] / np.maximum(self.factors[4], 1e-300)).T
-
-    @cached_property
-    def shared_times(self) -> dict[str, list[float]]:
-        """The times at which each shared component is read."""
-        return {
-            name: self.times[(leaf.states[:, 1:] != leaf.states[:, :-1]).any(0)].tolist()
-            for name, leaf in self.diagram.shared.items()
-        }
+_TINY = 1e-300
+_CERTAIN = 230.0  # the hazard of what is sure to come about: finite, so that it can be taken out of a sum again
+_TRUSTED = 0.01  # a risk of this share of the mean hazard, or more, survives the taking out of one platform's
 
 
-class Axis(NamedTuple):
-    """The states of a shared component that have some probability."""
+Weighing = tuple[Floats, Floats, Floats]  # of one platform's three outcomes, each laid out like `others_total`
 
-    modes: Indices
-    ends: Floats  # when its interval ends; infinite for "never"
-    masses: Floats  # [scenario, state]
-    healed: bool
+
+class Switched(NamedTuple):
+    first: float  # the probability of FIRST, for the fleet
+    own: dict[str, float]  # of FIRST or SECOND, for each platform that has another answer
+
+
+def _hazard(happens: Floats, does_not: Floats) -> Floats:
+    """From the weights of both sides, so that it keeps its digits whichever is small. It is 0 where both are."""
+    if not happens.any():
+        return np.zeros(happens.shape)
+    return np.minimum(np.log1p(happens / np.maximum(does_not, _TINY)), _CERTAIN)
+
+
+def _first_hazard(table: Floats) -> Floats:
+    return _hazard(table[..., 0], table[..., 1] + table[..., 2])
+
+
+def _staying(hazard: Floats) -> Floats:
+    return np.where(hazard < _CERTAIN, np.exp(-hazard), 0.0)
 
 
 class Joint:
-    """The outcomes of all the platforms together: FIRST if any has it, else SECOND if any has that, else CLEAR."""
+    """The outcomes of all the platforms together: FIRST if any has it, else SECOND if any has that, else CLEAR.
 
-    def __init__(self, weight: Floats, axes: Mapping[str, Axis], answers: Mapping[str, Answer]) -> None:
-        check_cases(axes, len(weight) * math.prod(len(axis.modes) for axis in axes.values()), len(answers))
-        self.answers = answers
-        self._axes = axes
-        names = ["", *axes]  # "" is the scenarios' axis
-        self._shapes = {name: [-1 if other == name else 1 for other in names] for name in names}
-        self._own: dict[str, tuple[float, float, float]] = {}
-        self._weight = weight.reshape(self._shapes[""])
-        for name, axis in axes.items():
-            self._weight = self._weight * axis.masses.reshape(len(weight), *self._shapes[name][1:])
-        self._places = {platform: self._place(answer) for platform, answer in answers.items()}
-        first, second, clear = self._join(self._nothing(), answers)
-        self._posterior = first + second + clear
-        self.first, self.second, self.clear = float(first.sum()), float(second.sum()), float(clear.sum())
-        self.total = self.first + self.second + self.clear
+    `first`, `second`, `clear` and `total` have a unit of their own.
+    """
 
-    def _place(self, answer: Answer) -> Indices:
-        """For each case, the row of the answer's flattened table. Axes that do not matter to it have length 1."""
-        place = answer.scenario.reshape(self._shapes[""])
-        for name, leaf in answer.diagram.shared.items():
-            axis = self._axes[name]
-            states = leaf.states[axis.modes, answer.times.searchsorted(axis.ends)].reshape(self._shapes[name])
-            place = place * (leaf.width << leaf.healing) + (
-                states + leaf.width if axis.healed and leaf.healing else states
-            )
-        return place
+    def __init__(self, platforms: Sequence[str], stack: Stack, cases: Cases) -> None:
+        self.platforms, self.stack, self.cases = platforms, stack, cases
+        self._placing = Placing(stack, cases)
+        self._totals = totals = stack.table.sum(-1)
+        self._ruling_out = None if totals.all() else self._placing.spread((totals == 0).astype(float))
+        logs = self._placing.spread(np.log(np.where(totals > 0, totals, 1.0)))
+        counted = logs if self._ruling_out is None else logs[self._ruling_out == 0]
+        self._log_unit = float(counted.max()) if counted.size else 0.0
+        self._unruled = np.exp(np.minimum(logs - self._log_unit, _CERTAIN))  # as if each 0 among the totals were 1
+        self._likelihood = self._unruled if self._ruling_out is None else self._unruled * (self._ruling_out == 0)
+        self._posterior = cases.weight * self._likelihood
+        self._own_hazards = _first_hazard(stack.table)
+        self._hazard = self._placing.spread(self._own_hazards)
+        self._failing = -np.expm1(-self._hazard)
+        self.total = float(self._posterior.sum())
+        self.first = min(float((self._posterior * self._failing).sum()), self.total)
 
-    def _nothing(self) -> Outcomes:
-        zero = np.zeros(self._weight.shape)
-        return zero, zero, self._weight
+    @cached_property
+    def _own_second_hazards(self) -> Floats:
+        return _hazard(self.stack.table[..., 1], self.stack.table[..., 2])
 
-    def _join(self, outcomes: Outcomes, platforms: Iterable[str]) -> Outcomes:
-        first, second, clear = outcomes
-        for platform in platforms:
-            own_first, own_second, own_clear, rest, total = self.answers[platform].factors.take(
-                self._places[platform], 1
-            )
-            first = first * total + (second + clear) * own_first
-            second = second * rest + clear * own_second
-            clear = clear * own_clear
-        return first, second, clear
+    @cached_property
+    def _second_hazard(self) -> Floats:
+        return self._placing.spread(self._own_second_hazards)
 
-    @property
-    def log_scale(self) -> float:
-        """The logarithm of the unit of `first`, `second`, `clear` and `total`."""
-        return sum(math.log(answer.scale) for answer in self.answers.values())
+    @cached_property
+    def _past_first(self) -> Floats:
+        return self._posterior * _staying(self._hazard)
+
+    @cached_property
+    def second(self) -> float:
+        return float((self._past_first * -np.expm1(-self._second_hazard)).sum())
+
+    @cached_property
+    def clear(self) -> float:
+        return float((self._past_first * _staying(self._second_hazard)).sum())
+
+    @cached_property
+    def _log_scale(self) -> float:
+        scales = (batch.scale[members] for batch, (_, members) in self.stack.groups.items())
+        return self._log_unit + sum(float(np.log(own).sum()) for own in scales)
+
+    def unit_in(self, other: Joint) -> float:
+        """This one's unit, in that of another with the same reports."""
+        return math.exp(self._log_scale - other._log_scale)
 
     @cached_property
     def _possible(self) -> Indices:
@@ -122,51 +108,119 @@ class Joint:
 
     def rows(self, answer: Answer) -> Indices:
         """For each of those cases, the row of a flattened table. The answer need not be one of those joined."""
-        return (self._place(answer) + np.zeros(self._posterior.shape, np.intp)).take(self._possible)
+        return self.cases.rows(answer).take(self._possible)
+
+    def by_scenario(self) -> tuple[Floats, Floats]:
+        """`first` and `total`, each split by scenario."""
+        axes = tuple(range(len(self.cases.axes)))
+        return (self._posterior * self._failing).sum(axes), self._posterior.sum(axes)
 
     def scenario_probabilities(self) -> Floats:
-        return self._posterior.reshape(len(self._posterior), -1).sum(1) / self.total
+        return self._posterior.reshape(-1, self.cases.shape[-1]).sum(0) / self.total
 
-    def _per_row(self, platform: str, weights: Floats) -> Floats:
-        """Add up per-case weights by the row of the platform's table that each case reads."""
-        place = self._places[platform]
-        if place.shape != weights.shape:
-            weights = weights.sum(tuple(np.flatnonzero(np.array(place.shape) < weights.shape)), keepdims=True)
-        return np.asarray(np.bincount(place.ravel(), weights.ravel(), self.answers[platform].table.size // 3), float)
+    @cached_property
+    def _span_weights(self) -> Floats:
+        return self._placing.gather(self._posterior)
 
-    def own(self, platform: str) -> tuple[float, float, float]:
-        """The probabilities of one platform's own outcomes, whatever the others' are."""
-        if len(self.answers) == 1:
-            return self.first / self.total, self.second / self.total, self.clear / self.total
-        if platform not in self._own:
-            first, second, clear = self._per_row(platform, self._posterior).dot(self.answers[platform].shares).tolist()
-            self._own[platform] = first / self.total, second / self.total, clear / self.total
-        return self._own[platform]
+    @cached_property
+    def own(self) -> Floats:
+        """[platform, outcome]: the probabilities of each one's own outcomes, whatever the others' are."""
+        return _own(self.stack, self._span_weights)
 
-    def others(self, platforms: Sequence[str]) -> Iterator[tuple[str, Outcomes]]:
-        """For each of `platforms`, the joint outcomes of all the others, per case."""
+    def if_never(self, name: str) -> tuple[float, float]:
+        """`first` and `total` if a shared component could not fail."""
+        place, axis = list(self.cases.axes).index(name), self.cases.axes[name]
+        never = int(axis.cells.searchsorted(len(axis.ends) - 1))
+        rest = Cases(self.cases.scenarios, {key: one for key, one in self.cases.axes.items() if key != name}, 1)
+        posterior = rest.weight * self._likelihood.take(never, place)
+        return float((posterior * self._failing.take(never, place)).sum()), float(posterior.sum())
 
-        def split(names: Sequence[str], outside: Outcomes) -> Iterator[tuple[str, Outcomes]]:
-            if len(names) == 1:
-                yield names[0], outside
-            elif names:
-                left, right = names[: len(names) // 2], names[len(names) // 2 :]
-                yield from split(left, self._join(outside, right))
-                yield from split(right, self._join(outside, left))
+    # One platform against the rest.
 
-        return split(platforms, self._join(self._nothing(), (name for name in self.answers if name not in platforms)))
+    def others_total(self, values: Floats | None = None) -> Floats:
+        """For each platform, the weight of the others' histories within its spans: [platform, span…, scenario].
 
-    def shifts(self, platform: str, sums: Sequence[Outcomes]) -> Floats:
-        """[sum, local scenario, column]: how each weighted sum of the platform's outcomes moves with a leaf's state."""
-        answer = self.answers[platform]
-        per_row = {id(weights): weights for outcomes in sums for weights in outcomes}  # most are given more than once
-        per_row = {key: self._per_row(platform, weights) for key, weights in per_row.items()}
-        rows = np.array([[per_row[id(weights)] for weights in outcomes] for outcomes in sums])
-        weights = rows.transpose(0, 2, 1).reshape(len(sums), *answer.table.shape)
-        shifts = [
-            answer.diagram.shifts(
-                masses, weights[:, scenario] * likelihood, answer.values and [v[scenario] for v in answer.values]
-            )
-            for scenario, (masses, likelihood) in enumerate(zip(answer.masses, answer.likelihood, strict=True))
-        ]
-        return np.array(shifts).transpose(1, 0, 2)
+        Its own factor is the same throughout a span, so it is divided out of the fleet's sum there. `values` weighs
+        the cases further.
+        """
+        totals = self._totals
+        plain = self._span_weights if values is None else self._placing.gather(self._posterior * values)
+        if self._ruling_out is None:
+            return plain / totals
+        weights = self.cases.weight * self._unruled * (self._ruling_out == 1)
+        revived = self._placing.gather(weights if values is None else weights * values)
+        return np.where(totals > 0, plain / np.maximum(totals, _TINY), revived)
+
+    def others_first(self, total: Floats) -> Floats:
+        """The part of `others_total` in which one of them has FIRST."""
+        if len(self.platforms) == 1:
+            return np.zeros(total.shape)
+        own = self._own_hazards
+        first = (self.others_total(self._failing) + total * np.expm1(-own)) * np.exp(np.minimum(own, 1))
+        if (own > 1).any():
+            first = np.where(own > 1, total - self.others_staying(total), first)
+        return np.clip(first, 0.0, total)
+
+    def others_staying(self, total: Floats, *, is_clear: bool = False) -> Floats:
+        """The part in which none has FIRST or, with `is_clear`, SECOND either."""
+        own, joint = self._own_hazards, self._hazard
+        if is_clear:
+            own, joint = own + self._own_second_hazards, joint + self._second_hazard
+        staying = self.others_total(np.exp(-joint)) * np.exp(own)
+        return np.where(staying > math.exp(1 - _CERTAIN) * total, staying, 0.0)
+
+    def weighed(
+        self, places: Sequence[int], sums: Sequence[Weighing]
+    ) -> Iterator[tuple[Batch, list[int], list[int], Floats]]:
+        """Batch by batch: places, their members, and the sums as [member, local scenario, sum, state…, outcome]."""
+        weights = np.array([[one.take(places, 0) for one in outcomes] for outcomes in sums])
+        weights = np.moveaxis(weights, (0, 1), (1, -1))  # [platform, sum, span…, scenario, outcome]
+        for batch, (chosen, members) in grouped([self.stack.answers[place] for place in places]).items():
+            own = weights.take(chosen, 0)
+            own = batch.by_state(own.reshape(-1, *own.shape[2:])[(slice(None), *self.stack.used(batch))])
+            own = own.reshape(len(members), len(sums), *own.shape[1:]).swapaxes(1, 2)
+            yield batch, [places[one] for one in chosen], members, own
+
+    def shifts(self, places: Sequence[int], sums: Sequence[Weighing], *, only_never: bool = False) -> dict[int, Floats]:
+        """For the platforms at those places, [local scenario, sum, column]: how each sum moves with a leaf's state."""
+        found: dict[int, Floats] = {}
+        for batch, chosen, members, weights in self.weighed(places, sums) if places else ():
+            found.update(zip(chosen, batch.shifts(members, weights, only_never), strict=True))
+        return found
+
+    def switched(self, changes: Sequence[Mapping[str, Answer]], finer: Cases) -> list[Switched | None]:
+        """With other answers for some platforms, which rule out the same histories. `finer` has their times too.
+
+        None where the risk falls so far that it has to be joined anew to keep its digits.
+        """
+        places = {platform: place for place, platform in enumerate(self.platforms)}
+        answers = []
+        for change in changes:
+            for platform, answer in change.items():
+                answers += [answer, self.stack.answers[places[platform]]]
+        stack = Stack(answers, finer.axes)
+        placing, own_hazards = Placing(stack, finer), _first_hazard(stack.table)
+        own_hazards[1::2] *= -1
+        posterior, hazard = self._posterior, self._hazard
+        if finer is not self.cases:
+            posterior = finer.weight * finer.refined(self._likelihood, self.cases)
+            hazard = finer.refined(hazard, self.cases)
+        own = iter(_own(stack, placing.gather(posterior))[::2, :2].sum(1).tolist())
+        chances, hazard = posterior.ravel() / posterior.sum(), hazard.ravel()
+        least, first = _TRUSTED * float(chances.dot(hazard)), 0
+        found: list[Switched | None] = []
+        for change in changes:
+            stop = first + 2 * len(change)
+            after = placing.spread(own_hazards, first, stop).ravel()
+            after += hazard
+            risk = -float(chances.dot(np.expm1(np.negative(after, out=after), out=after)))
+            risks = {platform: next(own) for platform in change}
+            found.append(Switched(min(risk, 1.0), risks) if risk > least else None)
+            first = stop
+        return found
+
+
+def _own(stack: Stack, weights: Floats) -> Floats:
+    table = stack.table.reshape(len(weights), -1, 3)
+    shares = weights.reshape(len(weights), 1, -1) / np.maximum(table.sum(2), _TINY)[:, None] @ table
+    return shares[:, 0] / shares.sum(2)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,13 +12,16 @@ import numpy as np
 from ..diagram.checks import Check
 from ..diagram.table import Floats
 from ..model.leg import Leg, Legs, first_start
+from ..model.mission import Plan
 from ..model.observation import Kind
 from ..model.timeline import Timeline
+from .answers import Answer, Request
+from .cases import Axis, Cases, Read, Stack
 from .engine import Engine
 from .evidence import Evidence
-from .fleet import Answer, Axis, Joint
+from .fleet import Joint
 from .hazards import Exposure, Window
-from .masses import Supposing
+from .masses import Setting, Supposing
 from .questions import Question, Timed, question
 from .scenarios import Scenarios
 
@@ -36,7 +39,7 @@ class Flight:
     at: float
     timeline: Timeline
     cut_short: Survived  # the flown legs that cannot have been survived in full
-    also: Mapping[str, frozenset[float]]  # by platform: the times that its plan and its alternatives ask about
+    also: frozenset[float] = frozenset()  # of a lone platform: the times that its plan and its alternatives ask about
     head_start: float = 0.0  # how long the mission had run at time 0
     reserve: float = 0.0  # the share of each charge that is not counted on
     # While options are scored one platform at a time, these stand in for what the others' plans would settle.
@@ -46,6 +49,9 @@ class Flight:
     @cached_property
     def scenarios(self) -> Scenarios:
         return self.engine.scenarios(self.evidence.causes)
+
+    def switched(self, plans: Mapping[str, Plan], at: float) -> Flight:
+        return replace(self, at=at, timeline=self.timeline.switched(plans, at))
 
     def observed(self, platform: str) -> list[Timed]:
         """The checks that the observations of gates make."""
@@ -79,9 +85,20 @@ class Flight:
         return any(leg.phase.required for _, leg in self.broken)
 
     def exposure(self, platform: str) -> Exposure:
-        hazards, legs = self.engine.lifetimes(platform).hazards, self.timeline[platform]
-        tasks = tuple((leg.phase.task, leg.start, leg.end) for leg in legs if leg.phase.task in hazards.task_rates)
-        return Exposure(first_start(legs), tasks, tuple(map(self._windows, hazards.causes)), self.reserve)
+        hazards, legs = self.engine.lifetimes[platform].hazards, self.timeline[platform]
+        tasks: tuple[tuple[str, float, float], ...] = ()
+        if hazards.task_rates:
+            tasks = tuple((leg.phase.task, leg.start, leg.end) for leg in legs if leg.phase.task in hazards.task_rates)
+        return Exposure(first_start(legs), tasks, self._all_windows(hazards.causes), self.reserve)
+
+    @cached_property
+    def _known_windows(self) -> dict[tuple[str, ...], tuple[tuple[Window, ...], ...]]:
+        return {(): ()}
+
+    def _all_windows(self, causes: tuple[str, ...]) -> tuple[tuple[Window, ...], ...]:
+        if causes not in self._known_windows:
+            self._known_windows[causes] = tuple(map(self._windows, causes))
+        return self._known_windows[causes]
 
     def _windows(self, name: str) -> tuple[Window, ...]:
         if name in self.windows:
@@ -92,67 +109,87 @@ class Flight:
             return ((max(start - self.head_start, 0.0), max(end - self.head_start, 0.0)),)
         return phase_windows(self.timeline[cause.phase[0]], cause.phase[1])
 
-    def answer(self, platform: str, asked: Question, supposing: Sequence[Supposing] = ()) -> Answer:
-        return self.engine.answer(
-            platform,
-            asked,
-            self.exposure(platform),
-            self.evidence.components.get(platform, ()),
-            self.scenarios,
-            tuple(one for one in supposing if one.subject.platform == platform),
-            self.also.get(platform, frozenset()),
-        )
+    def request(self, platform: str, asked: Question, supposing: Sequence[Supposing] = ()) -> Request:
+        own = tuple(one for one in supposing if one.subject.platform == platform) if supposing else ()
+        reports = self.evidence.components.get(platform, ())
+        return Request(platform, asked, Setting(platform, self.exposure(platform), reports, own))
+
+    def work_out(self, requests: Sequence[Request]) -> list[Answer]:
+        """They may be those of another timeline, with the same observations."""
+        return self.engine.answers(requests, self.scenarios, self.also)
+
+    def answers(self, questions: Mapping[str, Question], supposing: Sequence[Supposing] = ()) -> dict[str, Answer]:
+        requests = [self.request(platform, asked, supposing) for platform, asked in questions.items()]
+        return dict(zip(questions, self.work_out(requests), strict=True))
 
     def ask(self, questions: Mapping[str, Question], supposing: Sequence[Supposing] = ()) -> Joint:
         """Join the answers of the platforms in `questions`."""
-        answers = {platform: self.answer(platform, asked, supposing) for platform, asked in questions.items()}
-        return self.join(answers, self.shared_times(answers.values()), supposing)
-
-    def shared_times(self, answers: Collection[Answer]) -> dict[str, list[float]]:
-        """When any of the answers reads each shared component."""
-        return {
-            name: sorted({time for answer in answers for time in answer.shared_times.get(name, ())})
-            for name in self.engine.model.shared
-        }
+        return self.join(self.answers(questions, supposing), supposing)
 
     def join(
-        self, answers: Mapping[str, Answer], read: Mapping[str, list[float]], supposing: Sequence[Supposing] = ()
+        self, answers: Mapping[str, Answer], supposing: Sequence[Supposing] = (), read: Read | None = None
     ) -> Joint:
-        """The cases tell apart the intervals between the times in `read`."""
-        engine, reports = self.engine, self.evidence.components
-        weight, axes = self.scenarios.prior, {}
-        for platform in reports:
-            if platform and platform not in engine.scope and engine.lifetimes(platform).hazards.causes:
-                weight = weight * self.masses(platform, (), self.exposure(platform), ())[2]
-        for name, times in read.items():
-            likelihood, axis = self._axis(name, times, [one for one in supposing if one.subject.whole == ("", name)])
+        """The cases tell apart the intervals between the times in `read`: by default, those that the answers read."""
+        stack = Stack(list(answers.values()), read or ())
+        return Joint(list(answers), stack, self.cases(stack.read if read is None else read, len(answers), supposing))
+
+    def cases(self, read: Read, platforms: int, supposing: Sequence[Supposing] = ()) -> Cases:
+        weight, axes = self._prior, {}
+        for name in sorted(self.engine.model.shared):
+            own = tuple(one for one in supposing if one.subject.whole == ("", name))
+            likelihood, axis = self._axis(name, read.get(name, np.zeros(0)), own)
             weight = weight * likelihood
-            if times:
+            if name in read:
                 axes[name] = axis
-        return Joint(weight, axes, answers)
+        return Cases(weight, axes, platforms)
+
+    @cached_property
+    def _prior(self) -> Floats:
+        """Of the scenarios, given the reports on the platforms that are out of scope."""
+        engine, weight = self.engine, self.scenarios.prior
+        if len(engine.scope) < len(engine.model.platforms):
+            for platform in self.evidence.components:
+                if platform and platform not in engine.scope and engine.lifetimes[platform].hazards.causes:
+                    weight = weight * self.masses(platform, (), self.exposure(platform))[2]
+        return weight
 
     def masses(
-        self, platform: str, times: Sequence[float], exposure: Exposure, supposing: Sequence[Supposing], only: str = ""
-    ) -> tuple[list[float], Floats, Floats]:
-        """A platform's grid, masses and likelihood per scenario, from the reports on all components or `only` one."""
-        lifetimes = self.engine.lifetimes(platform)
-        on, scenario = self.scenarios.local(lifetimes.hazards.causes)
+        self,
+        platform: str,
+        times: Iterable[float],
+        exposure: Exposure,
+        supposing: tuple[Supposing, ...] = (),
+        only: str = "",
+    ) -> tuple[Floats, Floats, Floats]:
+        """A platform's intervals' ends, masses and likelihood per scenario, from all its reports or `only` one's."""
+        lifetimes = self.engine.lifetimes[platform]
+        local = self.scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)
         reports = tuple(r for r in self.evidence.components.get(platform, ()) if only in ("", r.subject.name))
-        grid, masses, likelihood = lifetimes.masses(times, exposure, on, reports, supposing)
-        return grid, masses[scenario], likelihood[scenario]
+        ends, masses, likelihood = lifetimes.masses([Setting(platform, exposure, reports, supposing)], [times], local)
+        return ends[:, 0], masses[local.of_scenario, ..., 0], likelihood[local.of_scenario, 0]
+
+    @cached_property
+    def first_uses(self) -> dict[str, float]:
+        """When the first platform that reads each shared component starts."""
+        model = self.engine.model
+        starts = dict.fromkeys(model.vehicles, math.inf)
+        for platform, vehicle in model.platforms.items() if model.shared else ():
+            start = first_start(self.timeline[platform])
+            if start < starts[vehicle.name]:
+                starts[vehicle.name] = start
+        users = {name: [own for own in starts if name in model.vehicles[own].shared] for name in model.shared}
+        return {name: min(map(starts.__getitem__, own), default=math.inf) for name, own in users.items()}
 
     def shared_exposure(self, name: str) -> Exposure:
-        platforms = self.engine.model.platforms
-        starts = [first_start(legs) for platform, legs in self.timeline.items() if name in platforms[platform].shared]
-        windows = tuple(map(self._windows, self.engine.lifetimes("").hazards.causes))
-        return Exposure(self.shared_starts.get(name, min(starts, default=math.inf)), (), windows, self.reserve)
+        windows = self._all_windows(self.engine.lifetimes[""].hazards.causes)
+        return Exposure(self.shared_starts.get(name, self.first_uses[name]), (), windows, self.reserve)
 
-    def _axis(self, name: str, times: list[float], supposing: list[Supposing]) -> tuple[Floats, Axis]:
-        grid, masses, likelihood = self.masses("", times, self.shared_exposure(name), supposing, only=name)
-        own = masses[:, self.engine.lifetimes("").hazards.modes[name]]
-        ends = np.array([*times, math.inf])
-        merged = np.add.reduceat(own, [0, *np.searchsorted(grid, times, side="right")], 2)
+    def _axis(self, name: str, times: Floats, supposing: tuple[Supposing, ...]) -> tuple[Floats, Axis]:
+        grid, masses, likelihood = self.masses("", times.tolist(), self.shared_exposure(name), supposing, only=name)
+        own = masses[:, self.engine.lifetimes[""].hazards.modes[name]]
+        merged = np.add.reduceat(own, np.append(0, grid.searchsorted(times, "right")), 2)
         merged[:, 0, -1], merged[:, 1:, -1] = merged[:, :, -1].sum(1), 0.0
-        modes, intervals = np.nonzero(merged.any(0))
-        healed = any(one.then == "healed" for one in supposing)
-        return likelihood, Axis(modes, ends[intervals], merged[:, modes, intervals], healed)
+        is_kept = merged.sum(0) > 0
+        is_kept[0, -1] = True
+        cells = np.flatnonzero(is_kept)
+        return likelihood, Axis(np.append(times, math.inf), cells, merged.reshape(len(merged), -1).T.take(cells, 0))

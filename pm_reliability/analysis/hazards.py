@@ -1,4 +1,4 @@
-"""The hazards of one platform's components (or the shared ones) over a grid of times.
+"""The hazards of the components of like platforms (or of the shared ones), each over a grid of times of its own.
 
 Interval 0 ends at the grid's first time and has no length: it holds what is failed from the start. A channel is a
 way to fail or change: first every failure mode, then every Markov transition.
@@ -7,19 +7,22 @@ way to fail or change: first every failure mode, then every Markov transition.
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..diagram.table import Floats
-from ..model.lifetime import Law
-from ..model.mission import Model, Subject
+from ..model.lifetime import Component, Law
+from ..model.mission import Subject
 from ..model.observation import Kind
 from .endurance import Estimate, estimates
-from .evidence import Reports
+from .evidence import Report
+from .scenarios import Local
 
 Window = tuple[float, float]
+Stresses = Mapping[str, Sequence[tuple[Subject, float]]]  # by cause: the rates that it adds on one platform
 
 
 class Exposure(NamedTuple):
@@ -31,9 +34,23 @@ class Exposure(NamedTuple):
     reserve: float = 0.0  # the share of each charge that is not counted on
 
 
+class Member(NamedTuple):
+    """One platform in a batch."""
+
+    platform: str
+    grid: list[float]
+    exposure: Exposure
+    reports: Sequence[Report]  # on the components of which more is said than that they work
+
+    def after(self, time: float) -> int:
+        """The first interval that does not begin before then."""
+        return bisect_left(self.grid, time) + 1
+
+
 class Hazards:
-    def __init__(self, model: Model, platform: str) -> None:
-        self.components = components = model.components(platform)
+    def __init__(self, components: Mapping[str, Component], stresses: Mapping[str, Stresses]) -> None:
+        """`stresses` has each platform, and the same causes for all of them."""
+        self.components = components
         self.modes: dict[str, slice] = {}
         self.transitions: dict[str, slice] = {}
         laws: list[Law] = []
@@ -60,13 +77,14 @@ class Hazards:
             for task in {task for law in laws for task, _ in law.rate_in}
         }
         self._knots = sorted({age - law.age for law in laws for age, _ in law.cdf if age > law.age})
-        stresses = {
-            name: sum(rate * self._channels(subject) for subject, rate in cause.rates if subject.platform == platform)
-            for name, cause in model.causes.items()
-            if any(subject.platform == platform for subject, _ in cause.rates)
-        }
-        self.causes = tuple(stresses)
-        self._stresses = np.array(list(stresses.values()))
+        self.causes = tuple(next(iter(stresses.values())))
+        self._places = {platform: place for place, platform in enumerate(stresses)}
+        added = np.zeros((len(self.causes), len(self._rates), len(stresses)))
+        for place, own in enumerate(stresses.values()):
+            for cause, rates in enumerate(own.values()):
+                added[cause, :, place] = sum(rate * self._channels(subject) for subject, rate in rates)
+        self._stressed = np.flatnonzero(added.any((0, 2)))
+        self._stresses = added[:, self._stressed]  # [cause, stressed channel, platform]
 
     def _channels(self, subject: Subject) -> Floats:
         """How a rate given for `subject` divides among the channels."""
@@ -93,7 +111,7 @@ class Hazards:
         times += [time for _, start, end in exposure.tasks for time in (start, end)]
         return times + [time for windows in exposure.windows for window in windows for time in window]
 
-    def estimates(self, exposure: Exposure, reports: Reports) -> dict[int, list[Estimate]]:
+    def estimates(self, exposure: Exposure, reports: Sequence[Report]) -> dict[int, list[Estimate]]:
         """For each mode that has an endurance."""
         found = {}
         for row, (name, mode, law) in self._endurances.items():
@@ -101,28 +119,47 @@ class Hazards:
             found[row] = estimates(law, exposure.start, own, exposure.reserve)
         return found
 
-    def over(self, grid: list[float], exposure: Exposure, on: Floats, reports: Reports) -> tuple[Floats, Floats]:
-        """The constant hazards [scenario, channel, interval], and [channel, interval], 1 where wear applies."""
+    def over(self, members: Sequence[Member], starts: Floats, local: Local) -> tuple[Floats, NDArray[np.bool_]]:
+        """The constant hazards [scenario, channel, interval, member], and for each channel whether wear applies.
 
-        def after(time: float) -> int:
-            return bisect_left(grid, time) + 1
+        `starts` is [interval, member].
+        """
+        begun = starts >= np.array([member.exposure.start for member in members])
+        ageing = begun[None].repeat(len(self._rates), 0)
+        rates = self._rates[None, :, None, None] * begun
+        for place, member in enumerate(members if self.task_rates else ()):
+            for task, start, end in member.exposure.tasks:
+                rates[0, :, member.after(start) : member.after(end), place] = self.task_rates[task]
+        if len(local.on) > 1:
+            rates = rates.repeat(len(local.on), 0)
+        if local.rate_factors is not None:
+            rates[:, : len(self.laws)] *= local.rate_factors[:, :, None, None]
+        stressed = ageing.copy()
+        for place, member in enumerate(members):
+            for subject, said in member.reports:
+                if said.kind is Kind.RATE or said.kind is Kind.FROZEN:
+                    rows, later = self._replaced(subject), slice(member.after(said.at), None)
+                    own = rates[..., place]
+                    own[:, rows, later] = 0.0
+                    ageing[rows, later, place] = False
+                    stressed[rows, later, place] = said.kind is Kind.RATE
+                    if said.kind is Kind.RATE:
+                        own[:, :, later] += said.value * self._channels(subject)[:, None]
+        if len(self._stressed):
+            rates[:, self._stressed] += self._added(members, starts, local.on) * stressed[self._stressed]
+        return rates, ageing
 
-        ageing = np.zeros((len(self._rates), len(grid)))
-        ageing[:, after(exposure.start) :] = 1.0
-        rates, stressed = self._rates[:, None] * ageing, ageing.copy()
-        for task, start, end in exposure.tasks:
-            rates[:, after(start) : after(end)] = self.task_rates[task]
-        for subject, said in reports:
-            if said.kind is Kind.RATE or said.kind is Kind.FROZEN:
-                rows, later = self._replaced(subject), slice(after(said.at), None)
-                rates[rows, later] = ageing[rows, later] = 0.0
-                stressed[rows, later] = said.kind is Kind.RATE
-                if said.kind is Kind.RATE:
-                    rates[:, later] += said.value * self._channels(subject)[:, None]
-        if not self.causes:
-            return rates[None], ageing
-        during = np.zeros((len(self.causes), len(grid)))
-        for cause, windows in enumerate(exposure.windows):
-            for start, end in windows:
-                during[cause, after(start) : after(end)] = 1.0
-        return rates + (on[:, None, :] * self._stresses.T) @ during * stressed, ageing
+    def _added(self, members: Sequence[Member], starts: Floats, on: Floats) -> Floats:
+        """By the causes: [scenario, stressed channel, interval, member]."""
+        sharing: dict[tuple[tuple[Window, ...], ...], list[int]] = {}
+        for place, member in enumerate(members):
+            sharing.setdefault(member.exposure.windows, []).append(place)
+        during = np.zeros((len(self.causes), *starts.shape), dtype=bool)
+        for windows, places in sharing.items():
+            own = starts[:, places]
+            for cause, spans in enumerate(windows):
+                for start, end in spans:
+                    during[cause][:, places] |= (start <= own) & (own < end)
+        stresses = self._stresses[:, :, None, [self._places[member.platform] for member in members]]
+        added = stresses * during[:, None]
+        return on.dot(added.reshape(len(added), -1)).reshape(len(on), *added.shape[1:])

@@ -15,14 +15,18 @@ from .evidence import Report, Reports
 class History:
     """Per scenario: where the component's probability lies, and how likely the reports were."""
 
-    def __init__(self, component: Component, steps: Floats, reports: Reports, interval_of: Mapping[float, int]) -> None:
-        """`steps` is [scenario, interval, working state, state], with the failure modes as the last states."""
+    def __init__(
+        self, component: Component, initial: Floats, steps: Floats, reports: Reports, interval_of: Mapping[float, int]
+    ) -> None:
+        """`initial` is each mode's chance at the start. `steps` is [scenario, interval, working state, state], with
+        the failure modes as the last states.
+        """
         scenarios, intervals, working, _ = steps.shape
         self._component = component
         self.alive = np.zeros((scenarios, working))
         self.failed = np.zeros((scenarios, len(component.modes), intervals))
         self.likelihood = np.ones(scenarios)
-        self.failed[:, :, 0] = [law.probability for law in component.laws]
+        self.failed[:, :, 0] = initial
         self.alive[:, 0] = np.maximum(1 - self.failed[:, :, 0].sum(1), 0.0)
         self._state = 0  # the working state last reported
         self._possible = np.ones(len(component.modes), dtype=bool)

@@ -5,20 +5,24 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..diagram.checks import FIRST, SECOND, Form
+from ..diagram.healing import healing
+from ..diagram.table import Floats
 from ..model.mission import Subject
 from ..model.progress import Progress, quietly
-from .breakdown import segments, span_question, spans
+from .answers import Answer, Batch
+from .breakdown import chained, joined, span_question, spans
+from .extremes import extremes
 from .figures import Figures
 from .fleet import Joint
 from .flight import Flight
 from .masses import Supposing
 from .questions import Question
-from .what_if import subjects, with_failure
+from .what_if import subjects
 
 
 @dataclass(frozen=True)
@@ -40,35 +44,45 @@ def importance(figures: Figures, platforms: Sequence[str] = (), progress: Progre
     platforms = platforms or flight.engine.scope
     mission = dict.fromkeys(map(str, names), 0.0)
     transition, in_phase, birnbaum = (defaultdict[str, list[float]](list) for _ in range(3))
-    reached = 1.0
-    for _, segment in zip(progress(spans(flight), "segments"), segments(flight), strict=True):
-        entering = _on_entry(flight, platforms, segment.start) if segment.transition > 0 else {}
-        inside, critical, passing = _inside(flight, platforms, segment.start, segment.end)
+    times, reached = spans(flight), 1.0
+    asked = [
+        {name: span_question(flight, name, *span, form=Form.WITH_ENTRY) for name in flight.engine.scope}
+        for span in times
+    ]
+    answered = zip(progress(times, "segments"), asked, chained(joined(flight, asked)), strict=True)
+    for span, questions, (joint, on_entry, within) in answered:
+        entering: dict[str, float] = {}
+        inside: dict[str, float] = {}
+        critical: dict[str, float] = {}
+        if joint.total > 0:
+            segment = _Segment(flight, platforms, questions, joint)
+            entering = segment.on_entry() if on_entry > 0 else {}
+            inside, critical = segment.inside(*span)
+        share = reached / joint.total if joint.total > 0 else 0.0
         for name in mission:
-            shares = reached * entering.get(name, 0.0), reached * inside.get(name, 0.0)
-            mission[name] += sum(shares)
-            transition[name].append(_share(shares[0], segment.failure))
-            in_phase[name].append(_share(shares[1], segment.failure))
-            birnbaum[name].append(reached * critical.get(name, 0.0))
-        reached *= passing
+            parts = share * entering.get(name, 0.0), share * inside.get(name, 0.0)
+            mission[name] += sum(parts)
+            transition[name].append(_share(parts[0], on_entry + within))
+            in_phase[name].append(_share(parts[1], on_entry + within))
+            birnbaum[name].append(share * critical.get(name, 0.0))
+        reached = share * joint.clear
     result = {}
-    for subject in progress(names, "components"):
-        name, failed, perfect = str(subject), with_failure(figures, subject), _if_perfect(figures, subject)
-        worst = failed.unreliability if failed else None
+    for subject, (worst, perfect) in zip(progress(names, "components"), extremes(figures, names), strict=True):
+        name = str(subject)
         result[name] = Importance(
             _share(mission[name], risk),
             transition[name],
             in_phase[name],
             birnbaum[name],
-            None
-            if worst is None or perfect is None
-            else 0.0
-            if math.isclose(worst, perfect, rel_tol=1e-12)
-            else worst - perfect,
+            None if worst is None or perfect is None else _difference(worst, perfect),
             None if worst is None else _ratio(worst, risk),
             None if perfect is None else _ratio(risk, perfect),
         )
     return result
+
+
+def _difference(worst: float, perfect: float) -> float:
+    return 0.0 if math.isclose(worst, perfect, rel_tol=1e-12) else worst - perfect
 
 
 def _share(part: float, whole: float) -> float:
@@ -79,70 +93,91 @@ def _ratio(top: float, bottom: float) -> float:
     return top / bottom if bottom > 0 else math.inf if top > 0 else 1.0
 
 
-def _if_perfect(figures: Figures, subject: Subject) -> float | None:
-    if figures.flight.lost:
-        return None
-    joint = figures.flight.ask(figures.questions, [Supposing(subject, then="perfect")])
-    return joint.first / joint.total if joint.total > 0 else None
+class _Segment:
+    """Its measures, in the unit of its joint answer."""
+
+    def __init__(self, flight: Flight, platforms: Sequence[str], questions: dict[str, Question], joint: Joint) -> None:
+        self._flight, self._platforms, self._questions, self._joint = flight, set(platforms), questions, joint
+        self._total = joint.others_total()
+
+    def _having(self, outcome: int) -> list[int]:
+        """The places of the platforms that can have it."""
+        asked = enumerate(self._questions.values())
+        return [place for place, own in asked if any(check.outcome == outcome for check in own.checks)]
+
+    def on_entry(self) -> dict[str, float]:
+        """The mission fails on entry, and would not with that component working."""
+        joint, clear = self._joint, self._joint.others_staying(self._total)
+        found: dict[str, float] = {}
+        healed: dict[str, dict[str, Answer]] = defaultdict(dict)  # by shared component
+        for batch, places, members, weights in joint.weighed(self._having(FIRST), [(clear, clear, clear)]):
+            for place, member, own in zip(places, members, weights[:, :, 0, ..., 0], strict=True):
+                platform, likelihood = joint.platforms[place], batch.likelihood[member]
+                if platform in self._platforms or batch.diagram.shared:
+                    spared, first = healing(batch.diagram, batch.masses[member], own)
+                    gains = likelihood.dot(spared)
+                    for name, leaf in batch.diagram.leaves.items():
+                        found[f"{platform}.{name}"] = float(gains[leaf.column : leaf.never].sum())
+                    for name, table in first.items():
+                        healed[name][platform] = _with_first(batch, member, table)
+        answers = dict(zip(joint.platforms, joint.stack.answers, strict=True))
+        for name, changed in healed.items():
+            after = self._flight.join({**answers, **changed})
+            found[name] = joint.first - after.first * after.unit_in(joint)
+        return found
+
+    def inside(self, start: float, end: float) -> tuple[dict[str, float], dict[str, float]]:
+        """In-phase criticality, and Birnbaum's measure (equation 23).
+
+        A failure inside the segment changes nothing before it. So what SECOND gains by it, CLEAR loses.
+        """
+        joint, model = self._joint, self._flight.engine.model
+        clear = joint.others_staying(self._total, is_clear=True)
+        places = [place for place in self._having(SECOND) if joint.platforms[place] in self._platforms]
+        found, critical = {}, {}
+        for place, shifts in joint.shifts(places, [(0 * clear, 0 * clear, -clear)]).items():
+            platform, answer = joint.platforms[place], joint.stack.answers[place]
+            leaves, components = answer.diagram.leaves, model.platforms[platform].components
+            if not leaves:
+                continue
+            slot = int((answer.times <= start).sum())
+            states = np.concatenate([leaf.column + leaf.states[:, slot] for leaf in leaves.values()])
+            counts = np.array([len(leaf.states) for leaf in leaves.values()])
+            never = np.repeat([leaf.never for leaf in leaves.values()], counts)
+            gains = shifts[:, 0, states] - shifts[:, 0, never]
+            modes = np.concatenate([components[name].shares("") for name in leaves])
+            both = [(answer.masses[:, states] * gains).sum(0), gains.sum(0) * modes]
+            for name, (part, gain) in zip(leaves, np.add.reduceat(both, counts.cumsum() - counts, 1).T, strict=True):
+                found[f"{platform}.{name}"], critical[f"{platform}.{name}"] = float(part), max(float(gain), 0.0)
+        for name in joint.cases.axes:
+            found[name], critical[name] = self._shared_inside(Supposing(Subject("", name), start, end))
+        return found, critical
+
+    def _shared_inside(self, failing: Supposing) -> tuple[float, float]:
+        joint = self._joint
+        answers = dict(zip(joint.platforms, joint.stack.answers, strict=True))
+        failed, spared = (self._flight.join(answers, [one]) for one in (failing, failing._replace(then="perfect")))
+        found = failed.second * failed.unit_in(joint) - spared.second * spared.unit_in(joint)
+        if spared.total == 0:
+            return found, 0.0
+        # The total of `spared` is that with a perfect component, times the chance of failing here.
+        perfect = joint.if_never(failing.subject.name)[1]
+        return found, max(found, 0.0) * perfect / (spared.total * spared.unit_in(joint))
 
 
-def _asked(
-    flight: Flight, platforms: Sequence[str], start: float, end: float | None, form: Form, outcome: int
-) -> tuple[Joint, list[str], dict[str, Question]]:
-    """The joint answer, those of `platforms` that can have `outcome`, and the questions."""
-    questions = {name: span_question(flight, name, start, end, form=form) for name in flight.engine.scope}
-    active = [name for name in platforms if any(check.outcome == outcome for check in questions[name].checks)]
-    return flight.ask(questions), active, questions
-
-
-def _on_entry(flight: Flight, platforms: Sequence[str], start: float) -> dict[str, float]:
-    """Given that `start` is reached: the mission fails on entry, and would not with that component working."""
-    joint, active, questions = _asked(flight, platforms, start, None, Form.HEALING, FIRST)
-    found = {}
-    for platform, (_, _, clear) in joint.others(active):
-        answer, (shifts,) = joint.answers[platform], joint.shifts(platform, [(clear, 0 * clear, 0 * clear)])
-        for name, (column, width, _, healing) in answer.diagram.leaves.items():
-            if healing:
-                failed, healed = slice(column, column + width - 1), slice(column + width, column + 2 * width - 1)
-                found[f"{platform}.{name}"] = float(
-                    (answer.masses[:, failed] * (shifts[:, failed] - shifts[:, healed])).sum()
-                )
-    for name in flight.engine.model.shared:
-        down = Supposing(Subject("", name), by=start)
-        found[name] = flight.ask(questions, [down]).first - flight.ask(questions, [down._replace(then="healed")]).first
-    return _divided(found, joint.total)
-
-
-def _inside(
-    flight: Flight, platforms: Sequence[str], start: float, end: float
-) -> tuple[dict[str, float], dict[str, float], float]:
-    """Given that `start` is reached: in-phase criticality, Birnbaum's measure (equation 23), and the chance to pass."""
-    joint, active, questions = _asked(flight, platforms, start, end, Form.JOINED, SECOND)
-    if joint.total == 0:
-        return {}, {}, 0.0
-    found, critical = {}, {}
-    for platform, (_, _, clear) in joint.others(active):
-        answer, (shifts,) = joint.answers[platform], joint.shifts(platform, [(0 * clear, clear, 0 * clear)])
-        slot = int((answer.times <= start).sum())
-        for name, leaf in answer.diagram.leaves.items():
-            states = leaf.column + leaf.states[:, slot]
-            never = leaf.column + leaf.width - 1
-            gain = (shifts[:, states] - shifts[:, [never]]) * (states != never)
-            modes = flight.engine.model.platforms[platform].components[name].shares("")
-            found[f"{platform}.{name}"] = float((answer.masses[:, states] * gain).sum())
-            critical[f"{platform}.{name}"] = max(float(gain.sum(0) @ np.array(modes)), 0.0)
-    for name in flight.engine.model.shared:
-        failing = Supposing(Subject("", name), start, end)
-        spared = flight.ask(questions, [failing._replace(then="perfect")])
-        found[name] = flight.ask(questions, [failing]).second - spared.second
-        if spared.total > 0:  # its total is that with a perfect component, times the chance of failing here
-            critical[name] = (
-                max(found[name], 0.0)
-                * flight.ask(questions, [Supposing(failing.subject, then="perfect")]).total
-                / spared.total
-            )
-    return _divided(found, joint.total), _divided(critical, joint.total), joint.clear / joint.total
-
-
-def _divided(values: dict[str, float], total: float) -> dict[str, float]:
-    return {name: value / total for name, value in values.items()}
+def _with_first(batch: Batch, member: int, first: Floats) -> Answer:
+    """With that chance of FIRST, as [local scenario, state of each shared component…]. The rest is CLEAR."""
+    own = slice(member, member + 1)
+    table = np.zeros(batch.table[own].shape)
+    table[0, ..., 0] = first * batch.likelihood[member].reshape(-1, *[1] * (first.ndim - 1))
+    table[0, ..., 2] = np.maximum(batch.table[member].sum(-1) - table[0, ..., 0], 0.0)
+    changed = replace(
+        batch,
+        times=batch.times[own],
+        masses=batch.masses[own],
+        values=None,
+        table=table,
+        likelihood=batch.likelihood[own],
+        scale=batch.scale[own],
+    )
+    return Answer(changed, 0)

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..diagram.table import Floats
 from ..model.lifetime import Component
-from ..model.mission import Model, Subject
+from ..model.mission import Subject
 from ..model.observation import GOOD_REPORTS, Kind
 from . import endurance, markov, wear
-from .endurance import Charge
+from .endurance import Charge, Estimate
 from .evidence import Reports, check_consistent
-from .hazards import Exposure, Hazards
+from .hazards import Exposure, Hazards, Member, Stresses
 from .history import History
+from .scenarios import NO_CAUSES, Local
 
 _TINY = 1e-300
+_AT_ONCE = 20_000  # members times scenarios times modes; more would not stay in the processor's cache
+
+_Item = TypeVar("_Item")
 
 
 class Supposing(NamedTuple):
@@ -27,147 +32,247 @@ class Supposing(NamedTuple):
     subject: Subject
     after: float = -math.inf
     by: float = math.inf  # infinity takes in "never" too
-    then: Literal["failed", "perfect", "healed"] = "failed"  # healed: working for the last check alone
+    then: Literal["failed", "perfect"] = "failed"
+
+
+class Setting(NamedTuple):
+    """All that one platform's masses depend on, but for the causes."""
+
+    platform: str
+    exposure: Exposure
+    reports: Reports = ()
+    supposing: tuple[Supposing, ...] = ()
 
 
 class Masses(NamedTuple):
-    grid: list[float]  # where the intervals end; one more interval holds "later or never"
-    masses: Floats  # [scenario, mode, interval]; a component's "later or never" is with its first mode
-    likelihood: Floats  # [scenario]: of the reports, up to a common factor
+    """Of a batch. A member whose grid is shorter than another's has intervals of no length at the end of it."""
+
+    ends: Floats  # [interval, member]; the last interval holds "later or never", and ends at infinity
+    masses: Floats  # [scenario, mode, interval, member]; a component's "later or never" is with its first mode
+    likelihood: Floats  # [scenario, member]: of the reports, up to a factor for each member
+
+
+class _Steps(NamedTuple):
+    """For what is alive as an interval starts. Each is [scenario, …, interval, member]."""
+
+    gathered: Floats  # the constant hazard of each channel, times the interval's length
+    dying: Floats  # the chance of failing in each mode
+    surviving: Floats  # of each component
 
 
 class Lifetimes:
-    """One platform's components, or the shared ones."""
+    """The components of like platforms, or the shared ones."""
 
-    def __init__(self, model: Model, platform: str) -> None:
-        self.hazards = hazards = Hazards(model, platform)
+    def __init__(self, vehicle: str, components: Mapping[str, Component], stresses: Mapping[str, Stresses]) -> None:
+        self.vehicle = vehicle
+        self.hazards = hazards = Hazards(components, stresses)
         self._names = list(hazards.modes)
+        self._places = {name: place for place, name in enumerate(self._names)}
         self._first = np.array([rows.start for rows in hazards.modes.values()], dtype=np.intp)
         self._owner = np.repeat(np.arange(len(self._names)), [r.stop - r.start for r in hazards.modes.values()])
-        self._initial = np.array([law.probability for law in hazards.laws])
-        self._sound = np.maximum(1 - np.bincount(self._owner, self._initial, len(self._names)), 0.0)[:, None]
+        self._initial = np.array([[law.probability for law in hazards.laws]])
+        self._sound = self._not_failed(self._initial)
         self._mixed = [
             hazards.modes[name]
-            for name, component in hazards.components.items()
+            for name, component in components.items()
             if len(component.modes) > 1 and any(law.wears for law in component.laws)
         ]
 
-    def masses(
-        self, times: Iterable[float], exposure: Exposure, on: Floats, reports: Reports, supposing: Sequence[Supposing]
-    ) -> Masses:
-        """The masses on a grid that includes `times`, for each [scenario, cause] setting in `on`."""
-        points = {0.0, *times, *(said.at for _, said in reports)}
-        points.update(time for one in supposing for time in (one.after, one.by) if math.isfinite(time))
-        last = max(points)
-        estimates = self.hazards.estimates(exposure, reports)
-        breaks = self.hazards.breaks(exposure)
+    def _not_failed(self, initial: Floats) -> Floats:
+        failed = np.add.reduceat(initial, self._first, 1) if self._names else initial
+        return np.maximum(1 - failed, 0.0)[:, :, None, None]
+
+    def in_parts(self, items: Sequence[_Item], local: Local) -> list[Sequence[_Item]]:
+        """Even parts, each a good size for a batch."""
+        count = math.ceil(len(items) / max(_AT_ONCE // (len(local.on) * len(self._owner) + 1), 1))
+        return [items[len(items) * part // count : len(items) * (part + 1) // count] for part in range(count)]
+
+    def masses(self, settings: Sequence[Setting], times: Sequence[Iterable[float]], local: Local) -> Masses:
+        """For each setting, on a grid that includes its `times`."""
+        members, working, estimates = zip(*map(self._member, settings, times), strict=True)
+        longest = max(len(member.grid) for member in members)
+        grids = [member.grid + member.grid[-1:] * (longest - len(member.grid)) for member in members]
+        edges = np.array([[0.0, *grid, math.inf] for grid in grids]).T.copy()
+        starts, ends = edges[:-2], edges[1:]
+        masses = np.zeros((len(local.on), len(self._owner), *ends.shape))
+        likelihood = np.ones((len(local.on), len(members)))
+        if not self._names:
+            return Masses(ends, masses, likelihood)
+        steps = self._steps(members, estimates, starts, ends[:-1] - starts, local)
+        initial, sound = self._initial, self._sound
+        if local.probability_factors is not None:
+            initial = initial * local.probability_factors
+            sound = self._not_failed(initial)
+        alive = sound * steps.surviving.cumprod(2)
+        masses[:, :, 0] = initial[:, :, None]
+        np.multiply(alive[:, :, :-1].take(self._owner, 1), steps.dying[:, :, 1:], out=masses[:, :, 1:-1])
+        masses[:, self._first, -1] = alive[:, :, -1]
+
+        reported = [place for place, setting in enumerate(settings) if setting.reports or self.hazards.transitions]
+        if reported:
+            chances, stepwise = self._condition(masses, ends, reported, members, working)
+            for column, name in stepwise:
+                place = reported[column]
+                history = self._history(name, settings[place], members[place].grid, steps, place, initial)
+                own = masses[:, self.hazards.modes[name], :, place]
+                own[:] = 0.0
+                own[:, :, : len(members[place].grid)] = history.failed
+                own[:, 0, -1], chances[:, self._places[name], column] = history.alive.sum(1), history.likelihood
+            if len(local.on) > 1:
+                likelihood[:, reported] = (chances / chances.max(0)).prod(1)
+        for place, setting in enumerate(settings):
+            for one in setting.supposing:
+                own = masses[:, self.hazards.modes[one.subject.name], :, place]
+                likelihood[:, place] *= self._suppose(own, ends[:, place], one)
+        return Masses(ends, masses, likelihood)
+
+    def _member(
+        self, setting: Setting, times: Iterable[float]
+    ) -> tuple[Member, list[float] | None, dict[int, list[Estimate]]]:
+        """Also when each component was last reported working as a whole, and the estimates of its charges."""
+        points, working, others = {0.0, *times}, None, []
+        if setting.reports:
+            working, places = [-math.inf] * len(self._names), self._places
+            for report in setting.reports:
+                subject, said = report
+                points.add(said.at)
+                if said.kind is Kind.WORKING and not subject.part:
+                    working[places[subject.name]] = said.at
+                else:
+                    others.append(report)
+        for one in setting.supposing:
+            points.update(filter(math.isfinite, (one.after, one.by)))
+        estimates = self.hazards.estimates(setting.exposure, others)
+        breaks = self.hazards.breaks(setting.exposure)
         for row, found in estimates.items():
             if any(rows.start <= row < rows.stop for rows in self._mixed):
                 breaks += endurance.knots(found)
-        grid = sorted(points.union(time for time in breaks if time < last))
-        if not self._names:
-            return Masses(grid, np.zeros((len(on), 0, len(grid) + 1)), np.ones(len(on)))
-        edges = np.array([grid[0], *grid])
-        span = edges[1:] - edges[:-1]
-        rates, ageing = self.hazards.over(grid, exposure, on, reports)
-        gathered = rates * span
-        charges = {row: Charge.over(grid, found) for row, found in estimates.items()}
-        dying, surviving = self._steps(rates, gathered, ageing, charges, edges[:-1] - exposure.start, span)
-
-        alive = self._sound * surviving.cumprod(2)
-        masses = np.zeros((len(on), len(self._owner), len(grid) + 1))
-        masses[:, :, 0] = self._initial
-        masses[:, :, 1:-1] = alive[:, self._owner, :-1] * dying[:, :, 1:]
-        masses[:, self._first, -1] = alive[:, :, -1]
-        likelihood = np.ones(len(on))
-        if reports or self.hazards.transitions:
-            interval_of = {time: index for index, time in enumerate(grid)}
-            chances, stepwise = self._condition(masses, reports, interval_of)
-            for name in stepwise:
-                index, rows = self._names.index(name), self.hazards.modes[name]
-                component = self.hazards.components[name]
-                if component.markov:
-                    steps = markov.steps(
-                        component.markov, gathered[:, self.hazards.transitions[name]], gathered[:, rows]
-                    )
-                else:
-                    steps = np.concatenate([surviving[:, index, None], dying[:, rows]], 1).transpose(0, 2, 1)[
-                        :, :, None
-                    ]
-                history = History(component, steps, tuple(r for r in reports if r.subject.name == name), interval_of)
-                masses[:, rows, :-1], masses[:, rows, -1] = history.failed, 0.0
-                masses[:, rows.start, -1], chances[:, index] = history.alive.sum(1), history.likelihood
-            if len(on) > 1:
-                likelihood = (chances / chances.max(0)).prod(1)
-        for one in supposing:
-            likelihood = likelihood * self._suppose(masses[:, self.hazards.modes[one.subject.name]], grid, one)
-        return Masses(grid, masses, likelihood)
+        last = max(points)
+        points.update([time for time in breaks if time < last])
+        named = {report.subject.name for report in others}
+        if named:  # what else is said of such a component is read together with its reports of working
+            others = [report for report in setting.reports if report.subject.name in named]
+        return Member(setting.platform, sorted(points), setting.exposure, others), working, estimates
 
     def _steps(
         self,
-        rates: Floats,
-        gathered: Floats,
-        ageing: Floats,
-        charges: Mapping[int, Charge],
-        since: Floats,
+        members: Sequence[Member],
+        estimates: Sequence[Mapping[int, list[Estimate]]],
+        starts: Floats,
         span: Floats,
-    ) -> tuple[Floats, Floats]:
-        """For a component alive as an interval starts: its chance to fail in each mode, and to survive."""
+        local: Local,
+    ) -> _Steps:
+        rates, ageing = self.hazards.over(members, starts, local)
+        gathered = rates * span
         laws, hazard = self.hazards.laws, gathered[:, : len(self._owner)]
-        if self.hazards.wearing:
-            hazard, since = hazard.copy(), np.maximum(since, 0.0)
-            for row in self.hazards.wearing:
+        if not self.hazards.wearing:
+            return _Steps(gathered, *self._competing(hazard)[:2])
+        since = np.maximum(starts - np.array([member.exposure.start for member in members]), 0.0)
+        hazard = hazard.copy()
+        for row in self.hazards.wearing:
+            if laws[row].weibull or laws[row].cdf:
                 hazard[:, row] += ageing[row] * wear.cumulative_hazard(laws[row], laws[row].age + since, span)
-            for row, charge in charges.items():
-                hazard[:, row] += np.minimum(charge.gathered(span), wear.CERTAIN)
+        charges = [
+            {row: Charge.over(member.grid, found) for row, found in own.items()}
+            for member, own in zip(members, estimates, strict=True)
+        ]
+        for place, member in enumerate(members):
+            used = slice(len(member.grid))
+            for row, charge in charges[place].items():
+                hazard[:, row, used, place] += np.minimum(charge.gathered(span[used, place]), wear.CERTAIN)
+        dying, surviving, failing = self._competing(hazard)
+        for place, member in enumerate(members if self._mixed else ()):
+            own = (..., slice(len(member.grid)), place)
+            for rows in self._mixed:
+                drawn = {row - rows.start: one for row, one in charges[place].items() if rows.start <= row < rows.stop}
+                shares = wear.first_failure_shares(
+                    laws[rows], rates[:, rows][own], ageing[rows][own], drawn, since[own], span[own]
+                )
+                integrated = shares * failing[own][:, self._owner[rows]]
+                dying[:, rows][own] = np.where(shares.any(1, keepdims=True), integrated, dying[:, rows][own])
+        return _Steps(gathered, dying, surviving)
+
+    def _competing(self, hazard: Floats) -> tuple[Floats, Floats, Floats]:
+        """The chance of each mode if their hazards are in proportion; and each component's, to survive and to fail."""
         total = np.add.reduceat(hazard, self._first, 1)
         failing = -np.expm1(-total)
-        dying = hazard * (failing / np.maximum(total, _TINY))[:, self._owner]
-        for rows in self._mixed:
-            own = {row - rows.start: charge for row, charge in charges.items() if rows.start <= row < rows.stop}
-            shares = wear.first_failure_shares(laws[rows], rates[:, rows], ageing[rows], own, since, span)
-            integrated = shares * failing[:, self._owner[rows]]
-            dying[:, rows] = np.where(shares.any(1, keepdims=True), integrated, dying[:, rows])
-        return dying, np.exp(-total)
+        dying = (failing / np.maximum(total, _TINY)).take(self._owner, 1)
+        dying *= hazard
+        return dying, np.exp(-total), failing
 
-    def _condition(self, masses: Floats, reports: Reports, interval_of: dict[float, int]) -> tuple[Floats, set[str]]:
+    def _condition(
+        self,
+        masses: Floats,
+        ends: Floats,
+        reported: list[int],
+        members: Sequence[Member],
+        working: Sequence[list[float] | None],
+    ) -> tuple[Floats, set[tuple[int, str]]]:
         """Apply all `failed` and `working` reports at once, which is most of what a flight brings.
 
-        Returns each component's chance of its reports, and the components that need `History` instead.
+        Returns the chance of the reports, as [scenario, component, place in `reported`], and the places and
+        components that need `History` instead.
         """
+        never_seen = [-math.inf] * len(self._names)
+        good_until = np.array([working[place] or never_seen for place in reported]).T.take(self._owner, 0)
+        failed_by = np.full(good_until.shape, math.inf)
+        stepwise = {(column, name) for column in range(len(reported)) for name in self.hazards.transitions}
+        for column, place in enumerate(reported):
+            if members[place].reports:
+                names = self._bound(members[place], good_until[:, column], failed_by[:, column])
+                stepwise.update((column, name) for name in names)
+        chosen = slice(None) if len(reported) == len(members) else reported
+        own, ends = masses[..., chosen], ends[:, chosen]
+        own *= (ends > good_until[:, None]) & (ends <= failed_by[:, None])
+        chances = np.add.reduceat(own.sum(2), self._first, 1)
+        if chances.min() < _TINY:
+            unexplained = np.argwhere((chances < _TINY).any(0)).tolist()
+            stepwise.update((column, self._names[component]) for component, column in unexplained)
+        own /= np.maximum(chances, _TINY).take(self._owner, 1)[:, :, None]
+        if chosen is reported:
+            masses[..., chosen] = own
+        return chances, stepwise
+
+    def _bound(self, member: Member, good_until: Floats, failed_by: Floats) -> set[str]:
+        """Narrow the time in which each mode can have occurred. Returns the components whose reports say more."""
         modes, components = self.hazards.modes, self.hazards.components
-        good_until, failed_by = [-1] * len(self._owner), [masses.shape[2]] * len(self._owner)
-        stepwise, alarmed = set(self.hazards.transitions), set()
-        for (_, name, part, _), said in reports:
-            kind, now, rows = said.kind, interval_of[said.at], modes[name]
+        stepwise, alarmed = set(), set()
+        for (_, name, part, _), said in member.reports:
+            kind = said.kind
             if kind in GOOD_REPORTS or kind is Kind.FAILED:
-                for row, mode in enumerate(components[name].modes, rows.start):
+                for row, mode in enumerate(components[name].modes, modes[name].start):
                     if kind is Kind.FAILED:
-                        failed_by[row] = min(failed_by[row], now) if part in ("", mode) else -1
+                        failed_by[row] = min(failed_by[row], said.at) if part in ("", mode) else -math.inf
                     elif not part or part == mode:
-                        good_until[row] = now
+                        good_until[row] = said.at
             elif kind is not Kind.RATE:
                 stepwise.add(name)
             if kind not in GOOD_REPORTS:
                 alarmed.add(name)
         for name in alarmed:
-            check_consistent(components[name], (report for report in reports if report.subject.name == name))
-        intervals, bounds = np.arange(masses.shape[2]), np.array([good_until, failed_by])[:, :, None]
-        masses *= (intervals > bounds[0]) & (intervals <= bounds[1])
-        chances = np.add.reduceat(masses.sum(2), self._first, 1)
-        if chances.min() < _TINY:
-            stepwise.update(self._names[index] for index in np.flatnonzero((chances < _TINY).any(0)))
-        masses /= np.maximum(chances, _TINY)[:, self._owner, None]
-        return chances, stepwise
+            check_consistent(components[name], (report for report in member.reports if report.subject.name == name))
+        return stepwise
 
-    def _suppose(self, masses: Floats, grid: list[float], one: Supposing) -> Floats:
+    def _history(
+        self, name: str, setting: Setting, grid: list[float], steps: _Steps, place: int, initial: Floats
+    ) -> History:
+        component, rows = self.hazards.components[name], self.hazards.modes[name]
+        gathered, dying, surviving = (array[..., : len(grid), place] for array in steps)
+        if component.markov:
+            moves = markov.steps(component.markov, gathered[:, self.hazards.transitions[name]], gathered[:, rows])
+        else:
+            outcomes = np.concatenate([surviving[:, self._places[name], None], dying[:, rows]], 1)
+            moves = outcomes.transpose(0, 2, 1)[:, :, None]
+        reports = tuple(report for report in setting.reports if report.subject.name == name)
+        return History(component, initial[:, rows], moves, reports, {time: index for index, time in enumerate(grid)})
+
+    def _suppose(self, masses: Floats, ends: Floats, one: Supposing) -> Floats:
         """Change one component's masses in place, and return the probability of what is supposed."""
-        ends = np.array([*grid, math.inf])
         named = [one.subject.part in ("", mode) for mode in self.hazards.components[one.subject.name].modes]
         masses *= np.outer(named, (ends > one.after) & (ends <= one.by))
         chance = masses.sum((1, 2))
         masses /= np.maximum(chance, _TINY)[:, None, None]
-        never = (chance == 0) | (one.then == "perfect")
+        never: NDArray[np.bool_] = (chance == 0) | (one.then == "perfect")
         masses[never] = 0.0
         masses[never, 0, -1] = 1.0
         return chance
@@ -175,7 +280,7 @@ class Lifetimes:
 
 def failure_probability(component: Component, mode: str, task: str, time: float) -> float:
     """Of one component alone (or of one of its modes) by `time`, if `task` is flown throughout."""
-    lifetimes = Lifetimes(Model("s", {"it": component}, {}, {}, {}, 0.0), "")
+    lifetimes = Lifetimes("", {"it": component}, {"": {}})
     tasks = ((task, 0.0, time),) if task in lifetimes.hazards.task_rates else ()
-    masses = lifetimes.masses([time], Exposure(0.0, tasks, ()), np.zeros((1, 0)), (), ()).masses
+    masses = lifetimes.masses([Setting("", Exposure(0.0, tasks, ()))], [[time]], NO_CAUSES).masses
     return float(masses[0, [mode in ("", one) for one in component.modes], :-1].sum())

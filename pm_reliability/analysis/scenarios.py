@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,18 @@ from numpy.typing import NDArray
 from ..diagram.table import Floats, Indices
 from ..model.mission import Cause
 from ..model.observation import Contradiction, Observation
+
+
+class Local(NamedTuple):
+    """The scenarios that differ for some components."""
+
+    on: Floats  # [local scenario, cause that acts on them]
+    of_scenario: Indices  # which of them each scenario has
+    rate_factors: Floats | None = None  # [local scenario, mode], if the scenarios are draws of uncertain laws
+    probability_factors: Floats | None = None
+
+
+NO_CAUSES = Local(np.zeros((1, 0)), np.zeros(1, np.intp))
 
 
 class Scenarios:
@@ -36,12 +49,12 @@ class Scenarios:
         self.on: NDArray[np.bool_] = on[prior > 0]  # [scenario, cause]
         self.prior: Floats = prior[prior > 0]
         self._column = column
-        self._local: dict[tuple[str, ...], tuple[Floats, Indices]] = {}
+        self._local: dict[tuple[str, ...], Local] = {}
 
-    def local(self, names: tuple[str, ...]) -> tuple[Floats, Indices]:
-        """The distinct [local scenario, cause] settings of just these causes, and which one each scenario has."""
-        if names not in self._local:
-            on = self.on[:, [self._column[name] for name in names]]
-            _, first, index = np.unique(on @ (1 << np.arange(len(names))), return_index=True, return_inverse=True)
-            self._local[names] = on[first].astype(float), index
-        return self._local[names]
+    def local(self, vehicle: str, causes: tuple[str, ...]) -> Local:
+        """For a platform of that type ("" for the shared components), on which just these causes act."""
+        if causes not in self._local:
+            on = self.on[:, [self._column[name] for name in causes]]
+            _, first, index = np.unique(on @ (1 << np.arange(len(causes))), return_index=True, return_inverse=True)
+            self._local[causes] = Local(on[first].astype(float), index)
+        return self._local[causes]

@@ -22,8 +22,10 @@ from ..diagram.table import Floats
 from ..model.leg import first_start
 from ..model.mission import Alternative, Plan
 from ..model.timeline import Timeline
+from .answers import Answer
+from .cases import Read, Stack
 from .figures import Figures, whole_plan
-from .fleet import Answer, Joint
+from .fleet import Joint
 from .flight import Flight, phase_windows
 from .hazards import Window
 
@@ -142,30 +144,35 @@ class Scorer:
                 found[name] = latest
         return found
 
-    def _answer(self, option: Option, setting: Flight) -> tuple[Answer, Flight]:
-        platform, plan = option
-        if plan is None and not setting.windows:
-            return self._figures.joint.answers[platform], self._flight
-        key = option, tuple(setting.windows.items())
-        if key not in self._answers:
-            flight = replace(setting, timeline=self.timeline(option))
-            self._answers[key] = flight.answer(platform, whole_plan(flight, platform)), flight
-        return self._answers[key]
+    def _answered(self, options: Sequence[Option], setting: Flight) -> list[tuple[Answer, Flight]]:
+        windows = tuple(setting.windows.items())
+        flights = {}
+        for option in options:
+            platform, plan = option
+            if plan is None and not windows:
+                self._answers[option, windows] = self._figures.answers[platform], self._flight
+            elif (option, windows) not in self._answers:
+                flights[option] = replace(setting, timeline=self.timeline(option))
+        requests = [flight.request(name, whole_plan(flight, name)) for (name, _), flight in flights.items()]
+        for (option, flight), answer in zip(flights.items(), setting.work_out(requests), strict=True):
+            self._answers[option, windows] = answer, flight
+        return [self._answers[option, windows] for option in options]
 
     def _scores(self, options: Sequence[Option], windows: Windows, starts: Mapping[str, float]) -> Scores:
         setting = replace(self._flight, windows=windows, shared_starts=starts)
-        staying = {platform: self._answer((platform, None), setting)[0] for platform in setting.engine.scope}
-        answers = {option: self._answer(option, setting) for option in options}
-        read = setting.shared_times([*staying.values(), *(answer for answer, _ in answers.values())])
+        scope = setting.engine.scope
+        answered = self._answered([*((platform, None) for platform in scope), *options], setting)
+        staying = {platform: answer for platform, (answer, _) in zip(scope, answered, strict=False)}
+        read = Stack([answer for answer, _ in answered]).read
         kept = _thinned(read, setting.at, len(setting.scenarios.prior))
-        joint = setting.join(staying, kept)
-        chances = joint.chances
-        scores = {option: _score(joint, chances, option[0], *answers[option]) for option in options}
-        return Scores(chances, scores, kept == read)
+        joint = setting.join(staying, read=kept)
+        chances, own = joint.chances, zip(options, answered[len(scope) :], strict=True)
+        scores = {option: _score(joint, chances, option[0], *answer) for option, answer in own}
+        return Scores(chances, scores, all(len(kept[name]) == len(times) for name, times in read.items()))
 
 
 def _score(joint: Joint, chances: Floats, platform: str, answer: Answer, flight: Flight) -> Score:
-    rows, (first, second, clear) = joint.rows(answer), answer.shares.T
+    rows, (first, second, clear) = joint.rows(answer), answer.batch.shares[answer.member].reshape(-1, 3).T
     broken = [leg for name, leg in flight.broken if name == platform]
     if any(leg.phase.required for leg in broken):
         return Score(np.full(len(rows), _CERTAIN), 1.0)
@@ -175,15 +182,13 @@ def _score(joint: Joint, chances: Floats, platform: str, answer: Answer, flight:
     return Score(np.minimum(hazards, _CERTAIN).take(rows), own)
 
 
-def _thinned(read: Mapping[str, list[float]], at: float, scenarios: int) -> dict[str, list[float]]:
+def _thinned(read: Read, at: float, scenarios: int) -> Read:
     """A failure between two times that are kept counts as if it came at the second, so no risk is overstated."""
-    axes = sum(bool(times) for times in read.values())
-    if scenarios * math.prod(len(times) + 1 for times in read.values()) <= _CASES or not axes:
-        return dict(read)
-    room = max(int((_CASES / scenarios) ** (1 / axes)), 8)
+    if not read or scenarios * math.prod(len(times) + 1 for times in read.values()) <= _CASES:
+        return read
+    room = max(int((_CASES / scenarios) ** (1 / len(read))), 8)
     kept = {}
     for name, times in read.items():
-        past = [time for time in times if time <= at]
-        future = times[len(past) :]
-        kept[name] = past + future[:: max(math.ceil(len(future) / room), 1)]
+        past, future = times[times <= at], times[times > at]
+        kept[name] = np.append(past, future[:: max(math.ceil(len(future) / room), 1)])
     return kept

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..diagram.table import Floats
 from ..model.lifetime import Law
@@ -51,17 +52,22 @@ def _hazard(law: Law, age: Floats, span: Floats, offset: Floats) -> Floats:
 
 
 def first_failure_shares(
-    laws: Sequence[Law], rates: Floats, wearing: Floats, charges: Mapping[int, Charge], since: Floats, span: Floats
+    laws: Sequence[Law],
+    rates: Floats,
+    wearing: NDArray[np.bool_],
+    charges: Mapping[int, Charge],
+    since: Floats,
+    span: Floats,
 ) -> Floats:
     """[scenario, mode, interval]: which of several competing modes a failure in each interval is in.
 
-    `rates` are the constant hazards, `wearing` is 1 where a mode's wear applies, and `since` is the time since the
+    `rates` are the constant hazards, `wearing` is true where a mode's wear applies, and `since` is the time since the
     platform's start. The hazards are not proportional, so each mode's density is integrated numerically.
     """
     since, span = since[:, None], span[:, None]
     offset = span * _NODES
     with np.errstate(all="ignore"):
-        on = wearing[:, :, None] > 0
+        on = wearing[:, :, None]
         hazard = np.where(on, [_hazard(law, law.age + since, span, offset) for law in laws], 0.0)
         gathered = np.where(on, [cumulative_hazard(law, law.age + since, offset) for law in laws], 0.0).sum(0)
         for mode, charge in charges.items():

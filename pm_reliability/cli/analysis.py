@@ -43,10 +43,11 @@ def importance(args: Namespace) -> None:
 def modes(args: Namespace) -> None:
     with figures_of(args) as figures:
         flight = figures.flight
+        platforms = progress(flight.engine.scope, "platforms")
         phases = [
             (platform, *pair)
-            for platform in progress(flight.engine.scope, "platforms")
-            for pair in zip(breakdown.phases(flight, platform), failure_modes(flight, platform, args.top), strict=True)
+            for platform, ahead in zip(platforms, breakdown.phases(flight, flight.engine.scope), strict=True)
+            for pair in zip(ahead, failure_modes(flight, platform, args.top), strict=True)
         ]
     data = {
         "expected_loss": breakdown.expected_loss(flight, [phase for _, phase, _ in phases]),

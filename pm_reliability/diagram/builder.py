@@ -5,7 +5,7 @@ from __future__ import annotations
 from oxidd.bdd import BDDFunction
 
 from . import bdd
-from .checks import CLEAR, Form
+from .checks import CLEAR, FIRST, Form
 from .layout import Layout, Part
 
 
@@ -24,52 +24,42 @@ class Builder:
         return [*map(self._module, modules), *self._main(main)]
 
     def _main(self, part: Part) -> list[BDDFunction]:
-        checks = self._layout.checks
         stages, tripped = [], self._manager.false()
+        entry = self._manager.false()
         for stage in range(CLEAR):
-            for slot, (tree, outcome, trips_if) in enumerate(checks):
+            for slot, (tree, outcome, trips_if) in enumerate(self._layout.checks):
                 if outcome == stage:
-                    value = self._tree(part, tree, slot, healed=slot == len(checks) - 1)
+                    value = self._tree(part, tree, slot)
                     tripped |= value if trips_if else ~value
+                    if stage == FIRST and self._layout.form is Form.WITH_ENTRY:
+                        entry |= value
             stages.append(tripped)
-        if self._layout.form is Form.STAGED:
-            return stages
-        result = self._terminals[CLEAR]
-        for stage in reversed(range(CLEAR)):
-            result = stages[stage].ite(self._terminals[stage], result)
-        return [result]
+        return [*stages, entry] if self._layout.form is Form.WITH_ENTRY else stages
 
     def _module(self, part: Part) -> BDDFunction:
         """A module's outcome is its state in the diagram above: the first slot in which it is true."""
         states = self._layout.states[part.module]
-        values = [self._tree(part, part.module, slot, healed=False) for slot in states.slots[0]]
+        values = [self._tree(part, part.module, slot) for slot in states.slots[0]]
+        result = self._terminals[states.width]
+        for state, value in reversed(list(enumerate(values, 1))):
+            result = value.ite(self._terminals[state], result)
+        return result
 
-        def first_true(offset: int) -> BDDFunction:
-            result = self._terminals[offset + states.width]
-            for state, value in reversed(list(enumerate(values, 1))):
-                result = value.ite(self._terminals[offset + state], result)
-            return result
-
-        if not states.healing:
-            return first_true(0)
-        still_true = self._tree(part, part.module, states.slots[0][-1], healed=True)
-        return still_true.ite(first_true(0), first_true(states.width))
-
-    def _tree(self, part: Part, top: str, slot: int, healed: bool) -> BDDFunction:
+    def _tree(self, part: Part, top: str, slot: int) -> BDDFunction:
         layout = self._layout
         gates = [name for name in part.gates if slot in layout.read[name]]
         last_use = {child: name for name in gates for child in layout.gates[name].inputs}
         built: dict[str, BDDFunction] = {}
         for name in gates:
             gate = layout.gates[name]
-            inputs = [built[i] if i in built else self._event(i, slot, healed) for i in gate.inputs]
+            inputs = [built[i] if i in built else self._event(i, slot) for i in gate.inputs]
             built[name] = bdd.apply_gate(self._manager, gate, inputs)
             for child in gate.inputs:
                 if last_use[child] == name:
                     built.pop(child, None)  # let its nodes be collected
-        return built[top] if top in built else self._event(top, slot, healed)
+        return built[top] if top in built else self._event(top, slot)
 
-    def _event(self, event: str, slot: int, healed: bool) -> BDDFunction:
+    def _event(self, event: str, slot: int) -> BDDFunction:
         """True in the states in which `event` has occurred by the end of `slot`."""
         leaf = self._layout.leaf_of(event)
         states = self._layout.states[leaf]
@@ -78,7 +68,7 @@ class Builder:
             if event in (leaf, f"{leaf}.{mode}"):
                 result |= self._state_below(leaf, first + slots.index(slot) + 1) & ~self._state_below(leaf, first)
             first += len(slots)
-        return result & self._manager.not_var(states.variable) if healed and states.healing else result
+        return result
 
     def _state_below(self, leaf: str, bound: int) -> BDDFunction:
         """True where the leaf's state number is less than `bound`."""
@@ -86,7 +76,7 @@ class Builder:
             states = self._layout.states[leaf]
             result = self._manager.false()
             for bit in range(states.bits):
-                zero = self._manager.not_var(states.variable + states.variables - 1 - bit)
+                zero = self._manager.not_var(states.variable + states.bits - 1 - bit)
                 result = zero | result if bound >> bit & 1 else zero & result
             self._below[leaf, bound] = result
         return self._below[leaf, bound]

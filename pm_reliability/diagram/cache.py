@@ -8,9 +8,10 @@ import json
 import numpy as np
 
 from .._version import VERSION
+from .block import Block, Indices, Level
 from .checks import Check, Form
 from .store import Store
-from .table import Block, Diagram, Indices, Leaf, Level
+from .table import Diagram, Leaf
 
 FORMAT = 1
 
@@ -72,7 +73,7 @@ def restore(store: Store, data: bytes) -> bool:
         return values[start:position].astype(np.intp).reshape(shape)
 
     def leaves(rows: list[tuple[str, int, int, list[int]]]) -> dict[str, Leaf]:
-        return {name: Leaf(column, width, take(shape), False) for name, column, width, shape in rows}
+        return {name: Leaf(column, width, take(shape)) for name, column, width, shape in rows}
 
     store.reorder(head["order"])
     for checks, blocks, own, shared, columns, width in head["diagrams"]:
@@ -80,6 +81,6 @@ def restore(store: Store, data: bytes) -> bool:
             Block(tuple(Level(c, row, take(shape)) for c, row, shape in levels), outcomes, take(roots), column)
             for levels, outcomes, roots, column in blocks
         )
-        diagram = Diagram(tables, leaves(own), leaves(shared), take(columns), width, Form.STAGED)
+        diagram = Diagram(tables, leaves(own), leaves(shared), take(columns), width)
         store.diagrams[tuple(Check(*check) for check in checks), Form.STAGED] = diagram
     return True

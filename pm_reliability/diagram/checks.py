@@ -10,11 +10,12 @@ RULED_OUT, FIRST, SECOND, CLEAR = range(4)
 
 
 class Form(Enum):
-    """How a diagram tells the outcomes apart."""
+    """Which roots a diagram has."""
 
-    STAGED = "staged"  # a root per outcome, true for it and all before it; small, and the one used in flight
-    JOINED = "joined"  # one root and a terminal per outcome; larger, but its derivatives do not cancel
-    HEALING = "healing"  # joined, and each state has a twin that the last check reads as working
+    STAGED = "staged"  # one per outcome, true for it and for all before it
+    WITH_ENTRY = "with entry"  # also one for the FIRST checks alone
+
+    __hash__ = object.__hash__  # Enum's own is written in Python, and a form is hashed for every question
 
 
 class Check(NamedTuple):

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from ..model.errors import LimitError
-from .checks import Form
+from .block import Block, Indices, Level
+from .checks import CLEAR, FIRST, Form
 from .layout import Layout, States
 from .nodes import Nodes
-from .table import Block, Diagram, Indices, Leaf, Level
+from .table import Diagram, Entry, Leaf
 
 CASE_LIMIT = 4_000_000  # combinations of the causes and the shared components' states
 
@@ -30,22 +32,22 @@ def flatten(layout: Layout, nodes: Nodes) -> Diagram:
     column, width = {}, 1  # column 0 takes the masses of components that no check reads
     for leaf, states in layout.states.items():
         column[leaf] = width
-        width += states.width << states.healing
+        width += states.width
     slots = len(layout.checks)
     leaves = {
-        name: Leaf(column[name], states.width, _state_numbers(states, slots), states.healing)
+        name: Leaf(column[name], states.width, _state_numbers(states, slots))
         for name, states in layout.states.items()
         if name not in layout.modules
     }
     shared = {name: leaves.pop(name) for name in layout.parts[-1].leaves if name in layout.structure.shared}
-    check_cases(shared, math.prod(leaf.width << leaf.healing for leaf in shared.values()))
+    check_cases(shared, math.prod(leaf.width for leaf in shared.values()))
 
     # Nodes come lowest level first, so those of one variable have consecutive numbers.
     after = np.searchsorted(-nodes.variable, -np.arange(layout.variables + 1), side="right")
     row_of = np.where(nodes.variable >= layout.variables, nodes.variable - layout.variables + 1, 0)
     constants = np.flatnonzero(nodes.low == np.arange(len(row_of)))
-    # The staged form is a plain BDD: true is its first outcome and false its second.
-    row_of[constants] = np.where(constants == nodes.true, 1, 2) if layout.form is Form.STAGED else 0
+    # The checks are a plain BDD: true is its first outcome and false its second.
+    row_of[constants] = np.where(constants == nodes.true, 1, 2)
     needed = np.zeros(len(row_of), dtype=bool)
     blocks = []
     for index, part in enumerate(layout.parts):
@@ -54,7 +56,7 @@ def flatten(layout: Layout, nodes: Nodes) -> Diagram:
         tables = []
         for name in part.leaves:
             states = layout.states[name]
-            first, last = after[states.variable + states.variables], after[states.variable]
+            first, last = after[states.variable + states.bits], after[states.variable]
             entries = first + np.flatnonzero(needed[first:last])
             if len(entries) and name not in shared:
                 tables.append((name, entries, _children(nodes, states, entries)))
@@ -71,26 +73,36 @@ def flatten(layout: Layout, nodes: Nodes) -> Diagram:
         for name, modes in layout.structure.modes.items()
     ]
     mode_columns = np.concatenate([np.zeros((0, slots + 1), np.intp), *columns])
-    return Diagram(tuple(blocks), leaves, shared, mode_columns, width, layout.form)
+    entry = None
+    if layout.form is Form.WITH_ENTRY:
+        roots = blocks[-1].roots
+        blocks[-1] = replace(blocks[-1], roots=roots[..., :CLEAR])
+        entry = Entry(roots[..., CLEAR], {column[name]: _read_on_entry(layout, name) for name in layout.modules})
+    return Diagram(tuple(blocks), leaves, shared, mode_columns, width, entry)
+
+
+def _read_on_entry(layout: Layout, module: str) -> int:
+    last = max((slot for slot, check in enumerate(layout.checks) if check.outcome == FIRST), default=-1)
+    return sum(slot <= last for slot in layout.states[module].slots[0])
 
 
 def _main_roots(layout: Layout, nodes: Nodes, shared: list[str]) -> Indices:
     roots = np.array(nodes.roots[len(layout.parts) - 1 :])
     for name in shared:
         roots = _children(nodes, layout.states[name], roots.ravel()).T.reshape(*roots.shape, -1)
-    return np.moveaxis(roots, 0, -1) if layout.form is Form.STAGED else roots[0, ...]
+    return np.moveaxis(roots, 0, -1)
 
 
 def _children(nodes: Nodes, states: States, entries: Indices) -> Indices:
     """[state, entry]: the node reached from each entry by spelling each state."""
     reached = entries[None]
-    for variable in range(states.variable, states.variable + states.variables):
+    for variable in range(states.variable, states.variable + states.bits):
         here = nodes.variable[reached] == variable
         both = np.empty((len(reached), 2, len(entries)), np.intp)
         both[:, 0] = np.where(here, nodes.low[reached], reached)
         both[:, 1] = np.where(here, nodes.high[reached], reached)
         reached = both.reshape(-1, len(entries))
-    return reached.reshape(1 + states.healing, -1, len(entries))[:, : states.width].reshape(-1, len(entries))
+    return reached[: states.width]
 
 
 def _state_numbers(states: States, slots: int) -> Indices:

@@ -35,7 +35,6 @@ def structure_of(gates: Gates, top: str) -> Structure:
 
 class States(NamedTuple):
     slots: tuple[tuple[int, ...], ...]  # per mode, the slots in which it is read
-    healing: bool  # each state has a twin that the last check reads as working
     variable: int  # the first of its variables
 
     @property
@@ -45,10 +44,6 @@ class States(NamedTuple):
     @property
     def bits(self) -> int:
         return (self.width - 1).bit_length()
-
-    @property
-    def variables(self) -> int:
-        return self.bits + self.healing
 
 
 class Part(NamedTuple):
@@ -88,9 +83,8 @@ class Layout:
         for leaf in (leaf for part in reversed(self.parts) for leaf in part.leaves):
             whole = self.read.get(leaf, set())
             slots = tuple(tuple(sorted(whole | self.read.get(f"{leaf}.{mode}", set()))) for mode in self.modes(leaf))
-            heals = form is Form.HEALING and any(len(checks) - 1 in read for read in slots)
-            self.states[leaf] = States(slots, heals, self.variables)
-            self.variables += self.states[leaf].variables
+            self.states[leaf] = States(slots, self.variables)
+            self.variables += self.states[leaf].bits
 
     def leaf_of(self, node: str) -> str:
         return node if node in self.modules else component_of(node)
@@ -100,7 +94,4 @@ class Layout:
 
     def outcomes(self, part: Part) -> int:
         """The number of terminals besides "ruled out"."""
-        if part.module:
-            states = self.states[part.module]
-            return states.width << states.healing
-        return 2 if self.form is Form.STAGED else 3
+        return self.states[part.module].width if part.module else 2

@@ -18,10 +18,8 @@ def structural_importance(gates: Gates, top: str, order: Sequence[str]) -> dict[
     diagram = build(structure, [Check(top, FIRST)], order)
     q = 1 / (1 + max(map(len, structure.modes.values()), default=1))
     masses = [[q, 1 / len(modes) - q] for modes in structure.modes.values() for _ in modes]
-    shifts = diagram.shifts(diagram.state_masses(np.array([masses]))[0], np.array([[1.0, 0, 0]]))[0]
+    shifts = diagram.shifts(diagram.state_masses(np.array([masses])), np.array([[[1.0, 0, 0]]]))[0, 0]
     importance = dict.fromkeys(order, 0.0)
     for name, leaf in diagram.leaves.items():
-        importance[name] = float(
-            np.mean(shifts[leaf.column + leaf.states[:, 0]]) - shifts[leaf.column + leaf.width - 1]
-        )
+        importance[name] = float(np.mean(shifts[leaf.column + leaf.states[:, 0]]) - shifts[leaf.never])
     return importance

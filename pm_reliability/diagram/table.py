@@ -1,141 +1,77 @@
-"""A compiled diagram as flat arrays, and the two passes over it.
+"""A compiled diagram, and what is asked of it for a batch of masses.
 
-Each leaf (a component, or an independent module) has one level. A level is a table with a row per BDD node that
-enters the leaf and a child per state of the leaf. A pass only adds and multiplies probabilities, so a tiny result
-keeps its digits, and a zero means "impossible". The one subtraction, of two stages' roots, is watched for cancellation.
+It has a root for each stage: ruled out; that or FIRST; those or SECOND. An outcome is the difference of two stages,
+which is the one subtraction, and is watched for cancellation.
 """
 
 from __future__ import annotations
 
 import decimal
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .checks import Form
+from .block import Block, Floats, Indices
+from .from_top import Descent
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+Values = list[Floats]  # of one member of a batch: per block, [row, outcome]
 
-_BATCH_VALUES = 1 << 22  # the most values that one step of a batched pass gathers
-_KEEP_EDGES = 100_000  # a block with fewer keeps its layout for the pass from the top
-_KEEP_VALUES = 10_000  # rows
+_ABREAST = 128  # members in one pass; more would not stay in the processor's cache
+_STEP_VALUES = 1 << 22  # the most values that one step of such a pass gathers
+_KEEP_VALUES = 50_000  # rows
+_LIKELY = 0.9  # up to this chance of tripping, 1 less it is as good as a pass for the chance of staying clear
 _CANCELLED = 1e-6  # a difference this much smaller than its terms is worked out again, with more digits
+_LONG_GAIN = float(np.finfo(np.longdouble).eps / np.finfo(float).eps)
 _DIGITS = 80
-
-
-class Level(NamedTuple):
-    column: int  # where the masses of the leaf's states begin
-    row: int  # where its rows begin
-    children: Indices  # [state, row]
-
-
-@dataclass(frozen=True)
-class Block:
-    """The diagram of the checks, or of one module. Row 0 is "ruled out", the next `outcomes` rows are terminals."""
-
-    levels: tuple[Level, ...]  # bottom up
-    outcomes: int
-    roots: Indices  # [state of each shared component…] and, in the staged form, [stage]
-    column: int  # a module's outcomes are the masses of its states in the block above
-
-    @cached_property
-    def size(self) -> int:
-        return 1 + self.outcomes + sum(level.children.shape[1] for level in self.levels)
-
-    @cached_property
-    def _terminals(self) -> Floats:
-        return np.eye(self.outcomes + 1, self.outcomes, -1)
-
-    @cached_property
-    def _edges(self) -> dict[int, _Edges]:
-        return {}
-
-    def values(self, masses: Floats) -> Floats:
-        """[batch, row, outcome]: the probability of each outcome from each row down."""
-        values = np.empty((len(masses), self.size, self.outcomes))
-        values[:, : self.outcomes + 1] = self._terminals
-        if len(masses) == 1:
-            rows, flat, mass, k = values[0], values.reshape(-1), masses[0], self.outcomes
-            for column, row, children in self.levels:
-                width, count = children.shape
-                gathered = rows.take(children, 0).reshape(width, -1)
-                mass[column : column + width].dot(gathered, flat[row * k : (row + count) * k])
-            return values
-        for column, row, children in self.levels:
-            width, count = children.shape
-            gathered = values.take(children, 1).reshape(len(masses), width, -1)
-            level = masses[:, None, column : column + width] @ gathered
-            values[:, row : row + count] = level.reshape(len(masses), count, -1)
-        return values
-
-    def add_shifts(self, masses: Floats, values: Floats, seeds: Floats, shifts: Floats) -> None:
-        """The pass from the top: how the seed-weighted roots change if a leaf is certainly in one of its states.
-
-        Either `values` is [row] and `seeds` is [set, root], or `values` is [row, set] and `seeds` is [1, root].
-        The result is added to `shifts`, which is [column, set].
-        """
-        if not self.levels:
-            return
-        sets = len(seeds)
-        edges = self._edges.get(sets) or _Edges.of(self, sets)
-        if len(edges.rows) < _KEEP_EDGES:
-            self._edges[sets] = edges
-        reach = np.bincount(edges.roots, seeds.reshape(sets, -1).T.ravel(), self.size * sets)
-        upright = masses[:, None]
-        for states, first, last, children in edges.steps:
-            reach[:first] += np.bincount(children, (upright[states] * reach[first:last]).ravel(), first)
-        below = values.reshape(self.size, -1).take(edges.children, 0)
-        given = np.add.reduceat(reach.reshape(-1, sets).take(edges.rows, 0) * below, edges.state_starts)
-        means = np.add.reduceat(upright.take(edges.columns, 0) * given, edges.level_starts)
-        shifts[edges.columns] += given - means.repeat(edges.widths, 0)
-
-
-class _Edges(NamedTuple):
-    """A block's tables laid out for the pass from the top, which carries each row's `sets` numbers side by side."""
-
-    steps: list[tuple[slice, int, int, Indices]]  # top down: a level's columns, its span of numbers, their children
-    roots: Indices
-    rows: Indices  # per edge, by level and then by state
-    children: Indices
-    columns: Indices  # per state
-    state_starts: Indices
-    level_starts: Indices
-    widths: Indices
-
-    @staticmethod
-    def of(block: Block, sets: int) -> _Edges:
-        levels, steps, rows, counts = block.levels, [], [], []
-        columns: list[int] = []
-        for column, row, children in levels:
-            width, count = children.shape
-            spread = (children[..., None] * sets + np.arange(sets)).ravel()
-            steps.append((slice(column, column + width), row * sets, (row + count) * sets, spread))
-            rows.append(np.tile(np.arange(row, row + count), width))
-            columns += range(column, column + width)
-            counts += [count] * width
-        widths = np.array([len(level.children) for level in levels])
-        flat = np.concatenate([level.children.ravel() for level in levels])
-        starts = np.cumsum(counts) - counts, widths.cumsum() - widths
-        roots = (block.roots.reshape(-1, 1) * sets + np.arange(sets)).ravel()
-        return _Edges(steps[:0:-1], roots, np.concatenate(rows), flat, np.array(columns), *starts, widths)
+_TRIPPED, _CLEAR = 0, 1
 
 
 class Leaf(NamedTuple):
-    """Where a component's states are. The last is "never"; with `healing`, each has a twin `width` further on."""
+    """Where a component's states are. The last is "never"."""
 
     column: int
     width: int
     states: Indices  # [mode, slot]: the state of a failure in that slot; the extra last slot is "later or never"
-    healing: bool
+
+    @property
+    def never(self) -> int:
+        """That state's column."""
+        return self.column + self.width - 1
 
 
-@dataclass(frozen=True)
+class Spans(NamedTuple):
+    """A shared component's states, cut into spans of time: each is a failure in one mode between two checks."""
+
+    states: Indices
+    modes: Indices
+    after: Indices  # a place in the checks' times, which have minus infinity put before them and infinity after
+    by: Indices
+
+    @staticmethod
+    def of(leaf: Leaf) -> Spans:
+        spans = []
+        for mode, states in enumerate(leaf.states.tolist()):
+            slot = 0
+            for state, run in groupby(states):
+                after, slot = slot, slot + len(list(run))
+                spans.append((state, mode, after, slot))
+        return Spans(*np.array(spans).T)
+
+
+class Entry(NamedTuple):
+    """What it takes to ask whether the FIRST checks would have tripped with a component working."""
+
+    roots: Indices  # of those checks alone, per state of each shared component
+    tripping: Mapping[int, int]  # by a module's column: how many of its states those checks read as true
+
+
+@dataclass(frozen=True, eq=False)
 class Diagram:
     """One list of checks on one vehicle."""
 
@@ -144,7 +80,7 @@ class Diagram:
     shared: Mapping[str, Leaf]  # the axes of the roots
     columns: Indices  # [mode of any component, slot]: the column that this mass adds to
     width: int
-    form: Form
+    entry: Entry | None = None
 
     @cached_property
     def rows(self) -> int:
@@ -161,9 +97,9 @@ class Diagram:
         return sum(block.roots.size + sum(level.children.size for level in block.levels) for block in self.blocks)
 
     @cached_property
-    def _batch(self) -> int:
-        steps = [level.children.size * block.outcomes for block in self.blocks for level in block.levels]
-        return max(1, _BATCH_VALUES // max([1, 3 * self.rows, *steps]))
+    def spans(self) -> dict[str, Spans]:
+        """Of each shared component, in the order of their names."""
+        return {name: Spans.of(self.shared[name]) for name in sorted(self.shared)}
 
     def state_masses(self, masses: Floats, slots: Indices | None = None) -> Floats:
         """Gather [batch, mode, interval] masses into [batch, column]. `slots` has the slot of each interval."""
@@ -173,79 +109,153 @@ class Diagram:
         total = np.bincount(columns.ravel(), masses.ravel(), len(masses) * self.width)
         return total.astype(float, copy=False).reshape(len(masses), self.width)
 
-    def _values(self, masses: Floats) -> list[Floats]:
-        """Evaluate every block, writing the modules' masses into `masses`."""
+    # From the bottom.
+
+    def outcomes(self, masses: Floats) -> tuple[Floats, list[Values] | None]:
+        """[batch, state of each shared component…, outcome] from [batch, column] masses, which gain the modules'.
+
+        Also each member's values, if they are few enough to keep for `shifts`.
+        """
+        roots = self.blocks[-1].roots
+        if self._is_quicker_abreast(len(masses)):
+            stages = np.concatenate([self._stages_abreast(masses[part]) for part in self._parts(len(masses))])
+            return self._between_stages(stages, masses), None
+        if len(masses) * self.rows > _KEEP_VALUES:
+            return self._between_stages(np.array([self._values(own)[-1][roots] for own in masses]), masses), None
+        kept = [self._values(own) for own in masses]
+        return self._between_stages(np.array([values[-1].take(roots, 0) for values in kept]), masses), kept
+
+    @cached_property
+    def _most_abreast(self) -> int:
+        steps = [level.children.size * block.outcomes for block in self.blocks for level in block.levels]
+        return min(_STEP_VALUES // max([1, self.rows, *steps]), _ABREAST)
+
+    def _is_quicker_abreast(self, members: int) -> bool:
+        """It costs more to look at an entry that way, which a large diagram makes up for only with more members."""
+        return members > 2 and min(members, self._most_abreast) > (2 if self.entries < 2000 else 4)
+
+    def _parts(self, members: int) -> Iterator[slice]:
+        size = math.ceil(members / math.ceil(members / self._most_abreast))
+        return (slice(first, first + size) for first in range(0, members, size))
+
+    def _values(self, masses: Floats) -> Values:
+        """Evaluate every block for one member, writing the modules' masses into `masses`."""
         values = []
         for block in self.blocks:
             values.append(block.values(masses))
             if block.column >= 0:
-                masses[:, block.column : block.column + block.outcomes] = values[-1][:, int(block.roots)]
+                masses[block.column : block.column + block.outcomes] = values[-1][int(block.roots)]
         return values
 
-    def outcomes(self, masses: Floats) -> tuple[Floats, list[Floats] | None]:
-        """[batch, state of each shared component…, outcome] from [batch, column] masses.
+    def _values_abreast(self, masses: Floats) -> list[Floats]:
+        """The same for [column, member] masses. Of the checks it gives only the chance that they trip."""
+        values = []
+        for block in self.blocks[:-1]:
+            values.append(block.values_abreast(masses, block.terminals))
+            masses[block.column : block.column + block.outcomes] = values[-1][int(block.roots)]
+        top = self.blocks[-1]
+        return [*values, top.values_abreast(masses, top.terminals[:, [_TRIPPED]])]
 
-        Also every block's values, if they are few enough to keep for `shifts`.
-        """
-        roots = self.blocks[-1].roots
-        if len(masses) * self.rows <= _KEEP_VALUES:
-            values = self._values(masses)
-            return self._between_stages(values[-1].take(roots, 1), masses), values
-        batches = [self._values(masses[i : i + self._batch])[-1][:, roots] for i in range(0, len(masses), self._batch)]
-        return self._between_stages(np.concatenate(batches), masses), None
+    def _stages_abreast(self, masses: Floats) -> Floats:
+        """[member, state of each shared component…, stage, tripped or clear]"""
+        top, abreast = self.blocks[-1], np.ascontiguousarray(masses.T)
+        tripped = self._values_abreast(abreast)[-1][top.roots, 0]
+        masses[:] = abreast.T
+        clear = 1 - tripped
+        likely = np.flatnonzero((tripped[top.roots > top.outcomes] > _LIKELY).any(0))
+        if len(likely):
+            clear[..., likely] = top.values_abreast(abreast.take(likely, 1), top.terminals[:, [_CLEAR]])[top.roots, 0]
+        return np.moveaxis(np.stack([tripped, clear], -1), -2, 0)
 
     def _between_stages(self, stages: Floats, masses: Floats) -> Floats:
-        if self.form is not Form.STAGED:
-            return stages
-        tripped, clear = stages[..., 0], stages[..., 1]
+        tripped, clear = stages[..., _TRIPPED], stages[..., _CLEAR]
         smaller = np.minimum(tripped[..., 1:], clear[..., :2])
         between = smaller - np.where(tripped[..., 1:] < clear[..., :2], tripped[..., :2], clear[..., 1:])
         cancelled = (between < _CANCELLED * smaller) & self._distinct
         if cancelled.any():
-            for index in np.flatnonzero(cancelled.reshape(len(masses), -1).any(1)):
-                between[index] = self._differences(masses[index])
+            for member in np.flatnonzero(cancelled.reshape(len(masses), -1).any(1)):
+                between[member] = self._differences(masses[member], between[member], cancelled[member])
         return np.concatenate([between * self._distinct, clear[..., 2:]], -1)
 
     @cached_property
     def _distinct(self) -> NDArray[np.bool_]:
         return np.diff(self.blocks[-1].roots) != 0
 
-    def _differences(self, masses: Floats) -> Floats:
-        """The differences between the stages, by the same pass in long decimals."""
+    def _differences(self, masses: Floats, between: Floats, cancelled: NDArray[np.bool_]) -> Floats:
+        """Between the stages, by the same pass in the machine's long floats or, if those cancel too, in decimals."""
         top = self.blocks[-1]
+        stages = top.first_outcome(masses.astype(np.longdouble))
+        differences = np.diff(stages)
+        if (differences > _CANCELLED * _LONG_GAIN * stages[..., 1:])[cancelled].all():
+            return np.where(cancelled, differences.astype(float), between)
         with decimal.localcontext(decimal.Context(prec=_DIGITS)):
-            values = np.array([decimal.Decimal(row == 1) for row in range(top.size)])
-            for column, row, children in top.levels:
-                mass = np.array([decimal.Decimal(m) for m in masses[column : column + len(children)].tolist()])
-                values[row : row + children.shape[1]] = (mass / mass.sum()).dot(values[children])
-            differences = np.diff(values[top.roots]).astype(float)
-            return np.where(
-                differences > 10.0 ** (10 - _DIGITS) * values[top.roots][..., 1:].astype(float), differences, 0
-            )
+            stages = top.first_outcome(np.array([decimal.Decimal(mass) for mass in masses.tolist()]))
+            differences = np.diff(stages).astype(float)
+            return np.where(differences > 10.0 ** (10 - _DIGITS) * stages[..., 1:].astype(float), differences, 0)
 
-    def shifts(self, masses: Floats, weights: Floats, values: list[Floats] | None = None) -> Floats:
-        """[set, column]: how a weighted sum of the outcomes changes if a leaf is certainly in that column's state.
+    # From the top.
 
-        `masses` and `values` are of one row of the batch.
-        `weights` is [set, state of each shared component…, outcome].
+    def shifts(
+        self, masses: Floats, weights: Floats, values: Sequence[Values] | None = None, *, only_never: bool = False
+    ) -> Floats:
+        """[member, set, column]: how a weighted sum of the outcomes changes if a leaf is certainly in that state.
+
+        `masses` is [member, column], and `weights` is [member, set, state of each shared component…, outcome].
         """
+        steps = weights.copy()
+        steps[..., 1:] -= weights[..., :-1]
+        seeds = steps.reshape(*weights.shape[:2], -1)
+        descents = self._descents(only_never)
+        if values is None and self._is_quicker_abreast(len(masses)):
+            parts = self._parts(len(masses))
+            return np.concatenate([self._shifts_abreast(masses[part], seeds[part], descents) for part in parts])
+        kept: Sequence[Values | None] = values or [None] * len(masses)
+        return np.array([self._shifts(*member, descents) for member in zip(masses, seeds, kept, strict=True)])
+
+    @cached_property
+    def _kept_descents(self) -> dict[bool, list[Descent]]:
+        return {}
+
+    def _descents(self, only_never: bool) -> list[Descent]:
+        if only_never in self._kept_descents:
+            return self._kept_descents[only_never]
+        wanted = np.ones(self.width, dtype=bool)
+        for leaf in self.leaves.values() if only_never else ():
+            wanted[leaf.column : leaf.never] = False
+        descents = [Descent(block, wanted) for block in self.blocks]
+        if all(descent.is_small for descent in descents):
+            self._kept_descents[only_never] = descents
+        return descents
+
+    def _shifts(self, masses: Floats, seeds: Floats, values: Values | None, descents: Sequence[Descent]) -> Floats:
         if values is None:
             masses = masses.copy()
-            values = [rows[0] for rows in self._values(masses[None])]
-        top = self.blocks[-1]
-        if self.form is Form.STAGED:  # use whichever side, tripped or clear, has the smaller numbers
-            side = int(values[-1][top.roots[..., 0], 0].min() > 0.5)
-            steps = weights.copy()
-            steps[..., 1:] -= weights[..., :-1]
-            terms = [(side, steps if side else -steps)]
+            values = self._values(masses)
+        top, shifts = self.blocks[-1], np.zeros((self.width, len(seeds)))
+        if not top.levels:
+            return shifts.T
+        if values[-1][top.roots[..., 0], _TRIPPED].min() > 0.5:  # use the side that has the smaller numbers
+            descents[-1].add_shifts(masses, values[-1][:, _CLEAR, None], seeds.T, shifts)
         else:
-            terms = [(outcome, weights[..., outcome]) for outcome in range(3)]
-        result = np.zeros((self.width, len(weights)))
-        for outcome, seeds in terms:
-            if seeds.any():
-                top.add_shifts(masses, values[-1][:, outcome], seeds, result)
-        for block, rows in zip(self.blocks[-2::-1], values[-2::-1], strict=True):
-            block.add_shifts(
-                masses, rows.dot(result[block.column : block.column + block.outcomes]), np.ones((1, 1)), result
-            )
-        return result.T
+            descents[-1].add_shifts(masses, values[-1][:, _TRIPPED, None], -seeds.T, shifts)
+        for block, descent, rows in zip(self.blocks[-2::-1], descents[-2::-1], values[-2::-1], strict=True):
+            if block.levels:
+                worth = rows.dot(shifts[block.column : block.column + block.outcomes])
+                descent.add_shifts(masses, worth, np.ones((1, 1)), shifts)
+        return shifts.T
+
+    def _shifts_abreast(self, masses: Floats, seeds: Floats, descents: Sequence[Descent]) -> Floats:
+        top, abreast = self.blocks[-1], masses.T.copy()
+        shifts = np.zeros((self.width, seeds.shape[1], len(masses)))
+        if not top.levels:
+            return shifts.T
+        values = self._values_abreast(abreast)
+        descents[-1].add_shifts_abreast(abreast, values[-1], -seeds.T, shifts)
+        for block, descent, rows in zip(self.blocks[-2::-1], descents[-2::-1], values[-2::-1], strict=True):
+            if block.levels:
+                worth = np.einsum("rom,osm->rsm", rows, shifts[block.column : block.column + block.outcomes])
+                descent.add_shifts_abreast(abreast, worth, np.ones((1, 1, len(masses))), shifts)
+        ruled_out = values[-1][top.roots[..., 0].ravel(), 0].min(0)
+        for member in np.flatnonzero(ruled_out > 0.5):
+            shifts[..., member] = self._shifts(masses[member], seeds[member], None, descents).T
+        return shifts.T

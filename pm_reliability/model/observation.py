@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from enum import Enum
+from operator import attrgetter
 from typing import NamedTuple
 
 from .casting import castable, set_name, switches_called
@@ -104,8 +105,11 @@ def is_within(name: str, subject: str) -> bool:
 def standing(observations: Iterable[Observation], at: float) -> list[Observation]:
     """Those made by `at` and not withdrawn by then, in order of time."""
     kept: list[Observation] = []
-    for observation in sorted((o for o in observations if o.at <= at), key=lambda o: o.at):
-        if observation.kind is Kind.WITHDRAW:
+    withdraw = Kind.WITHDRAW
+    for observation in sorted(observations, key=attrgetter("at")):
+        if observation.at > at:
+            break
+        if observation.kind is withdraw:
             kept = [earlier for earlier in kept if not observation.voids(earlier)]
         else:
             kept.append(observation)

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from typing import NamedTuple
 
 from .casting import switch_called, switches_called
 from .handover import with_work
@@ -12,6 +15,15 @@ from .mission import Alternative, Model, Plan
 from .observation import Contradiction, Kind, Observation
 from .route import Work
 from .track import Track
+
+
+class _Kept(NamedTuple):
+    basis: object  # all that the track was made from
+    track: Track  # after the events, and before `finish`
+    legs: Legs
+
+
+KeptTracks = dict[str, _Kept]
 
 
 class Timeline(Mapping[str, Legs]):
@@ -52,26 +64,55 @@ class Timeline(Mapping[str, Legs]):
 
 
 def timeline(
-    model: Model, events: Sequence[Observation], at: float, delays: Mapping[str, float], unlocated: Collection[str] = ()
+    model: Model,
+    events: Sequence[Observation],
+    at: float,
+    delays: Mapping[str, float],
+    unlocated: Collection[str] = (),
+    kept: KeptTracks | None = None,
 ) -> Timeline:
-    """As known at `at`. `delays` are for platforms that started late, and `unlocated` have lost their position."""
+    """As known at `at`. `delays` are for platforms that started late, and `unlocated` have lost their position.
+
+    Most platforms have nothing new to report from one call to the next. `kept` saves going through their events again.
+    """
     lost_at = {
         event.subject: event.at for event in events if event.kind is Kind.POSITION and event.subject in unlocated
     }
-    tracks = {
-        platform: Track(model, platform, delays.get(platform, 0.0), lost_at.get(platform, math.inf))
-        for platform in model.platforms
-    }
+    own: dict[str, list[Observation]] = defaultdict(list)
+    for event in events:
+        own[event.label if event.kind is Kind.SWITCH else event.subject].append(event)
+    together = {name for event in own.pop("", ()) for name in _named(model, event)}
+    kept = {} if kept is None else kept
+    tracks, legs, basis = {}, {}, {}
+    for platform in model.platforms:
+        basis[platform] = delays.get(platform, 0.0), lost_at.get(platform, math.inf), own.get(platform)
+        known = kept.get(platform)
+        if known and known.basis == basis[platform] and platform not in together:
+            tracks[platform], legs[platform] = known.track, known.legs
+        else:
+            tracks[platform] = Track(model, platform, *basis[platform][:2])
     for event in events:
         if event.kind is not Kind.SWITCH:
-            tracks[event.subject].report(event)
-        elif event.label:
-            tracks[event.label].switch(plan_after(model, event), event.at)
-        else:
+            if event.subject not in legs:
+                tracks[event.subject].report(event)
+        elif not event.label:
             _switch_together(model, tracks, event)
-    for track in tracks.values():
-        track.finish(at)
-    return Timeline(model, tracks, {platform: track.all_legs for platform, track in tracks.items()})
+        elif event.label not in legs:
+            tracks[event.label].switch(plan_after(model, event), event.at)
+    for platform, track in tracks.items():
+        if platform not in legs:
+            legs[platform] = track.all_legs
+            if platform not in together:
+                kept[platform] = _Kept(basis[platform], track, legs[platform])
+        if track.may_change(at):
+            tracks[platform] = finished = copy(track)
+            finished.finish(at)
+            legs[platform] = finished.all_legs
+    return Timeline(model, tracks, {platform: legs[platform] for platform in tracks})
+
+
+def _named(model: Model, switch: Observation) -> set[str]:
+    return {platform for one in switches_called(model, switch.subject) for platform in one.platforms}
 
 
 def _switch_together(model: Model, tracks: Mapping[str, Track], event: Observation) -> None:

@@ -131,6 +131,12 @@ class Track:
             departure = Departure(path.point(at), waypoint=waypoint, remaining=remaining)
         self._lay_out_again(place, departure, at)
 
+    def may_change(self, at: float) -> bool:
+        """Whether `finish` has anything to do."""
+        if self._seen and self._seen.at >= self._lost_at:
+            return True
+        return self.is_reported and bool(self.legs) and self.legs[self.reachable - 1].end <= at
+
     def finish(self, at: float) -> None:
         """Call it after the last event. A lost position shortens nothing: it stops a route, and lengthens the next."""
         seen = self._seen

@@ -107,7 +107,7 @@ def test_one_lost_vehicle_does_not_silence_the_advice_for_the_others(tmp_path, s
 
 def test_a_healthy_large_fleet_scores_no_instance(tmp_path):
     figures = figures_of(patrol(40, 0.1), 310.0, [], tmp_path)
-    assert decide(figures).listed == {} and figures.flight.engine.answer.cache_info().misses == 40
+    assert decide(figures).listed == {} and figures.flight.engine.worked_out == 40
 
 
 def test_what_if_gives_sets():

@@ -17,7 +17,7 @@ def test_doubt_takes_away_only_continue():
 
 def test_an_analysis_that_fails_is_unknown():
     flown = Flown()
-    flown._advisor.engine.answer = None
+    flown._advisor.engine.answers = None
     result = flown.advisory(0)
     assert (result.advice, result.unreliability) == ("unknown", 1) and "the analysis failed" in result.reason
 

@@ -55,7 +55,8 @@ def test_random_mission(seed):
         close(alternative.unreliability, switched.unreliability())
         close(list(alternative.platforms.values()), [switched.platform(name) for name in model.platforms])
     for name in model.platforms.keys() - {platform for platform, _ in truth.broken}:
-        close(rows(phases(figures.flight, name)), truth.breakdown([pair for pair in truth.ahead if pair[0] == name]))
+        (ahead,) = phases(figures.flight, [name])
+        close(rows(ahead), truth.breakdown([pair for pair in truth.ahead if pair[0] == name]))
     found = list(segments(figures.flight))
     want = [] if truth.lost else truth.breakdown(truth.required)
     close(rows(found), want)

@@ -91,9 +91,9 @@ def test_a_gate_observation_is_built_once(managers):
 def test_a_fault_re_evaluates_only_its_platform_and_platforms_share_diagrams():
     engine = Engine(load_model(BENCH / "fleet_10.yaml"))
     assess(engine, 900.0)
-    before = engine.answer.cache_info().misses
+    before = engine.worked_out
     assess(engine, 900.0, [Observation(900.0, Kind.FAILED, "uav7.s1c2")])
-    assert (before, engine.answer.cache_info().misses) == (10, 11)
+    assert (before, engine.worked_out) == (10, 11)
     assert len(engine.stores["uav"].diagrams) < 5
 
 

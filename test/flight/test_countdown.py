@@ -44,13 +44,13 @@ class Node:
     def advise(self, *doubts):
         situation = self.fleet.nodes[self._watched].situation(self.fleet.now(self._watched)).doubting(*doubts)
         advice = self.advisor.advise(situation)
-        asked = self.advisor.engine.answer.cache_info()
+        asked = self.advisor.engine.worked_out
         result = self.countdown.added_to(advice, self.advisor.basis, situation).advisory
-        assert self.advisor.engine.answer.cache_info() == asked
+        assert self.advisor.engine.worked_out == asked
         while job := self.countdown.next_job():
-            before = self.advisor.engine.answer.cache_info().misses
+            before = self.advisor.engine.worked_out
             self.countdown.file(job, finished(job.steps()))
-            self.passes += self.advisor.engine.answer.cache_info().misses - before
+            self.passes += self.advisor.engine.worked_out - before
         return {other.name: math.inf if other.to_the_end else other.until for other in result.alternatives}
 
     def settled(self):

@@ -11,6 +11,7 @@ from ...model.observation import Kind, Observation, validated
 from ..document import Node, Source, from_data
 from .routes import read_point, warn_if_mistyped
 
+_LATEST = 1e100
 _FORMS = {
     "failed": (),
     "working": (),
@@ -24,8 +25,32 @@ _FORMS = {
 
 def observations_from(data: Iterable[Mapping[str, object]], model: Model) -> list[Observation]:
     """Observations given as Python data, in the form that a file has."""
-    listed = data if isinstance(data, (Mapping, str)) or not isinstance(data, Iterable) else list(data)
-    return [observation for observation, _ in read_observations(from_data(Source("observations"), listed), model)]
+    if isinstance(data, (Mapping, str)) or not isinstance(data, Iterable):
+        return _read(data, model)
+    listed = list(data)
+    plain = _plain_reports(listed, model)
+    others = iter(_read([item for item, found in zip(listed, plain, strict=True) if found is None], model))
+    return [found or next(others) for found in plain]
+
+
+def _read(data: object, model: Model) -> list[Observation]:
+    return [observation for observation, _ in read_observations(from_data(Source("observations"), data), model)]
+
+
+def _plain_reports(listed: list[Mapping[str, object]], model: Model) -> list[Observation | None]:
+    """Nearly all of a fleet's observations say that a component works. Those that are beyond doubt need no parsing."""
+    subjects, found = model.subjects, []
+    for item in listed:
+        observation = None
+        if type(item) is dict and len(item) == 2:
+            kind = Kind.WORKING if "working" in item else Kind.FAILED
+            at, name = item.get("at"), item.get(kind)
+            if (type(at) is float or type(at) is int) and 0 <= at < _LATEST and type(name) is str:
+                subject = subjects.get(name)
+                if subject and not subject.part:
+                    observation = Observation(at + 0.0, kind, name)
+        found.append(observation)
+    return found
 
 
 def read_observations(root: Node, model: Model) -> list[tuple[Observation, int]]:

@@ -1,0 +1,150 @@
+"""Platforms' answers to questions. Those that share a diagram are worked out, and kept, as one batch."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..diagram.table import Diagram, Floats, Indices, Values
+from .masses import Masses, Setting
+from .questions import Question
+from .scenarios import Local
+
+_TINY = 1e-300
+
+
+class Request(NamedTuple):
+    platform: str
+    question: Question
+    setting: Setting
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Quick to hash, and nearly always enough to tell two requests apart."""
+        _, exposure, reports, supposing = self.setting
+        return self.platform, self.question.times, exposure, reports[-1:], supposing
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    diagram: Diagram
+    times: Floats  # [member, check]
+    masses: Floats  # [member, local scenario, column]
+    values: list[Values] | None  # per member and local scenario, if they were kept
+    table: Floats  # [member, local scenario, state of each shared component…, outcome], in units of `scale`
+    likelihood: Floats  # [member, local scenario], in the same units; already in `table`
+    scale: Floats  # [member]
+    scenario: Indices  # the local scenario of each scenario
+
+    @cached_property
+    def by_span(self) -> Floats:
+        """The table as [member, span of each shared component in the order of their names…, scenario, outcome]."""
+        table = self.table.take(self.scenario, 1).transpose(0, *self._axes, 1, -1)
+        for axis, spans in enumerate(self.diagram.spans.values(), 1):
+            table = table.take(spans.states, axis)
+        return table
+
+    def by_state(self, weights: Floats) -> Floats:
+        """Add up weights that are laid out like `by_span`, so that they are laid out like `table`."""
+        for axis, (name, spans) in enumerate(self.diagram.spans.items(), 1):
+            weights = _added(weights, axis, spans.states, self.diagram.shared[name].width)
+        weights = _added(weights, weights.ndim - 2, self.scenario, self.table.shape[1])
+        return weights.transpose(np.argsort([0, *self._axes, 1, weights.ndim - 1]))
+
+    def shifts(self, members: Sequence[int], weights: Floats, only_never: bool = False) -> Floats:
+        """[member, local scenario, sum, column], for weights on the table as [member, local scenario, sum, state…]."""
+        scenarios = self.masses.shape[1]
+        rows = [member * scenarios + scenario for member in members for scenario in range(scenarios)]
+        masses = self.masses.reshape(-1, self.diagram.width).take(rows, 0)
+        values = self.values and [self.values[row] for row in rows]
+        shifts = self.diagram.shifts(masses, weights.reshape(-1, *weights.shape[2:]), values, only_never=only_never)
+        return shifts.reshape(*weights.shape[:3], -1) * self.likelihood.take(members, 0)[:, :, None, None]
+
+    @property
+    def _axes(self) -> list[int]:
+        names = list(self.diagram.shared)
+        return [2 + names.index(name) for name in self.diagram.spans]
+
+    @cached_property
+    def bounds(self) -> dict[str, Floats]:
+        """For each shared component, [member, mode or after or by, span]."""
+        edges = np.empty((len(self.times), self.times.shape[1] + 2))
+        edges[:, 0], edges[:, 1:-1], edges[:, -1] = -math.inf, self.times, math.inf
+        found = {}
+        for name, spans in self.diagram.spans.items():
+            found[name] = bounds = edges[:, [spans.after, spans.after, spans.by]]
+            bounds[:, 0] = spans.modes
+        return found
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The table, given that the history is not ruled out."""
+        return self.table / np.maximum(self.table.sum(-1, keepdims=True), _TINY)
+
+    @cached_property
+    def has_ruled_out(self) -> list[bool]:
+        """Whether each member rules out some scenario, or some state of the shared components."""
+        return list((self.table.sum(-1) == 0).reshape(len(self.table), -1).any(1))
+
+
+class Answer(NamedTuple):
+    """One platform's answer to one question."""
+
+    batch: Batch
+    member: int
+
+    @property
+    def diagram(self) -> Diagram:
+        return self.batch.diagram
+
+    @property
+    def times(self) -> Floats:
+        return self.batch.times[self.member]
+
+    @property
+    def masses(self) -> Floats:
+        """[local scenario, column]"""
+        return self.batch.masses[self.member]
+
+
+def answered(diagram: Diagram, times: Sequence[Sequence[float]], masses: Masses, local: Local) -> list[Answer]:
+    """One for each member of `masses`, whose checks are at `times`."""
+    members, scenarios = len(times), len(local.on)
+    asked = np.array(times, dtype=float)
+    columns = state_masses(diagram, asked, masses)
+    table, values = diagram.outcomes(columns.reshape(members * scenarios, -1))
+    table = table.reshape(members, scenarios, -1)
+    likelihood = masses.likelihood.T
+    table *= likelihood[:, :, None]
+    scale = table.max((1, 2))  # many unlikely observations must not underflow when multiplied
+    scale[scale == 0] = 1.0
+    table /= scale[:, None, None]
+    table = table.reshape(members, scenarios, *diagram.blocks[-1].roots.shape)
+    batch = Batch(diagram, asked, columns, values, table, likelihood / scale[:, None], scale, local.of_scenario)
+    return [Answer(batch, member) for member in range(members)]
+
+
+def state_masses(diagram: Diagram, times: Floats, masses: Masses) -> Floats:
+    """[member, local scenario, column], for checks at [member, check] times."""
+    if len(times) == 1:
+        return diagram.state_masses(masses.masses[..., 0], times[0].searchsorted(masses.ends[:, 0]))[None]
+    slots = (times.T[:, None] < masses.ends).sum(0)
+    places = (diagram.columns.take(slots, 1) + diagram.width * np.arange(len(times))).ravel()
+    columns = np.empty((len(times), len(masses.masses), diagram.width))
+    for scenario, own in enumerate(masses.masses):
+        columns[:, scenario] = np.bincount(places, own.ravel(), len(times) * diagram.width).reshape(len(times), -1)
+    return columns
+
+
+def _added(weights: Floats, axis: int, targets: Indices, count: int) -> Floats:
+    """Each place along the axis is added to its target."""
+    if len(targets) == count and (count == 1 or (targets == np.arange(count)).all()):
+        return weights
+    total = np.zeros((*weights.shape[:axis], count, *weights.shape[axis + 1 :]))
+    np.add.at(total.swapaxes(0, axis), targets, weights.swapaxes(0, axis))
+    return total

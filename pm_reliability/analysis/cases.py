@@ -1,0 +1,201 @@
+"""The cases, given any one of which the platforms are independent: the causes, and when each shared component fails.
+
+A platform's answer is the same throughout each span between the times at which it reads a shared component. So what is
+known per span is spread over the cases, and gathered from them, by products with matrices of 0 and 1. Those only add.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..diagram.flatten import check_cases
+from ..diagram.table import Floats, Indices
+from .answers import Answer, Batch
+
+_AT_ONCE = 1 << 17  # numbers in the arrays for one part of a stack
+_ALWAYS = (math.nan, -math.inf, math.inf)  # the one span of a component that is not read: any mode, at any time
+
+Read = Mapping[str, Floats]  # by shared component: the times at which it is read, in order
+
+
+def grouped(answers: Iterable[Answer]) -> dict[Batch, tuple[list[int], list[int]]]:
+    """For each batch: the places of its answers in the list, and which of its members they are."""
+    groups: dict[Batch, tuple[list[int], list[int]]] = {}
+    for place, (batch, member) in enumerate(answers):
+        if batch not in groups:
+            groups[batch] = [], []
+        places, members = groups[batch]
+        places.append(place)
+        members.append(member)
+    return groups
+
+
+def with_times(read: Read, more: Read) -> Read:
+    return {name: np.union1d(read.get(name, ()), more.get(name, ())) for name in sorted({*read, *more})}
+
+
+class Stack:
+    """Answers side by side, as [answer, span of each shared component…, scenario, …]. Spare spans hold no case."""
+
+    def __init__(self, answers: Sequence[Answer], names: Iterable[str] = ()) -> None:
+        """It has an axis for each of `names`, and for any other shared component that is read."""
+        self.answers = answers
+        self.groups = grouped(answers)
+        counts = dict.fromkeys(names, 1)
+        for batch in self.groups:
+            for name, spans in batch.diagram.spans.items():
+                counts[name] = max(counts.get(name, 1), len(spans.states))
+        self.counts = dict(sorted(counts.items()))
+        self.table = np.zeros((len(answers), *self.counts.values(), len(answers[0].batch.scenario), 3))
+        self.table[..., 2] = 1.0
+        self.bounds = {name: np.zeros((len(answers), 3, count)) for name, count in self.counts.items()}
+        for batch, (places, members) in self.groups.items():
+            self.table[(places, *self.used(batch))] = batch.by_span.take(members, 0)
+            for name, bounds in self.bounds.items():
+                own = batch.bounds.get(name)
+                if own is None:
+                    bounds[places, :, 0] = _ALWAYS
+                else:
+                    bounds[places, :, : own.shape[2]] = own.take(members, 0)
+
+    def used(self, batch: Batch) -> list[slice | int]:
+        """The spans that a batch's answers have on each axis."""
+        spans = batch.diagram.spans
+        return [slice(len(spans[name].states)) if name in spans else 0 for name in self.counts]
+
+    @cached_property
+    def read(self) -> Read:
+        found = {}
+        for name, bounds in self.bounds.items():
+            after, by = bounds[:, 1], bounds[:, 2]
+            found[name] = np.unique(by[(after < by) & (by < math.inf)])
+        return found
+
+
+class Axis(NamedTuple):
+    """A shared component's cells, each a mode and an interval in which it fails: those that can be, and "never"."""
+
+    ends: Floats  # of all the intervals; the last is infinite, for "never"
+    cells: Indices  # mode times the number of intervals, plus interval; in order
+    masses: Floats  # [cell, scenario]
+
+    def ranges(self, bounds: Floats) -> tuple[Indices, Indices]:
+        """The first cell of each span, and the one after its last."""
+        modes = bounds[:, 0]
+        is_any = np.isnan(modes)
+        offset = np.where(is_any, 0, modes).astype(np.intp) * len(self.ends)
+        first, stop = self.cells.searchsorted(offset + self.ends.searchsorted(bounds[:, 1:], "right").swapaxes(0, 1))
+        stop[is_any] = len(self.cells)
+        return first, stop
+
+    def within(self, coarser: Axis) -> Indices:
+        """The cell of an axis with fewer times that each of these lies in."""
+        modes, intervals = np.divmod(self.cells, len(self.ends))
+        intervals, never = coarser.ends.searchsorted(self.ends[intervals]), len(coarser.ends) - 1
+        cells = np.where(intervals == never, never, modes * len(coarser.ends) + intervals)
+        return np.minimum(coarser.cells.searchsorted(cells), len(coarser.cells) - 1)
+
+
+class Cases:
+    """An array over the cases is [cell of each shared component…, scenario]."""
+
+    def __init__(self, scenarios: Floats, axes: Mapping[str, Axis], platforms: int) -> None:
+        """`scenarios` is the weight of each, and `axes` is in the order of the names."""
+        self.axes, self.scenarios = axes, scenarios
+        self.shape = (*(len(axis.cells) for axis in axes.values()), len(scenarios))
+        check_cases(axes, math.prod(self.shape), platforms)
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Of each case, before the platforms' answers."""
+        weight = self.scenarios
+        for axis in reversed(list(self.axes.values())):
+            weight = axis.masses.reshape(-1, *[1] * (weight.ndim - 1), len(self.scenarios)) * weight
+        return weight
+
+    def refined(self, values: Floats, coarser: Cases) -> Floats:
+        """From an array over cases that tell fewer times apart."""
+        shape = [len(coarser.axes[name].cells) if name in coarser.axes else 1 for name in self.axes]
+        values = values.reshape(*shape, -1)
+        for place, (name, axis) in reversed(list(enumerate(self.axes.items()))):
+            cells = axis.within(coarser.axes[name]) if name in coarser.axes else np.zeros(len(axis.cells), np.intp)
+            values = values.take(cells, place)
+        return values
+
+    def rows(self, answer: Answer) -> Indices:
+        """For each case, the row of an answer's table, flattened but for the outcomes."""
+        places, rows = list(self.axes), answer.batch.scenario
+        for name, leaf in answer.diagram.shared.items():
+            axis = self.axes[name]
+            modes, intervals = np.divmod(axis.cells, len(axis.ends))
+            states = leaf.states[modes, answer.times.searchsorted(axis.ends[intervals])]
+            rows = rows * leaf.width + states.reshape(-1, *[1] * (len(places) - places.index(name)))
+        return np.broadcast_to(rows, self.shape)
+
+
+class Placing:
+    """Where the spans of a stack lie among the cases."""
+
+    def __init__(self, stack: Stack, cases: Cases) -> None:
+        self._cases, self._answers = cases, len(stack.answers)
+        self._ranges = [axis.ranges(stack.bounds[name]) for name, axis in cases.axes.items()]
+        self._spans = list(stack.counts.values())
+        cells = cases.shape[:-1]
+        largest = self._spans[0] * max(cells[0], math.prod(cases.shape[1:])) if cells else 1
+        self._size = max(_AT_ONCE // largest, 1)
+
+    def spread(self, values: Floats, first: int = 0, stop: int | None = None) -> Floats:
+        """Add up [answer, span…, scenario] over some answers, by default all, into an array over the cases."""
+        if not self._ranges:
+            return values[first:stop].sum(0)
+        total = None
+        for part in self._parts(first, self._answers if stop is None else stop):
+            inside, own = self._inside(part), values[part]
+            for axis in reversed(range(1, len(inside))):
+                own = own.reshape(len(own), math.prod(self._spans[:axis]), self._spans[axis], -1)
+                own = inside[axis].swapaxes(1, 2)[:, None] @ own
+            outer = inside[0].reshape(-1, inside[0].shape[2])
+            added = outer.T.dot(own.reshape(len(outer), -1))
+            total = added if total is None else np.add(total, added, out=total)
+        assert total is not None
+        return total.reshape(self._cases.shape)
+
+    def gather(self, values: Floats) -> Floats:
+        """Add up an array over the cases within each span: [answer, span…, scenario]."""
+        if not self._ranges:
+            return values[None].repeat(self._answers, 0)
+        found, cells = [], self._cases.shape
+        for part in self._parts(0, self._answers):
+            inside = self._inside(part)
+            own = inside[0].reshape(-1, cells[0]).dot(values.reshape(cells[0], -1))
+            for axis in range(1, len(inside)):
+                own = own.reshape(len(inside[0]), math.prod(self._spans[:axis]), cells[axis], -1)
+                own = inside[axis][:, None] @ own
+            found.append(own.reshape(-1, *self._spans, cells[-1]))
+        return found[0] if len(found) == 1 else np.concatenate(found)
+
+    def _parts(self, first: int, stop: int) -> Iterator[slice]:
+        return (slice(start, min(start + self._size, stop)) for start in range(first, stop, self._size))
+
+    def _inside(self, part: slice) -> list[Floats]:
+        """Per axis, [answer, span, cell]: 1 where the cell lies in the span."""
+        if self._answers <= self._size:
+            return [inside[part] for inside in self._all_inside]
+        return self._marked(part)
+
+    @cached_property
+    def _all_inside(self) -> list[Floats]:
+        return self._marked(slice(None))
+
+    def _marked(self, part: slice) -> list[Floats]:
+        found = []
+        for (first, stop), count in zip(self._ranges, self._cases.shape, strict=False):
+            cells = np.arange(count, dtype=np.int32)
+            low, high = first[part, :, None].astype(np.int32), stop[part, :, None].astype(np.int32)
+            found.append(((low <= cells) & (cells < high)).astype(float))
+        return found

@@ -1,0 +1,115 @@
+"""The unreliability if a component were reported failed now, and if it could not fail.
+
+The figures are linear in each component's masses, so one pass from the top gives both for all of a platform's
+components. Where that would lose digits, or a past phase could not have been survived, the question is put anew.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ..diagram.table import Floats
+from ..model.mission import Subject
+from ..model.observation import Contradiction, Kind, Observation
+from .answers import state_masses
+from .evidence import Report, check_consistent
+from .figures import Figures
+from .masses import Supposing
+from .what_if import with_failure
+
+_CANCELLED = 1e-4  # a sum this much smaller than its terms is not trusted
+
+
+class Extremes(NamedTuple):
+    """None where the observations rule out what is supposed."""
+
+    failed: float | None
+    perfect: float | None
+
+
+def extremes(figures: Figures, subjects: Sequence[Subject]) -> Iterator[Extremes]:
+    """For whole components, in the order given."""
+    if figures.flight.cut_short:
+        yield from (Extremes(_asked_failed(figures, one), _asked_perfect(figures, one)) for one in subjects)
+        return
+    joint = figures.joint
+    total = joint.others_total()
+    first = joint.others_first(total)
+    sums = [(total, first, first), (total, total, total)]
+    wanted = {subject.platform for subject in subjects}
+    places = {platform: place for place, platform in enumerate(joint.platforms) if platform in wanted}
+    shifts = joint.shifts(list(places.values()), sums)
+    by_scenario = np.array(joint.by_scenario()).T
+    for platform, own in groupby(subjects, lambda subject: subject.platform):
+        if platform:
+            yield from _of_platform(figures, list(own), by_scenario, shifts[places[platform]])
+        else:
+            yield from (Extremes(_asked_failed(figures, one), _asked_perfect(figures, one)) for one in own)
+
+
+def _of_platform(figures: Figures, subjects: list[Subject], by_scenario: Floats, shifts: Floats) -> Iterator[Extremes]:
+    """`by_scenario` is [scenario, failure or total], and `shifts` is [local scenario, the same, column]."""
+    answer = figures.answers[subjects[0].platform]
+    sums = np.zeros(shifts.shape[:2])
+    np.add.at(sums, answer.batch.scenario, by_scenario)
+    sizes = sums + np.abs(shifts * answer.masses[:, None]).max(2)
+    if_failed = _if_failed(figures, subjects)
+    for subject in subjects:
+        leaf = answer.diagram.leaves.get(subject.name)
+        perfect = _risk(sums + shifts[..., leaf.never], sums) if leaf else figures.unreliability
+        failed = None
+        if subject in if_failed:
+            masses, likelier = if_failed[subject]
+            own = slice(leaf.column, leaf.never + 1) if leaf else slice(0)
+            moved = (shifts[..., own] * masses[:, None, own]).sum(2)
+            failed = _risk(likelier[:, None] * (sums + moved), likelier[:, None] * sizes)
+            failed = _asked_failed(figures, subject) if failed is None else failed
+        yield Extremes(failed, _asked_perfect(figures, subject) if perfect is None else perfect)
+
+
+def _risk(sums: Floats, terms: Floats) -> float | None:
+    failure, total = sums.sum(0).tolist()
+    is_trusted = (sums.sum(0) > _CANCELLED * terms.sum(0)).all()
+    return min(failure / total, 1.0) if is_trusted else None
+
+
+def _if_failed(figures: Figures, subjects: list[Subject]) -> dict[Subject, tuple[Floats, Floats]]:
+    """For each that can be reported failed: [local scenario, column] masses, and how much likelier each scenario is."""
+    flight, platform = figures.flight, subjects[0].platform
+    answer, setting = figures.answers[platform], flight.request(platform, figures.questions[platform]).setting
+    settings = {}
+    for subject in subjects:
+        reports = [report for report in setting.reports if report.subject.name == subject.name]
+        alarm = Report(subject, Observation(flight.at, Kind.FAILED, str(subject)))
+        try:
+            check_consistent(flight.engine.model.component(subject), [*reports, alarm])
+        except Contradiction:
+            continue
+        settings[subject] = setting._replace(reports=(*setting.reports, alarm))
+    lifetimes = flight.engine.lifetimes[platform]
+    local = flight.scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)
+    found = {}
+    for part in lifetimes.in_parts(list(settings), local):
+        times = answer.times[None].repeat(len(part) + 1, 0)
+        masses = lifetimes.masses([setting, *map(settings.__getitem__, part)], times.tolist(), local)
+        before, *after = masses.likelihood.T
+        columns = state_masses(answer.diagram, times, masses)[1:]
+        for subject, own, likelihood in zip(part, columns, after, strict=True):
+            found[subject] = own, likelihood / np.where(before > 0, before, 1.0)
+    return found
+
+
+def _asked_failed(figures: Figures, subject: Subject) -> float | None:
+    after = with_failure(figures, subject)
+    return after.unreliability if after else None
+
+
+def _asked_perfect(figures: Figures, subject: Subject) -> float | None:
+    if figures.flight.lost:
+        return None
+    joint = figures.flight.ask(figures.questions, [Supposing(subject, then="perfect")])
+    return joint.first / joint.total if joint.total > 0 else None
