@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 
 from .advice.advisory import Advisory, advisory, with_breakdown
@@ -14,7 +15,7 @@ from .advice.until import with_until
 from .analysis.engine import Engine
 from .analysis.figures import Figures, assess
 from .analysis.importance import Importance, importance
-from .analysis.prepare import compile_each, needed
+from .analysis.prepare import compile_each, compile_spare, needed, worth_having
 from .formats import quantities
 from .formats.cache_files import cache_folder, load_cache
 from .formats.model.observations import observations_from
@@ -32,9 +33,9 @@ class Analyzer:
         load_cache(self._engine, cache_folder(cache))
 
     def compile(self) -> None:
-        """Build the diagrams of every phase and alternative now, and not when each is first needed."""
+        """Build the diagrams of every phase and alternative, and of flying those, now and not when first needed."""
         load_solver(self._engine)
-        for _ in compile_each(needed(self._engine)):
+        for _ in chain(compile_each(needed(self._engine)), compile_spare(worth_having(self._engine))):
             pass
 
     def analyze(self, at: float | str = 0, observations: Observations = (), *, summary: bool = False) -> Advisory:

@@ -46,7 +46,9 @@ class Choice(NamedTuple):
 
 
 def load_solver(engine: Engine) -> None:
-    """Importing it takes longer than a search, so it is not left until the first fault."""
+    """Importing SciPy takes longer than an update, so it is not left until the first fault."""
+    if len(engine.scope) > 1 or len(engine.model.causes) > 1:
+        import_module("scipy.sparse")
     if len(engine.scope) > EXACT_UP_TO and (engine.templates or len(engine.alternatives) > 1):
         import_module("scipy.optimize")
 

@@ -54,8 +54,12 @@ class Flight:
         return replace(self, at=at, timeline=self.timeline.switched(plans, at))
 
     def observed(self, platform: str) -> list[Timed]:
-        """The checks that the observations of gates make."""
-        reports = sorted(self.evidence.gates.get(platform, ()), key=lambda report: report.subject)
+        """The checks that the observations of gates make. Ties are put in the order that `for_gates` foresees."""
+        reports = self.evidence.gates.get(platform)
+        if not reports:
+            return []
+        failed = {subject for subject, said in reports if said.kind is Kind.FAILED}
+        reports = tuple(sorted(reports, key=lambda report: (report.subject in failed, report.subject)))
         return [(said.at, Check(subject.name, trips_if=said.kind is Kind.WORKING)) for subject, said in reports]
 
     def past(self, platform: str) -> list[Timed]:

@@ -35,11 +35,21 @@ class Foreseen:
 
     def with_instances(self, platform: str, listed: Sequence[Part], flown: Phases, flying: Phases) -> Iterator[Checks]:
         """To offer each instance after `flown`; to fly it; and meanwhile to offer `listed`, and the ways out alone."""
-        vehicle, parts = self._model.platforms[platform], list(self._parts(platform))
-        later = [*listed, *((template, name) for template, name in parts if len(template.plans) == 1)]
-        names = tuple((owner.name, name) for owner, name in parts)
-        outlines = tuple(_outline(owner.plans[name].phases) for owner, name in later)
-        key = vehicle.name, names, outlines, _outline(flown), _outline(flying)
+        return self.after_switch(platform, list(self._parts(platform)), listed, flown, flying)
+
+    def ways_out(self, platform: str, listed: Sequence[Part]) -> list[Part]:
+        """Those that are listed, and the instances that switch it alone."""
+        return [*listed, *((template, name) for template, name in self._parts(platform) if len(template.plans) == 1)]
+
+    def after_switch(
+        self, platform: str, parts: Sequence[Part], listed: Sequence[Part], flown: Phases, flying: Phases
+    ) -> Iterator[Checks]:
+        """The same for any `parts`. Nothing comes twice for platforms that are alike."""
+        vehicle, later = self._model.platforms[platform], self.ways_out(platform, listed)
+        names = tuple((owner.name, name) if owner.roles or owner.when else None for owner, name in parts)
+        flown = _last_of_each(flown)
+        outlines = tuple(outline(owner.plans[name].phases) for owner, name in (*parts, *later))
+        key = vehicle.name, names, outlines, outline(flown), outline(flying)
         if not parts or key in self._done:
             return
         self._done.add(key)
@@ -82,6 +92,11 @@ def around(phases: Phases, entered: int) -> Phases:
     return phases[max(entered - 1, 0) : entered + 1]
 
 
+def _last_of_each(flown: Phases) -> Phases:
+    """Of the phases with one task, only the last makes a check of its own."""
+    return tuple(reversed({phase.task: phase for phase in reversed(flown)}.values()))
+
+
 def _may_be_offered(part: Part, flying: Phases) -> bool:
     template, name = part
     if {who for who, _ in template.when} != {name}:
@@ -89,5 +104,5 @@ def _may_be_offered(part: Part, flying: Phases) -> bool:
     return any((name, phase.name) in template.when for phase in flying)
 
 
-def _outline(phases: Phases) -> tuple[object, ...]:
+def outline(phases: Phases) -> tuple[object, ...]:
     return tuple((phase.name, phase.task, phase.required, phase.rest_of) for phase in phases)

@@ -45,6 +45,14 @@ class Store:
     def entries(self) -> int:
         return sum(diagram.entries for diagram in list(self.diagrams.values()))
 
+    @property
+    def has_room(self) -> bool:
+        """For diagrams that may never be needed."""
+        return len(self.diagrams) < _DIAGRAM_LIMIT // 2 and self.entries < ENTRY_LIMIT // 5
+
+    def has(self, checks: Checks) -> bool:
+        return (checks, Form.STAGED) in self.diagrams
+
     def diagram(self, checks: Checks, form: Form = Form.STAGED) -> Diagram:
         diagram = self.diagrams.get((checks, form))
         if diagram is None:

@@ -1,8 +1,9 @@
 import json
+from itertools import chain, product
 
 import pytest
 import yaml
-from support import BENCH, CASES, CONFIG, SURVEY
+from support import BENCH, CASES, CONFIG, SURVEY, model_of
 
 from pm_reliability import Analyzer, load_model
 from pm_reliability.advice.policy import decide
@@ -10,7 +11,7 @@ from pm_reliability.advice.until import with_until
 from pm_reliability.analysis import foreseen
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
-from pm_reliability.analysis.prepare import compile_each, needed
+from pm_reliability.analysis.prepare import compile_each, compile_spare, needed, worth_having
 from pm_reliability.diagram import bdd
 from pm_reliability.model.observation import Kind, Observation
 
@@ -74,6 +75,60 @@ def test_a_position_or_a_charge_report_builds_no_bdd_node(managers):
             )
     assert not managers
     assert len(deadlines) > 20
+
+
+def test_the_first_fault_after_a_switch_builds_no_bdd_node(managers):
+    model = load_model(SURVEY)
+    analyzer = Analyzer(model)
+    analyzer.compile()
+    managers.clear()
+    names = [name for name, subject in model.subjects.items() if not subject.is_gate and not subject.part]
+    lost = 0
+    for step, switched_at in enumerate(model.duration * share for share in (0.01, 0.3, 0.6)):
+        for other in analyzer.analyze(switched_at, summary=True).alternatives:
+            for at in (switched_at + 1, switched_at + model.duration / 10):
+                for name in (name for name in names[step::3] if not name.endswith("threat")):
+                    seen = [{"at": switched_at, "switch": other.name}, {"at": at - 0.5, "working": name}]
+                    lost += analyzer.analyze(at, [*seen, {"at": at, "failed": name}], summary=True).lost
+    assert not managers
+    assert lost
+
+
+@pytest.mark.parametrize("is_reported_working", [True, False])
+def test_a_fault_on_a_gate_that_a_rule_names_builds_no_bdd_node(is_reported_working, managers):
+    """As a node does it: whenever the outlook has changed, the spare diagrams are built before the next fault."""
+    data = yaml.safe_load(SURVEY.read_text())
+    scout = data["vehicles"]["scout"]
+    scout["components"] |= {name: {"rate": 1e-6} for name in ("gimbal", "radio", "modem")}
+    scout["gates"] |= {"eyes": {"or": ["camera", "gimbal"]}, "link": {"and": ["radio", "modem"]}}
+    scout["tasks"]["search"]["or"].append("eyes")
+    scout["tasks"]["transit"]["or"].append({"and": ["link", "vio"]})
+    model = model_of(data)
+    engine = Engine(model)
+    gates = [subject for subject in model.subjects.values() if subject.is_gate]
+    list(chain(compile_each(needed(engine)), compile_spare(worth_having(engine, gates=gates))))
+
+    def advised(at, heard, *fault):
+        """`fault` is a gate, when it last worked, and when it failed."""
+        said = [Observation(heard, Kind.WORKING, str(gate)) for gate in gates if (gate,) != fault[:1]]
+        said += [Observation(time, Kind.WORKING, str(fault[0])) for time in fault[1:2]]
+        said = said if is_reported_working else []
+        said += [Observation(time, Kind.FAILED, str(fault[0])) for time in fault[2:]]
+        managers.clear()
+        figures = assess(engine, at, said)
+        decide(figures)
+        assert not managers, (at, heard, fault)
+        return figures.flight
+
+    lost = 0
+    for leg in assess(engine, 0.0).flight.timeline["uav1"]:
+        flight = advised(leg.start + 0.2, max(leg.start - 0.2, 0.1 if leg.start == 0 else 0))
+        list(compile_spare(worth_having(engine, flight, gates)))
+        at = (leg.start + leg.end) / 2
+        advised(at, at - 0.5)
+        for gate, heard in product(gates, (at - 3, at - 2, at - 1.5, at - 1, at - 0.5)):
+            lost += advised(at, heard, gate, at - 2, at - 1).lost
+    assert lost
 
 
 def test_a_gate_observation_is_built_once(managers):
