@@ -10,9 +10,21 @@ from ...model.errors import unknown_name
 from ...model.lifetime import Component, Endurance, Law, Markov, Transition
 from ..document import Node, named
 from .linked import linked_path
+from .unsure_rates import counted_law, lognormal_spread
 
 STATE_LIMIT = 64
-LAW_KEYS = ("rate", "rate_in", "probability", "weibull", "cdf", "endurance", "age")
+LAW_KEYS = (
+    "rate",
+    "rate_in",
+    "error_factor",
+    "failures",
+    "exposure",
+    "probability",
+    "weibull",
+    "cdf",
+    "endurance",
+    "age",
+)
 MODULE_KEYS = ("markov", "cold_spare", "warm_spare", "priority_and")
 
 
@@ -65,6 +77,25 @@ def _law(node: Node, tasks: Collection[str] | None, age: float = 0.0) -> Law:
     elif node["endurance"]:
         mean, sd = node["endurance"].fields(("mean", "sd"))["mean"], node["endurance"]["sd"]
         law = replace(law, endurance=Endurance(mean.positive(mean.time(1)), sd.positive(sd.time(1))))
+    try:
+        return _with_spread(law, node)
+    except ValueError as error:
+        node.refuse(f"{node.key}: {error}")
+        return law
+
+
+def _with_spread(law: Law, node: Node) -> Law:
+    if node["failures"] or node["exposure"]:
+        if not (node["failures"] and node["exposure"]):
+            raise ValueError("failures and exposure go together, as in {failures: 2, exposure: 500 h}")
+        if other := node.first_of(("rate", "rate_in", "error_factor")):
+            raise ValueError(f"failures and exposure give the rate and its spread, so {other} cannot stand beside them")
+        counted = counted_law(node["failures"].number(), node["exposure"].time(1))
+        return replace(law, rate=counted.rate, spread=counted.spread)
+    if node["error_factor"]:
+        if not (node["rate"] or node["rate_in"]):
+            raise ValueError("error_factor says how unsure a rate is, so it needs a rate beside it")
+        return replace(law, spread=lognormal_spread(node["error_factor"].number(1)))
     return law
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from .components import read_component
 from .plan_files import read_files, with_places
 from .plans import read_plans
 from .routes import read_homes, read_places, warn_of_places
+from .unsure_rates import counted_law
 from .vehicles import read_vehicle
 
 _UNKNOWN_VEHICLE = Vehicle("", {}, {}, {})
@@ -65,6 +67,7 @@ def read_model(root: Node) -> Model:
     root.source.finish()
     _warn_of_slips(root, model)
     _warn_of_endurances(root, model)
+    _warn_of_exposures(root, model)
     warn_of_places(mission["places"], model)
     return replace(model, warnings=tuple(sorted(dict.fromkeys(root.source.warnings), key=lambda p: (p.file, p.line))))
 
@@ -79,16 +82,14 @@ def _time_unit(node: Node) -> str:
 
 def _warn_of_slips(root: Node, model: Model) -> None:
     used = {name for vehicle in model.vehicles.values() for name in vehicle.shared}
-    entries = list(root["shared"].entries().values())
-    for node in entries:
+    for node in root["shared"].entries().values():
         if node.key not in used:
             node.warn(f"the shared component {node.key!r} is in no task or gate")
     flown = {vehicle.name for vehicle in model.platforms.values()}
     for name, node in root["vehicles"].entries().items():
-        entries += node["components"].entries().values()
         if name not in flown:
             node.warn(f"no platform is a {name}")
-    for node in (law["rate"] for entry in entries for law in (entry, *entry["modes"].entries().values())):
+    for node in (law["rate"] for law in _written_laws(root)):
         rate = node.rate()
         bare = _is_bare(node) and "h" not in str(node.value).lower()
         hourly = rate * 3600 / model.seconds
@@ -98,16 +99,33 @@ def _warn_of_slips(root: Node, model: Model) -> None:
 
 
 def _warn_of_endurances(root: Node, model: Model) -> None:
+    for law in _written_laws(root):
+        mean, sd = law["endurance"]["mean"], law["endurance"]["sd"]
+        if _is_bare(mean) and mean.time() * model.seconds <= _LIKELY_ENDURANCE:
+            mean.warn(f"an endurance of {mean.value} means {mean.value} {model.time_unit}; is the unit right?")
+        elif _is_bare(sd) and not _is_bare(mean) and sd.time() < _LIKELY_SD * mean.time():
+            sd.warn(f"an sd of {sd.value} means {sd.value} {model.time_unit}, whatever the unit of the mean")
+        if mean and law["age"] and not (law["weibull"] or law["cdf"]):
+            law["age"].warn("age does not shorten an endurance; give the mean that is left at the start")
+
+
+def _warn_of_exposures(root: Node, model: Model) -> None:
+    for law in _written_laws(root):
+        exposure = law["exposure"]
+        if _is_bare(exposure) and model.time_unit != "h":
+            hourly = counted_law(law["failures"].number(), exposure.time()).rate * 3600 / model.seconds
+            if hourly > _LIKELY_PER_HOUR:
+                meaning = f"{exposure.value} {model.time_unit}"
+                exposure.warn(f"an exposure of {exposure.value} means {meaning}; write '{exposure.value} h' for hours")
+
+
+def _written_laws(root: Node) -> Iterator[Node]:
+    """Every component in the file, and each of its modes."""
     owners = (root["shared"], *(vehicle["components"] for vehicle in root["vehicles"].entries().values()))
-    for entry in (entry for owner in owners for entry in owner.entries().values()):
-        for law in (entry, *entry["modes"].entries().values()):
-            mean, sd = law["endurance"]["mean"], law["endurance"]["sd"]
-            if _is_bare(mean) and mean.time() * model.seconds <= _LIKELY_ENDURANCE:
-                mean.warn(f"an endurance of {mean.value} means {mean.value} {model.time_unit}; is the unit right?")
-            elif _is_bare(sd) and not _is_bare(mean) and sd.time() < _LIKELY_SD * mean.time():
-                sd.warn(f"an sd of {sd.value} means {sd.value} {model.time_unit}, whatever the unit of the mean")
-            if mean and law["age"] and not (law["weibull"] or law["cdf"]):
-                law["age"].warn("age does not shorten an endurance; give the mean that is left at the start")
+    for owner in owners:
+        for component in owner.entries().values():
+            yield component
+            yield from component["modes"].entries().values()
 
 
 def _is_bare(node: Node) -> bool:
