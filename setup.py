@@ -21,7 +21,7 @@ setup(
     packages=find_packages(include=["pm_reliability", "pm_reliability.*"]),
     package_data={"pm_reliability": ["py.typed", "data/*", "views/templates/*"]},
     python_requires=">=3.10",
-    install_requires=["numpy>=1.21", "scipy>=1.8", "pyyaml>=5.4", "oxidd>=0.13,<0.14", "tqdm>=4.57"],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "pyyaml>=5.4", "oxidd>=0.13,<0.14", "tqdm>=4.57", "openpyxl>=3.0.9"],
     extras_require={**EXTRAS, "all": [package for packages in EXTRAS.values() for package in packages]},
     entry_points={"console_scripts": ["pm-reliability = pm_reliability.cli.main:main"]},
 )

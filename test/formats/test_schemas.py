@@ -91,6 +91,8 @@ def test_the_schemas_know_just_the_keys_that_the_loaders_do(monkeypatch, write):
         )
     with pytest.raises(InputError):
         model_of(single({}, {"t": "a"}, [], plans={"p": {"file": "none", "tasks": {}}}))
+    with pytest.raises(InputError):
+        model_of({**single({}, {}, []), "vehicles": {"v": {"rates": {"file": "none"}}}})
     compare("model")
     survey, mavros = load_model(SURVEY), load_model(CONFIG / "mavros_model.yaml")
     asked.clear()

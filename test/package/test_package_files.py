@@ -32,7 +32,7 @@ def imported(files):
 
 def test_the_package_files_agree():
     assert ElementTree.parse(ROOT / "package.xml").findtext("version") == __version__
-    assert len(REQUIRED) == 9 and set(REQUIRED) <= set(requirements("run"))
+    assert len(REQUIRED) == 10 and set(REQUIRED) <= set(requirements("run"))
 
 
 def test_no_floor_is_above_the_version_that_humble_has():

@@ -9,8 +9,8 @@ from ...model import modules
 from ...model.errors import unknown_name
 from ...model.lifetime import Component, Endurance, Law, Markov, Transition
 from ..document import Node, named
+from ..unsure_rates import counted_law, lognormal_spread
 from .linked import linked_path
-from .unsure_rates import counted_law, lognormal_spread
 
 STATE_LIMIT = 64
 LAW_KEYS = (

@@ -9,6 +9,7 @@ from pathlib import Path
 from ...model.mission import SECONDS, Model, Vehicle
 from .. import quantities
 from ..document import Node, bulk_reading, named
+from ..unsure_rates import counted_law
 from ..yaml_file import read_yaml
 from .alternatives import read_alternatives
 from .causes import read_causes
@@ -16,7 +17,6 @@ from .components import read_component
 from .plan_files import read_files, with_places
 from .plans import read_plans
 from .routes import read_homes, read_places, warn_of_places
-from .unsure_rates import counted_law
 from .vehicles import read_vehicle
 
 _UNKNOWN_VEHICLE = Vehicle("", {}, {}, {})
@@ -38,7 +38,8 @@ def read_model(root: Node) -> Model:
     time_unit = _time_unit(root["time_unit"])
     root.source.unit = SECONDS[time_unit]
     shared = {name: read_component(node, None) for name, node in named(root["shared"], "component").items()}
-    vehicles = {name: read_vehicle(name, node, shared) for name, node in named(root["vehicles"], "vehicle").items()}
+    types = named(root["vehicles"], "vehicle")
+    vehicles = {name: read_vehicle(name, node, shared, types) for name, node in types.items()}
     platforms = {}
     for name, node in named(root["platforms"], "platform").items():
         vehicle = node.fields(("vehicle",), ("home",))["vehicle"].choice("vehicle", vehicles)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from ...model import tree
@@ -12,7 +12,6 @@ from ...model.mission import Vehicle
 from ...model.tree import Gate
 from ..document import Node, named
 from .components import read_component
-from .linked import linked_path
 
 if TYPE_CHECKING:
     from .linked_trees import LinkedTrees
@@ -20,14 +19,17 @@ if TYPE_CHECKING:
 _KINDS = ("and", "or", "atleast", "not", "xor", "openpsa", "bdd")
 
 
-def read_vehicle(name: str, node: Node, shared: Mapping[str, Component]) -> Vehicle:
+def read_vehicle(name: str, node: Node, shared: Mapping[str, Component], vehicles: Collection[str]) -> Vehicle:
     node.fields(("tasks",), ("components", "gates", "rates", "speed"))
     tasks, gates = named(node["tasks"], "task"), named(node["gates"], "gate")
     speed = node["speed"].speed()
     written = named(node["components"], "component")
     components = {name: read_component(entry, tasks) for name, entry in written.items()}
-    if node["rates"] and not _add_table(node["rates"], components, shared):
-        return Vehicle(name, components, {}, dict.fromkeys(tasks, ""), speed)  # the table's names would seem unknown
+    if node["rates"]:
+        from .linked_tables import add_tables
+
+        if not add_tables(node["rates"], name, vehicles, components, shared):
+            return Vehicle(name, components, {}, dict.fromkeys(tasks, ""), speed)  # their names would seem unknown
     for what, entries, taken in (("component", written, shared), ("gate", gates, {**shared, **components})):
         for clash in entries.keys() & taken.keys():
             entries[clash].refuse(f"the {what} {clash!r} has the name of a {'shared ' * (clash in shared)}component")
@@ -44,18 +46,6 @@ def read_vehicle(name: str, node: Node, shared: Mapping[str, Component]) -> Vehi
     for unused in (name for name in components if name not in used):
         written.get(unused, node["rates"]).warn(f"the component {unused!r} of {name} is in no task or gate")
     return Vehicle(name, components, trees.gates, tops, speed)
-
-
-def _add_table(node: Node, components: dict[str, Component], shared: Mapping[str, Component]) -> bool:
-    from .rate_table import read_rates
-
-    table = linked_path(node, lambda path: read_rates(path, node.source.unit, node.source.warnings))
-    for name, component in (table or {}).items():
-        if name in components or name in shared:
-            node.warn(f"{name!r} is in the table and in the model; the model's law is used")
-        else:
-            components[name] = component
-    return table is not None
 
 
 class _Trees:

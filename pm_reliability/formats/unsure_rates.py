@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...model.lifetime import Law
-from ...model.spread import Spread
+from ..model.lifetime import Law
+from ..model.spread import Spread
 
 _LARGEST_RATE = 1e100
 
