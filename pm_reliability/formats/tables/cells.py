@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -37,6 +38,9 @@ class Cells:
         self._marks = {column: marks or of_rates or set().union(*shown.values()) for column, marks in shown.items()}
         if columns.exposure is not None and sheet.separator == ",":
             self._marks[columns.exposure] = self._marks[columns.exposure] or {"."}
+
+        for column in columns.rates:
+            self._compare_units(column)
 
     def title(self, column: int) -> str:
         return repr(self._header.written[column])
@@ -136,6 +140,16 @@ class Cells:
         if self._units[key].doubt:
             self._remarks.add(self._units[key].doubt, place, column)
         return self._units[key].seconds
+
+    def _compare_units(self, column: int) -> None:
+        """A title's own unit holds, whatever the row of units says."""
+        title, units = self._columns.rates[column], self._header.rows[-1]
+        if len(self._header.rows) > 1 and self._header.written[column] == self._header.rows[0].text(column):
+            read = time_unit if title.is_life else rate_unit
+            with suppress(ValueError):
+                if not math.isclose(read(title.unit).seconds, read(units.text(column)).seconds):
+                    message = f"{units.text(column)!r} is not the unit in {self.title(column)}, and that one was used"
+                    self._remarks.add(message, units, column)
 
     def _caption_holds(self, column: int) -> bool:
         """A caption may only tell where the figures came from, so likely hourly ones stay so in a model of hours."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .header import Header
 from .numbers import starts_as_number
+from .readings import agree
 from .sheet import CellError, Remarks, Row
 from .titles import MODES, OTHER_MODES, RateTitle, Role
 from .units import rate_unit
@@ -40,7 +41,7 @@ def settle_columns(header: Header, rows: list[Row], remarks: Remarks) -> Columns
         return [column for column in header.columns(role) if _has_numbers(column, rows)]
 
     ratios = with_numbers(Role.MODE_RATIO)
-    shares = with_numbers(Role.SHARE)
+    shares = [column for column in with_numbers(Role.SHARE) if not _is_of_whole_table(column, header.name, rows)]
     mode = _mode(header, rows, has_ratios=bool(ratios or shares))
     if mode is not None:
         ratios += shares
@@ -68,6 +69,16 @@ def settle_columns(header: Header, rows: list[Row], remarks: Remarks) -> Columns
 
 def _has_numbers(column: int, rows: list[Row]) -> bool:
     return any(starts_as_number(row.text(column)) or column in row.typed.unsaved for row in rows)
+
+
+def _is_of_whole_table(column: int, name: int, rows: list[Row]) -> bool:
+    """Whether shares add up to one over several items, as each row's part of the total rate does."""
+    try:
+        whole = sum(float(row.text(column).rstrip("% ").replace(",", ".")) for row in rows if row.has(column))
+    except ValueError:
+        return False
+    has_several_items = len({row.text(name) for row in rows if row.has(column)} - {""}) > 1
+    return has_several_items and (agree(whole, 1) or agree(whole, 100))
 
 
 def _has_units(column: int, rows: list[Row]) -> bool:
@@ -101,7 +112,8 @@ def _exposure(header: Header, rows: list[Row]) -> int | None:
 
 def _unclear_quantity(header: Header, rows: list[Row], remarks: Remarks) -> list[int]:
     """A column such as `No.`, unless it numbers the rows."""
-    for column in (*header.columns(Role.NUMBER), *header.columns(Role.UNIT)):
+    units = [column for column in header.columns(Role.UNIT) if header.titles[column] == "units"]
+    for column in (*header.columns(Role.NUMBER), *units):
         cells = {(row.text(header.name), row.text(column)): None for row in rows if row.has(column)}
         if not cells or not all(cell.isdecimal() and len(cell) < 7 for _, cell in cells):
             continue

@@ -85,9 +85,19 @@ def _joined(row: Row, below: Row, column: int) -> str:
     if not title or not subtitle:
         return title or subtitle
     both = f"{title} ({subtitle})"
+    if _only_repeats_unit(title, both):
+        return title
     if _is_known(both):
         return both
     return subtitle if _is_known(subtitle) or start < column else title
+
+
+def _only_repeats_unit(title: str, both: str) -> bool:
+    """Whether a title has its unit already, and its subtitle says nothing but a unit."""
+    alone, joined = rate_title(_tidy_title(title)), rate_title(_tidy_title(both))
+    if not alone or not joined or not alone.unit:
+        return False
+    return alone._replace(unit="", rank=joined.rank) == joined._replace(unit="")
 
 
 def _is_known(title: str) -> bool:

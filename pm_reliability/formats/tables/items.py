@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from .columns import Columns
-from .sheet import CellError, Remarks, Row
+from .sheet import CellError, Row
 
 UNSAVED = "this formula has no saved value; open the workbook in a spreadsheet program, and save it"
 _TOTAL = re.compile(
@@ -56,16 +56,3 @@ def gather(rows: list[Row], columns: Columns, refuse: Callable[[CellError], None
         elif row.text(columns.mode) or any(map(row.has, columns.figures)):
             refuse(CellError("this row has no component name; if it is a sum, name it 'Total'", row, columns.name))
     return list(items.values())
-
-
-def of_vehicle(items: list[Item], vehicle: str, vehicles: Collection[str], remarks: Remarks) -> list[Item]:
-    """Those for this vehicle type, and those for any that it has no rows of its own for."""
-    types = {**{name.casefold(): name for name in vehicles}, **{name: name for name in vehicles}}
-    marked = [item for item in items if item.vehicle]
-    meant = {item.vehicle: types.get(item.vehicle) or types.get(item.vehicle.casefold()) for item in marked}
-    if marked and not any(meant.values()) and len({item.name for item in items}) == len(items):
-        message = f"the model has no vehicle type {marked[0].vehicle!r}, nor any other in this column"
-        remarks.add(f"{message}, so every row was read", marked[0].rows[0])
-        return items
-    own = {item.name for item in marked if meant[item.vehicle] == vehicle}
-    return [item for item in items if (meant[item.vehicle] == vehicle if item.vehicle else item.name not in own)]

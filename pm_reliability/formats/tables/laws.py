@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
 
@@ -110,10 +111,11 @@ class Laws:
         choice = choose(readings)
         for column in sources:  # a column of a later rank only helps to settle what these mean
             if not choice.is_only and column not in deciding and self._gives(sources[column], column):
-                witness = self._reading(modes, mode, sources[column], column, scopes[column])
-                if choose([*readings, witness]).is_agreed:
-                    readings.append(witness)
-                    choice = choose(readings)
+                with suppress(CellError):
+                    witness = self._reading(modes, mode, sources[column], column, scopes[column])
+                    if choose([*readings, witness]).is_agreed:
+                        readings.append(witness)
+                        choice = choose(readings)
         self.used.update(reading.column for reading in readings)
         self._explain(choice, modes, mode, readings, scopes)
         return choice

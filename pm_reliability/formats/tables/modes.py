@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 from .cells import Cells
@@ -67,10 +68,12 @@ def _is_sum(row: Row, item: Item, columns: Columns, cells: Cells, remarks: Remar
     others = [other for other in item.rows if other is not row]
     for column in filter(row.has, (*columns.rates, *([] if columns.ratio is None else [columns.ratio]))):
         read = cells.rate if column in columns.rates else cells.ratio
-        parts = [read(other, column) for other in others if other.has(column)]
-        if len(parts) > 1 and agree(sum(parts), read(row, column)):
-            remarks.add(f"{mode!r} is the sum of the other modes of {item.name}, so it was left out", row, kind="sum")
-            return True
+        with suppress(CellError):  # the mistake is reported if the cell is needed
+            parts = [read(other, column) for other in others if other.has(column)]
+            if len(parts) > 1 and agree(sum(parts), read(row, column)):
+                message = f"{mode!r} is the sum of the other modes of {item.name}, so it was left out"
+                remarks.add(message, row, kind="sum")
+                return True
     if not row.text(columns.name):
         remarks.add(f"{mode!r} was read as a mode of {item.name}; if it is a sum, put it under the names", row)
     return False

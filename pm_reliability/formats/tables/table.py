@@ -9,10 +9,11 @@ from ..document import Source
 from .cells import Cells
 from .columns import Columns, settle_columns
 from .header import Header
-from .items import Item, gather, is_comment, is_total, of_vehicle
+from .items import Item, gather, is_comment, is_total
 from .laws import Laws
 from .modes import Modes, read_modes
 from .sheet import CellError, Remarks, Row, Sheet, column_letters
+from .vehicle_rows import of_vehicle
 
 
 class Table:
@@ -32,7 +33,7 @@ class Table:
             self._refuse(error)
             return {}
         cells = Cells(self._sheet, self._header, data, columns, self._source.unit, self._remarks)
-        items = of_vehicle(gather(rows, columns, self._refuse), vehicle, vehicles, self._remarks)
+        items = of_vehicle(gather(rows, columns, self._refuse), columns.mode, vehicle, vehicles, self._remarks)
         table: list[Modes] = []
         for item in items:
             if not self._is_heading(item) and (_keeps_sums(columns) or not is_total(item.name)):
@@ -44,8 +45,6 @@ class Table:
         components = {}
         for modes in table:
             try:
-                if modes.item in components:
-                    raise CellError(f"{modes.item} is listed twice for this vehicle", modes.rows[0], columns.vehicle)
                 components[modes.item] = laws.component(modes)
             except CellError as error:
                 self._refuse(error, modes.item)

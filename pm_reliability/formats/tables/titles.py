@@ -136,12 +136,12 @@ def rate_title(title: str) -> RateTitle | None:
     if re.fullmatch(r"(?:fits? )?(?:%|share|percent\w*|contribution)(?: of)?", unit):
         return None
     if re.match(r"fits?\b", unit) and not re.search(r"per |/|\^|[x*] ?\d", unit):
-        qualifiers += unit not in ("fit", "fits")
         unit = "fit"  # whatever conditions follow
+    is_qualified = bool(qualifiers) or (kind["rate"] == "fr" and not unit)  # a bare FR could stand for much else
     is_base = bool(bases) or index in ("b", "g", "ref")
     is_of_mode = bool(modes) or index in ("m", "fm")
     is_each = not totals and (bool(eaches) or (not is_of_mode and (is_base or index in ("p", "ss"))))
-    rank = Rank.BASE if is_base else Rank.QUALIFIED if qualifiers else Rank.PLAIN
+    rank = Rank.BASE if is_base else Rank.QUALIFIED if is_qualified else Rank.PLAIN
     return RateTitle(bool(kind["life"]), unit, rank, is_each, bool(totals), is_of_mode)
 
 

@@ -6,6 +6,7 @@ import pytest
 from support import single
 
 from pm_reliability import InputError, load_model
+from pm_reliability.formats.model.rate_table import read_rates
 from pm_reliability.model.lifetime import Law
 from pm_reliability.model.spread import Spread
 
@@ -32,6 +33,15 @@ def test_a_vehicle_takes_its_own_rows_and_those_for_any(load):
     components, warnings = load(table, used=("a", "-b.1", "'d"))
     assert {name: part.laws[0].rate for name, part in components.items()} == {"a": 0.05, "-b": 0.15, "'d": 0.25}
     assert warnings == []
+
+
+def test_a_vehicle_that_is_given_on_the_first_row_only_or_misspelt(load, write):
+    components, _ = load(LEARNT + "v,a,x,0,10\n,a,y,1,10\n")
+    assert components["a"].modes == ("x", "y")
+    assert load(LEARNT + "V,a,,0,10\nvv,b,,1,10\nw,c,,1,10\n")[0].keys() == {"a"}
+    warnings = []
+    read_rates(write("r.csv", LEARNT + "hexa,a,,0,10\nhexaa,b,,1,10\n"), 3600, warnings, "hexa", ["hexa"])
+    assert [warning.message for warning in warnings] == ["the rows for 'hexaa' were left out; did you mean 'hexa'?"]
 
 
 def test_a_vehicle_column_that_names_no_type_of_the_model(load):
