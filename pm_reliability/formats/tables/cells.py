@@ -14,8 +14,9 @@ from .items import UNSAVED
 from .numbers import decimal_marks, plain_number, split_unit
 from .sheet import CellError, Remarks, Row, Sheet
 from .titles import exposure_unit, unit_in_caption
-from .units import HOUR, Unit, rate_unit, time_unit
+from .units import HOUR, Unit, rate_unit, tidy, time_unit
 
+_IS_PER_TIME = re.compile(r"(?:/|\bper ).*[a-z]|[a-z]\^?-1$|\bf(?:its?|p[a-z]+)\b")
 _LIKELY_PER_HOUR = 0.03  # a rate with no unit that is higher was probably not meant per hour
 
 
@@ -39,8 +40,10 @@ class Cells:
         if columns.exposure is not None and sheet.separator == ",":
             self._marks[columns.exposure] = self._marks[columns.exposure] or {"."}
 
-        for column in columns.rates:
-            self._compare_units(column)
+        for column, title in columns.rates.items():
+            self._compare_units(column, title.unit, time_unit if title.is_life else rate_unit)
+        if columns.exposure is not None:
+            self._compare_units(columns.exposure, exposure_unit(header.titles[columns.exposure]), time_unit)
 
     def title(self, column: int) -> str:
         return repr(self._header.written[column])
@@ -67,13 +70,13 @@ class Cells:
 
     def quantity(self, row: Row, column: int) -> float:
         with self._reading(row, column):
-            text = re.sub(r"^[x×] ?| ?(?:[x×]|pcs?\.?|ea\.?|off|units?)$", "", self._plain(row, column).lower())
+            text = re.sub(r"^[x*] ?| ?(?:[x*]|pcs?\.?|ea\.?|off|units?)$", "", self._plain(row, column).lower())
             return quantities.number(text)
 
     def ratio(self, row: Row, column: int) -> float:
         """As it is written, with no regard to a percent sign. No ratio has thousands."""
         with self._reading(row, column):
-            return quantities.number(row.text(column).removesuffix("%").replace(",", "."))
+            return quantities.number(tidy(row.text(column)).removesuffix("%").replace(",", "."))
 
     @contextmanager
     def _reading(self, row: Row, column: int) -> Iterator[None]:
@@ -99,6 +102,8 @@ class Cells:
                 raise ValueError(f"{text!r} is no rate without a time, as in '1% per 1000 h'")
             value, own_unit = (value if "%" in written_unit else value / 100), ""
         if own_unit:
+            if not _IS_PER_TIME.search(own_unit.lower()):
+                raise ValueError(f"{text!r} is not a rate, such as 2e-4 or '2e-4 /h'")
             with suppress(ValueError):
                 if not re.search(r"10[eE]", own_unit):
                     return quantities.rate(text, self._unit)
@@ -141,13 +146,12 @@ class Cells:
             self._remarks.add(self._units[key].doubt, place, column)
         return self._units[key].seconds
 
-    def _compare_units(self, column: int) -> None:
+    def _compare_units(self, column: int, in_title: str, read: Callable[[str], Unit]) -> None:
         """A title's own unit holds, whatever the row of units says."""
-        title, units = self._columns.rates[column], self._header.rows[-1]
+        units = self._header.rows[-1]
         if len(self._header.rows) > 1 and self._header.written[column] == self._header.rows[0].text(column):
-            read = time_unit if title.is_life else rate_unit
             with suppress(ValueError):
-                if not math.isclose(read(title.unit).seconds, read(units.text(column)).seconds):
+                if not math.isclose(read(in_title).seconds, read(units.text(column)).seconds):
                     message = f"{units.text(column)!r} is not the unit in {self.title(column)}, and that one was used"
                     self._remarks.add(message, units, column)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .numbers import starts_as_number
 from .sheet import Row
-from .titles import NAMES, OTHER_NAMES, RateTitle, Role, rate_title, role_of
+from .titles import NAMES, OTHER_NAMES, RateTitle, Role, exposure_unit, rate_title, role_of
 from .units import rate_unit, tidy
 
 TITLE_ROWS = 50
@@ -94,6 +94,8 @@ def _joined(row: Row, below: Row, column: int) -> str:
 
 def _only_repeats_unit(title: str, both: str) -> bool:
     """Whether a title has its unit already, and its subtitle says nothing but a unit."""
+    if role_of(_tidy_title(title)) is Role.EXPOSURE:
+        return bool(exposure_unit(_tidy_title(title)))
     alone, joined = rate_title(_tidy_title(title)), rate_title(_tidy_title(both))
     if not alone or not joined or not alone.unit:
         return False

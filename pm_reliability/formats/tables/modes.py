@@ -89,7 +89,7 @@ def _ratios(item: str, rows: list[Row], columns: Columns, cells: Cells) -> list[
         if not row.has(column):
             raise CellError(f"{item}.{label(row, columns.mode)} has no ratio, and its other modes do", row, column)
     written = [cells.ratio(row, column) for row in rows]
-    signs = [row.text(column).endswith("%") for row in rows]
+    signs = [row.text(column).endswith(("%", "％")) for row in rows]
     in_percent = any(value > 1 and not has_sign for value, has_sign in zip(written, signs, strict=True))
     ratios = [value / 100 if has_sign or in_percent else value for value, has_sign in zip(written, signs, strict=True)]
     for row, ratio in zip(rows, ratios, strict=True):

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from .units import tidy
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_POWER = re.compile(r"(?<=\d) ?[x*] ?10 ?(?:\^ ?\(?([-+]?\d+)\)?|(-\d+))")
+_POWER = re.compile(r"(?<=\d) ?[xX*] ?10 ?(?:\^ ?\(?([-+]?\d+)\)?|(-\d+))")
 
 
 def starts_as_number(cell: str) -> bool:
@@ -22,7 +22,9 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def plain_number(cell: str, marks: set[str]) -> str:
     """The cell with a decimal point, no separators, and an e for its power. `marks` settle what `1,500` means."""
-    cell = _POWER.sub(lambda power: f"e{power[1] or power[2]}", tidy(cell)) if "10" in cell else cell
+    if not cell.isascii():
+        cell = tidy(cell)
+    cell = _POWER.sub(lambda power: f"e{power[1] or power[2]}", cell)
     cell = re.sub(r"^10\^(?=[-+]?\d)", "1e", cell)
     cell = re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))", "", cell)
     digits = _digits(cell)
@@ -41,7 +43,7 @@ def plain_number(cell: str, marks: set[str]) -> str:
 
 def split_unit(plain: str) -> tuple[str, str]:
     """The number that a plain cell begins with, and what follows it."""
-    match = re.fullmatch(r"([-+]?[\d._]+(?:[eE][-+\u2212\u2013]?\d+)?)\s*(.*)", plain)
+    match = re.fullmatch(r"([-+]?[\d._]+(?:[eE][-+]?\d+)?)\s*(.*)", plain)
     return (match[1], match[2]) if match else (plain, "")
 
 

@@ -14,7 +14,7 @@ _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2044": "/", "\u2215": "
 _NAMED = {"fit": 1e9, "fits": 1e9, "fpbh": 1e9, "fpmh": 1e6, "fpmfh": 1e6, "fpm": 1e6, "pmh": 1e6, "fph": 1.0}
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "k": 1e3, "million": 1e6, "mio": 1e6, "m": 1e6, "billion": 1e9}
 _SHARES = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6}
-_FILLER = re.compile(r"\b(?:in|of|one|failures?|fails?|faults?|events?|f(?= ?/)|operation)\b")
+_FILLER = re.compile(r"\b(?:of flight|in|of|one|failures?|fails?|faults?|events?|f(?= ?/)|operation)\b")
 _KIND_OF_TIME = re.compile(
     r"\b(?:flight|flying|flt|operating|operational|op|running|calendar|device|unit|part)[ .-]*(?=h|d|y|min)"
 )
@@ -37,7 +37,7 @@ def time_unit(text: str) -> Unit:
 
 
 def rate_unit(text: str) -> Unit:
-    bare = re.sub(r"\b([a-z]+) ?\^? ?-1$", r"/\1", _bare(text))
+    bare = re.sub(r"\b([a-z]+) ?\^? ?-1$", r"/\1", _bare(text)).replace(" 1/", " /")
     words = bare.split()
     for place, word in enumerate(words):
         if word in _NAMED:

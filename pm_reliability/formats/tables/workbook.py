@@ -8,7 +8,6 @@ import warnings
 from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import replace
-from datetime import timedelta
 from typing import Any
 
 from ...model.errors import InputError, LimitError, Problem, unknown_name
@@ -87,7 +86,7 @@ class _Workbook:
 
 def _row(line: int, saved: tuple[Any, ...], computed: set[int], was_calculated: bool) -> Row:
     cells = [_text(cell) for cell in saved]
-    numbers = frozenset(column for column, cell in enumerate(saved) if isinstance(cell.value, (float, timedelta)))
+    numbers = frozenset(column for column, cell in enumerate(saved) if isinstance(cell.value, float))
     unsaved = set()
     for column in computed:
         is_empty_text = saved[column].data_type == "str"
@@ -100,8 +99,10 @@ def _row(line: int, saved: tuple[Any, ...], computed: set[int], was_calculated: 
 def _text(cell: Any) -> str:
     if cell.value is None:
         return ""
-    if isinstance(cell.value, timedelta):
-        return f"{cell.value / timedelta(hours=1)!r} h"
+    if cell.is_date and "[h" in cell.number_format.lower():  # elapsed hours, which openpyxl 3.1.2 takes for a date
+        from openpyxl.utils.datetime import to_excel
+
+        return f"{to_excel(cell.value, cell.parent.parent.epoch) * 24:.12e} h"
     if cell.data_type == "n" and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
         return f"{cell.value * 100:.15g}%"
     return " ".join(str(cell.value).split())

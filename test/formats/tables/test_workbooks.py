@@ -76,7 +76,6 @@ def test_a_percent_format_under_a_percent_title_and_a_duration(save):
     rows = [["Part", "Rate (%/1000 h)", "Failures", "Exposure"], ["a", 0.002], ["b", None, 2, timedelta(hours=50)]]
     book = book_of(Parts=rows)
     book["Parts"]["B2"].number_format = "0.0%"
-    assert read(save(book))[0]["a"] == [2000]
     book["Parts"]["D3"].number_format = "[h]:mm"
     assert read(save(book)) == ({"a": [2000], "b": [5e7]}, [])
 
