@@ -71,7 +71,7 @@ class _Reports:
             # The fault may have ended the phase, and then it is worked out how much of the flight was survived.
             failure = reports.index(Check(gate, trips_if=False))
             last_working = reports.index(Check(gate)) + 1 if gate in self._renewed else 0
-            for place in range(failure + 1):
+            for place in range(len(reports) + 1):
                 past = [*before, *reports[:place], *now, *reports[place:]]
                 yield from self._with_each(past, rests if place in (last_working, failure) else [()])
             for kept in range(len(before) + 1):
