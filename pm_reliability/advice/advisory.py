@@ -9,7 +9,6 @@ from ..analysis.breakdown import PhaseRisk, Segment, expected_loss, phases, segm
 from ..analysis.contributors import contributors
 from ..analysis.figures import Figures
 from ..model.casting import switches_called
-from ..model.leg import current_leg
 from ..model.progress import Progress, quietly
 from .policy import Decision
 from .reason import faults, reason
@@ -54,14 +53,14 @@ class Advisory:
 
 
 def platform_risks(figures: Figures) -> dict[str, PlatformRisk]:
-    legs = {name: current_leg(figures.flight.timeline[name], figures.flight.at) for name in figures.platforms}
+    legs = figures.flight.current_legs
     return {name: PlatformRisk(figures.platforms[name], leg.phase.name if leg else None) for name, leg in legs.items()}
 
 
 def advisory(figures: Figures, decision: Decision, doubted: Collection[str] = ()) -> Advisory:
     """Everything but the breakdown by segment and phase."""
     flight = figures.flight
-    legs = {name: current_leg(flight.timeline[name], flight.at) for name in figures.platforms}
+    legs = flight.current_legs
     switches = switches_called(flight.engine.model, decision.recommended) if decision.recommended else []
     return Advisory(
         flight.at,

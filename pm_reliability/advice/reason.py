@@ -88,12 +88,14 @@ def faults(figures: Figures) -> list[str]:
     """The alarms that stand, the newest first."""
     model, scope = figures.flight.engine.model, ("", *figures.flight.engine.scope)
     latest = {}
-    for said in figures.flight.evidence.observations:
+    observations = figures.flight.evidence.observations
+    alarmed = {said.subject for said in observations if said.kind in ALARMS}
+    for said in [said for said in observations if said.subject in alarmed] if alarmed else ():
         if said.kind in ALARMS:
             key = said.subject, said.kind
             if said.kind is not Kind.FAILED or key not in latest:
                 latest[key] = said
-        elif said.kind in GOOD_REPORTS and latest:
+        elif said.kind in GOOD_REPORTS:
             latest.pop((said.subject, Kind.PROBABILITY), None)
             latest.pop((said.subject, Kind.FROZEN), None)
     own_first = sorted(latest.values(), key=lambda said: (model.subjects[said.subject].platform not in scope, -said.at))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ from ..diagram.table import Floats, Indices
 from .answers import Answer, Batch
 
 _AT_ONCE = 1 << 17  # numbers in the arrays for one part of a stack
+_ANSWERS_AT_ONCE = 100
+_FEW_SCENARIOS = 4
 _ALWAYS = (math.nan, -math.inf, math.inf)  # the one span of a component that is not read: any mode, at any time
 
 Read = Mapping[str, Floats]  # by shared component: the times at which it is read, in order
@@ -84,14 +86,14 @@ class Axis(NamedTuple):
     cells: Indices  # mode times the number of intervals, plus interval; in order
     masses: Floats  # [cell, scenario]
 
-    def ranges(self, bounds: Floats) -> tuple[Indices, Indices]:
-        """The first cell of each span, and the one after its last."""
+    def ranges(self, bounds: Floats) -> Indices:
+        """[first or stop, answer, span]: the first cell of each span, and the one after its last."""
         modes = bounds[:, 0]
         is_any = np.isnan(modes)
         offset = np.where(is_any, 0, modes).astype(np.intp) * len(self.ends)
-        first, stop = self.cells.searchsorted(offset + self.ends.searchsorted(bounds[:, 1:], "right").swapaxes(0, 1))
-        stop[is_any] = len(self.cells)
-        return first, stop
+        ranges = self.cells.searchsorted(offset + self.ends.searchsorted(bounds[:, 1:], "right").swapaxes(0, 1))
+        ranges[1, is_any] = len(self.cells)
+        return ranges
 
     def within(self, coarser: Axis) -> Indices:
         """The cell of an axis with fewer times that each of these lies in."""
@@ -113,8 +115,14 @@ class Cases:
     @cached_property
     def weight(self) -> Floats:
         """Of each case, before the platforms' answers."""
-        weight = self.scenarios
-        for axis in reversed(list(self.axes.values())):
+        weight, axes = self.scenarios, list(self.axes.values())
+        if len(axes) > 1 and len(weight) <= _FEW_SCENARIOS:  # NumPy is slow over so short a last axis
+            found = np.empty(self.shape)
+            for scenario, own in enumerate(weight):
+                masses = [axis.masses[:, scenario] for axis in axes]
+                np.multiply.outer(own * masses[0], reduce(np.multiply.outer, masses[1:]), out=found[..., scenario])
+            return found
+        for axis in reversed(axes):
             weight = axis.masses.reshape(-1, *[1] * (weight.ndim - 1), len(self.scenarios)) * weight
         return weight
 
@@ -138,64 +146,71 @@ class Cases:
         return np.broadcast_to(rows, self.shape)
 
 
+class _Part(NamedTuple):
+    """Some answers of a stack."""
+
+    answers: slice
+    inside: list[Floats]  # per axis, [answer, span, cell]: 1 where the cell lies in the span
+    cuts: Indices | None  # if these answers tell few cells of the first axis apart: where each run of like ones begins
+
+
 class Placing:
     """Where the spans of a stack lie among the cases."""
 
     def __init__(self, stack: Stack, cases: Cases) -> None:
-        self._cases, self._answers = cases, len(stack.answers)
+        self._shape, self._answers = cases.shape, len(stack.answers)
         self._ranges = [axis.ranges(stack.bounds[name]) for name, axis in cases.axes.items()]
         self._spans = list(stack.counts.values())
-        cells = cases.shape[:-1]
-        largest = self._spans[0] * max(cells[0], math.prod(cases.shape[1:])) if cells else 1
-        self._size = max(_AT_ONCE // largest, 1)
+        self._size = self._answers
+        if self._ranges:
+            per_answer = self._spans[0] * math.prod(self._shape[1:])
+            self._size = min(max(max(_AT_ONCE, 2 * math.prod(self._shape)) // per_answer, 1), _ANSWERS_AT_ONCE)
 
-    def spread(self, values: Floats, first: int = 0, stop: int | None = None) -> Floats:
+    def spread(self, values: Floats, chosen: slice | None = None) -> Floats:
         """Add up [answer, span…, scenario] over some answers, by default all, into an array over the cases."""
         if not self._ranges:
-            return values[first:stop].sum(0)
+            return values[chosen or slice(None)].sum(0)
         total = None
-        for part in self._parts(first, self._answers if stop is None else stop):
-            inside, own = self._inside(part), values[part]
+        for answers, inside, cuts in self._all_parts if chosen is None else self._parts(chosen):
+            own = values[answers]
             for axis in reversed(range(1, len(inside))):
                 own = own.reshape(len(own), math.prod(self._spans[:axis]), self._spans[axis], -1)
                 own = inside[axis].swapaxes(1, 2)[:, None] @ own
             outer = inside[0].reshape(-1, inside[0].shape[2])
             added = outer.T.dot(own.reshape(len(outer), -1))
+            if cuts is not None:
+                added = added.repeat(np.diff(cuts, append=self._shape[0]), 0)
             total = added if total is None else np.add(total, added, out=total)
         assert total is not None
-        return total.reshape(self._cases.shape)
+        return total.reshape(self._shape)
 
     def gather(self, values: Floats) -> Floats:
         """Add up an array over the cases within each span: [answer, span…, scenario]."""
         if not self._ranges:
             return values[None].repeat(self._answers, 0)
-        found, cells = [], self._cases.shape
-        for part in self._parts(0, self._answers):
-            inside = self._inside(part)
-            own = inside[0].reshape(-1, cells[0]).dot(values.reshape(cells[0], -1))
+        found, values = [], values.reshape(self._shape[0], -1)
+        for _, inside, cuts in self._all_parts:
+            outer = inside[0].reshape(-1, inside[0].shape[2])
+            own = outer.dot(values if cuts is None else np.add.reduceat(values, cuts))
             for axis in range(1, len(inside)):
-                own = own.reshape(len(inside[0]), math.prod(self._spans[:axis]), cells[axis], -1)
+                own = own.reshape(len(inside[0]), math.prod(self._spans[:axis]), self._shape[axis], -1)
                 own = inside[axis][:, None] @ own
-            found.append(own.reshape(-1, *self._spans, cells[-1]))
+            found.append(own.reshape(-1, *self._spans, self._shape[-1]))
         return found[0] if len(found) == 1 else np.concatenate(found)
 
-    def _parts(self, first: int, stop: int) -> Iterator[slice]:
-        return (slice(start, min(start + self._size, stop)) for start in range(first, stop, self._size))
-
-    def _inside(self, part: slice) -> list[Floats]:
-        """Per axis, [answer, span, cell]: 1 where the cell lies in the span."""
-        if self._answers <= self._size:
-            return [inside[part] for inside in self._all_inside]
-        return self._marked(part)
-
     @cached_property
-    def _all_inside(self) -> list[Floats]:
-        return self._marked(slice(None))
+    def _all_parts(self) -> list[_Part]:
+        return list(self._parts(slice(0, self._answers)))
 
-    def _marked(self, part: slice) -> list[Floats]:
-        found = []
-        for (first, stop), count in zip(self._ranges, self._cases.shape, strict=False):
-            cells = np.arange(count, dtype=np.int32)
-            low, high = first[part, :, None].astype(np.int32), stop[part, :, None].astype(np.int32)
-            found.append(((low <= cells) & (cells < high)).astype(float))
-        return found
+    def _parts(self, chosen: slice) -> Iterator[_Part]:
+        for start in range(chosen.start, chosen.stop, self._size):
+            answers = slice(start, min(start + self._size, chosen.stop))
+            cells, cuts = [np.arange(count) for count in self._shape[:-1]], None
+            if self._answers > self._size and len(self._ranges) == 1 and answers.stop - start > 2:
+                cuts = np.unique(np.append(self._ranges[0][:, answers], 0))
+                cells[0] = cuts = cuts[cuts < self._shape[0]]
+            bounds = (ranges[:, answers, :, None] for ranges in self._ranges)
+            inside = [
+                ((first <= own) & (own < stop)).astype(float) for (first, stop), own in zip(bounds, cells, strict=True)
+            ]
+            yield _Part(answers, inside, cuts)

@@ -15,6 +15,7 @@ from ..model.mission import Alternative, Model, Subject
 from ..model.timeline import KeptTracks
 from .answers import Answer, Request, answered
 from .masses import Lifetimes, Masses, Setting
+from .questions import InPhase
 from .scenarios import Scenarios
 
 _FEW = 16  # scenarios; the masses of more are too large to keep
@@ -41,6 +42,7 @@ class Engine:
         self.templates = [other for other in model.alternatives.values() if other.roles and len(self.scope) > 1]
         self.scenarios = lru_cache(maxsize=8)(lambda known: Scenarios(model.causes, known))
         self.tracks: KeptTracks = {}
+        self.questions: dict[str, InPhase] = {}
         self.worked_out = 0  # answers, so far
         # Room for every platform and its alternatives, so that a change on one leaves the others' answers standing.
         self._room = 2 * len(self.scope) + sum(len(other.plans) for other in self.alternatives.values()) + 16

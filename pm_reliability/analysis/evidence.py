@@ -26,14 +26,16 @@ class Evidence:
         causes = []
         components: dict[str, list[Report]] = defaultdict(list)
         gates: dict[str, list[Report]] = defaultdict(list)
+        subjects, cause, new = model.subjects, Kind.CAUSE, tuple.__new__  # a named tuple's own is much slower
         for observation in self.observations:
-            if observation.kind in OF_PLATFORMS:
+            kind = observation.kind
+            if kind in OF_PLATFORMS:
                 self.progress.append(observation)
-            elif observation.kind is Kind.CAUSE:
+            elif kind is cause:
                 causes.append(observation)
             else:
-                subject = model.subjects[observation.subject]
-                (gates if subject.is_gate else components)[subject.platform].append(Report(subject, observation))
+                subject = subjects[observation.subject]
+                (gates if subject.is_gate else components)[subject.platform].append(new(Report, (subject, observation)))
         self.causes = tuple(causes)
         self.components: dict[str, Reports] = {platform: tuple(found) for platform, found in components.items()}
         self.gates: dict[str, Reports] = {platform: tuple(found) for platform, found in gates.items()}

@@ -19,7 +19,7 @@ from .engine import Engine
 from .evidence import Evidence
 from .fleet import Joint
 from .flight import Flight
-from .questions import Question, ahead, question
+from .questions import InPhase, Question, ahead, question
 from .survival import reconcile, reconcile_alone
 
 
@@ -208,7 +208,7 @@ def _times_asked(engine: Engine, legs: Timeline, at: float) -> frozenset[float]:
 
 def _figures(flight: Flight, staggering: Staggering) -> Figures:
     def asked(flight: Flight) -> Figures:
-        questions = {platform: whole_plan(flight, platform) for platform in flight.engine.scope}
+        questions = _whole_plans(flight)
         return Figures(flight, questions, flight.answers(questions), staggering)
 
     survived = asked(flight)
@@ -217,6 +217,24 @@ def _figures(flight: Flight, staggering: Staggering) -> Figures:
     in_doubt = [platform for platform, (batch, member) in survived.answers.items() if batch.has_ruled_out[member]]
     mended = asked(reconcile_alone(flight, in_doubt))
     return mended if mended.joint.total > 0 else asked(reconcile(flight))
+
+
+def _whole_plans(flight: Flight) -> dict[str, Question]:
+    """While a platform flies on in one phase, its question stays the same but for the time."""
+    at, kept, questions = flight.at, flight.engine.questions, {}
+    unusual = {*flight.evidence.gates, *(platform for platform, _ in flight.cut_short)}
+    for platform, leg in flight.current_legs.items():
+        if leg is None or leg.start == at or platform in unusual:
+            questions[platform] = whole_plan(flight, platform)
+            continue
+        legs, last = flight.timeline[platform], kept.get(platform)
+        if last and last.legs is legs and last.leg is leg:
+            checks, times, form = last.question
+            questions[platform] = Question(checks, (*times[: last.now], at, *times[last.now + 1 :]), form)
+        else:
+            questions[platform] = asked = whole_plan(flight, platform)
+            kept[platform] = InPhase(legs, leg, asked, asked.times.index(at))
+    return questions
 
 
 def whole_plan(flight: Flight, platform: str) -> Question:

@@ -41,6 +41,11 @@ def _first_hazard(table: Floats) -> Floats:
     return _hazard(table[..., 0], table[..., 1] + table[..., 2])
 
 
+def _coming_about(hazard: Floats) -> Floats:
+    chance = np.negative(hazard)
+    return np.negative(np.expm1(chance, out=chance), out=chance)
+
+
 def _staying(hazard: Floats) -> Floats:
     return np.where(hazard < _CERTAIN, np.exp(-hazard), 0.0)
 
@@ -57,14 +62,19 @@ class Joint:
         self._totals = totals = stack.table.sum(-1)
         self._ruling_out = None if totals.all() else self._placing.spread((totals == 0).astype(float))
         logs = self._placing.spread(np.log(np.where(totals > 0, totals, 1.0)))
-        counted = logs if self._ruling_out is None else logs[self._ruling_out == 0]
-        self._log_unit = float(counted.max()) if counted.size else 0.0
-        self._unruled = np.exp(np.minimum(logs - self._log_unit, _CERTAIN))  # as if each 0 among the totals were 1
-        self._likelihood = self._unruled if self._ruling_out is None else self._unruled * (self._ruling_out == 0)
+        if self._ruling_out is None:
+            self._log_unit = float(logs.max())
+            logs -= self._log_unit
+            self._unruled = self._likelihood = np.exp(logs, out=logs)
+        else:
+            is_possible = self._ruling_out == 0
+            self._log_unit = float(logs[is_possible].max()) if is_possible.any() else 0.0
+            self._unruled = np.exp(np.minimum(logs - self._log_unit, _CERTAIN))  # as if each 0 of the totals were 1
+            self._likelihood = self._unruled * is_possible
         self._posterior = cases.weight * self._likelihood
         self._own_hazards = _first_hazard(stack.table)
         self._hazard = self._placing.spread(self._own_hazards)
-        self._failing = -np.expm1(-self._hazard)
+        self._failing = _coming_about(self._hazard)
         self.total = float(self._posterior.sum())
         self.first = min(float((self._posterior * self._failing).sum()), self.total)
 
@@ -82,7 +92,7 @@ class Joint:
 
     @cached_property
     def second(self) -> float:
-        return float((self._past_first * -np.expm1(-self._second_hazard)).sum())
+        return float((self._past_first * _coming_about(self._second_hazard)).sum())
 
     @cached_property
     def clear(self) -> float:
@@ -116,7 +126,8 @@ class Joint:
         return (self._posterior * self._failing).sum(axes), self._posterior.sum(axes)
 
     def scenario_probabilities(self) -> Floats:
-        return self._posterior.reshape(-1, self.cases.shape[-1]).sum(0) / self.total
+        by_case = self._posterior.reshape(-1, self.cases.shape[-1])
+        return np.ones(len(by_case)).dot(by_case) / self.total
 
     @cached_property
     def _span_weights(self) -> Floats:
@@ -147,9 +158,13 @@ class Joint:
         plain = self._span_weights if values is None else self._placing.gather(self._posterior * values)
         if self._ruling_out is None:
             return plain / totals
-        weights = self.cases.weight * self._unruled * (self._ruling_out == 1)
+        weights = self._ruled_out_by_one
         revived = self._placing.gather(weights if values is None else weights * values)
         return np.where(totals > 0, plain / np.maximum(totals, _TINY), revived)
+
+    @cached_property
+    def _ruled_out_by_one(self) -> Floats:
+        return self.cases.weight * self._unruled * (self._ruling_out == 1)
 
     def others_first(self, total: Floats) -> Floats:
         """The part of `others_total` in which one of them has FIRST."""
@@ -211,7 +226,7 @@ class Joint:
         found: list[Switched | None] = []
         for change in changes:
             stop = first + 2 * len(change)
-            after = placing.spread(own_hazards, first, stop).ravel()
+            after = placing.spread(own_hazards, slice(first, stop)).ravel()
             after += hazard
             risk = -float(chances.dot(np.expm1(np.negative(after, out=after), out=after)))
             risks = {platform: next(own) for platform in change}

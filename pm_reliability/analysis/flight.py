@@ -11,7 +11,7 @@ import numpy as np
 
 from ..diagram.checks import Check
 from ..diagram.table import Floats
-from ..model.leg import Leg, Legs, first_start
+from ..model.leg import Leg, Legs, current_leg, first_start
 from ..model.mission import Plan
 from ..model.observation import Kind
 from ..model.timeline import Timeline
@@ -77,6 +77,11 @@ class Flight:
     def known(self) -> dict[str, Question]:
         """For each platform in scope, its past alone."""
         return {platform: question(self.past(platform)) for platform in self.engine.scope}
+
+    @cached_property
+    def current_legs(self) -> dict[str, Leg | None]:
+        """Of the platforms in scope."""
+        return {platform: current_leg(self.timeline[platform], self.at) for platform in self.engine.scope}
 
     @cached_property
     def broken(self) -> list[tuple[str, Leg]]:

@@ -22,6 +22,7 @@ from .scenarios import NO_CAUSES, Local
 
 _TINY = 1e-300
 _AT_ONCE = 20_000  # members times scenarios times modes; more would not stay in the processor's cache
+_MANY_VALUES = 5000  # with more, NumPy's `reduceat` is slower than a step for each further mode
 
 _Item = TypeVar("_Item")
 
@@ -70,6 +71,8 @@ class Lifetimes:
         self._places = {name: place for place, name in enumerate(self._names)}
         self._first = np.array([rows.start for rows in hazards.modes.values()], dtype=np.intp)
         self._owner = np.repeat(np.arange(len(self._names)), [r.stop - r.start for r in hazards.modes.values()])
+        ranks = np.arange(len(self._owner)) - self._first[self._owner]
+        self._further_modes = [np.flatnonzero(ranks == rank) for rank in range(1, ranks.max(initial=0) + 1)]
         self._initial = np.array([[law.probability for law in hazards.laws]])
         self._sound = self._not_failed(self._initial)
         self._mixed = [
@@ -132,11 +135,11 @@ class Lifetimes:
         """Also when each component was last reported working as a whole, and the estimates of its charges."""
         points, working, others = {0.0, *times}, None, []
         if setting.reports:
-            working, places = [-math.inf] * len(self._names), self._places
+            working, places, works = [-math.inf] * len(self._names), self._places, Kind.WORKING
+            points.update([said.at for _, said in setting.reports])
             for report in setting.reports:
                 subject, said = report
-                points.add(said.at)
-                if said.kind is Kind.WORKING and not subject.part:
+                if said.kind is works and not subject.part:
                     working[places[subject.name]] = said.at
                 else:
                     others.append(report)
@@ -192,13 +195,22 @@ class Lifetimes:
                 dying[:, rows][own] = np.where(shares.any(1, keepdims=True), integrated, dying[:, rows][own])
         return _Steps(gathered, dying, surviving)
 
+    def _by_component(self, values: Floats) -> Floats:
+        """Add up [scenario, mode, …] over each component's modes."""
+        if values.size < _MANY_VALUES:
+            return np.add.reduceat(values, self._first, 1)
+        total = values.take(self._first, 1)
+        for rows in self._further_modes:
+            total[:, self._owner[rows]] += values.take(rows, 1)
+        return total
+
     def _competing(self, hazard: Floats) -> tuple[Floats, Floats, Floats]:
         """The chance of each mode if their hazards are in proportion; and each component's, to survive and to fail."""
-        total = np.add.reduceat(hazard, self._first, 1)
+        total = self._by_component(hazard)
         failing = -np.expm1(-total)
         dying = (failing / np.maximum(total, _TINY)).take(self._owner, 1)
         dying *= hazard
-        return dying, np.exp(-total), failing
+        return dying, 1 - failing if total.max() < 1 else np.exp(-total), failing
 
     def _condition(
         self,
@@ -224,7 +236,7 @@ class Lifetimes:
         chosen = slice(None) if len(reported) == len(members) else reported
         own, ends = masses[..., chosen], ends[:, chosen]
         own *= (ends > good_until[:, None]) & (ends <= failed_by[:, None])
-        chances = np.add.reduceat(own.sum(2), self._first, 1)
+        chances = self._by_component(own.sum(2))
         if chances.min() < _TINY:
             unexplained = np.argwhere((chances < _TINY).any(0)).tolist()
             stepwise.update((column, self._names[component]) for component, column in unexplained)

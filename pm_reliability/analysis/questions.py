@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..diagram.checks import FIRST, SECOND, Check, Checks, Form
+from ..model.leg import Leg, Legs
 from ..model.mission import Phase, Vehicle
 
 Timed = tuple[float, Check]
@@ -15,6 +16,15 @@ class Question(NamedTuple):
     checks: Checks
     times: tuple[float, ...]
     form: Form = Form.STAGED
+
+
+class InPhase(NamedTuple):
+    """A question about a whole plan, as it was put at some time inside a leg."""
+
+    legs: Legs
+    leg: Leg
+    question: Question
+    now: int  # the check that is made at that time
 
 
 def question(timed: Iterable[Timed], form: Form = Form.STAGED) -> Question:

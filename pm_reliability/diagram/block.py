@@ -54,19 +54,6 @@ class Block:
             masses[column : column + width].dot(gathered, flat[row * outcomes : (row + count) * outcomes])
         return values
 
-    def values_abreast(self, masses: Floats, terminals: Floats) -> Floats:
-        """[row, outcome, member] from [column, member] masses, for the outcomes that `terminals` has columns for.
-
-        With the members side by side in memory, one look at a child serves them all.
-        """
-        values = np.empty((self.size, terminals.shape[1], masses.shape[1]))
-        values[: len(terminals)] = terminals[:, :, None]
-        for column, row, children in self.levels:
-            width, count = children.shape
-            own = masses[column : column + width]
-            np.einsum("srom,sm->rom", values.take(children, 0), own, out=values[row : row + count])
-        return values
-
     def first_outcome(self, masses: NDArray[Any]) -> NDArray[Any]:
         """Of each root, in the arithmetic of `masses`, which may have more digits than a float."""
         values = np.zeros(self.size, masses.dtype)

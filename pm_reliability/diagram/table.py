@@ -17,12 +17,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .abreast import Abreast
 from .block import Block, Floats, Indices
 from .from_top import Descent
 
 Values = list[Floats]  # of one member of a batch: per block, [row, outcome]
 
-_ABREAST = 128  # members in one pass; more would not stay in the processor's cache
+_FEWEST_ABREAST = 4
+_ABREAST = 96  # members in one pass; more would not stay in the processor's cache
 _STEP_VALUES = 1 << 22  # the most values that one step of such a pass gathers
 _KEEP_VALUES = 50_000  # rows
 _LIKELY = 0.9  # up to this chance of tripping, 1 less it is as good as a pass for the chance of staying clear
@@ -131,8 +133,11 @@ class Diagram:
         return min(_STEP_VALUES // max([1, self.rows, *steps]), _ABREAST)
 
     def _is_quicker_abreast(self, members: int) -> bool:
-        """It costs more to look at an entry that way, which a large diagram makes up for only with more members."""
-        return members > 2 and min(members, self._most_abreast) > (2 if self.entries < 2000 else 4)
+        return members >= _FEWEST_ABREAST and self._most_abreast >= _FEWEST_ABREAST
+
+    @cached_property
+    def _abreast(self) -> list[Abreast]:
+        return [Abreast(block, self.width) for block in self.blocks]
 
     def _parts(self, members: int) -> Iterator[slice]:
         size = math.ceil(members / math.ceil(members / self._most_abreast))
@@ -150,21 +155,20 @@ class Diagram:
     def _values_abreast(self, masses: Floats) -> list[Floats]:
         """The same for [column, member] masses. Of the checks it gives only the chance that they trip."""
         values = []
-        for block in self.blocks[:-1]:
-            values.append(block.values_abreast(masses, block.terminals))
-            masses[block.column : block.column + block.outcomes] = values[-1][int(block.roots)]
-        top = self.blocks[-1]
-        return [*values, top.values_abreast(masses, top.terminals[:, [_TRIPPED]])]
+        for block, own in zip(self.blocks[:-1], self._abreast, strict=False):
+            values.append(own.values(masses, block.terminals))
+            masses[block.column : block.column + block.outcomes] = values[-1][int(own.roots)]
+        return [*values, self._abreast[-1].values(masses, self.blocks[-1].terminals[:, [_TRIPPED]])]
 
     def _stages_abreast(self, masses: Floats) -> Floats:
         """[member, state of each shared component…, stage, tripped or clear]"""
-        top, abreast = self.blocks[-1], np.ascontiguousarray(masses.T)
-        tripped = self._values_abreast(abreast)[-1][top.roots, 0]
+        top, own, abreast = self.blocks[-1], self._abreast[-1], masses.T.copy()
+        tripped = self._values_abreast(abreast)[-1][own.roots, 0]
         masses[:] = abreast.T
         clear = 1 - tripped
         likely = np.flatnonzero((tripped[top.roots > top.outcomes] > _LIKELY).any(0))
         if len(likely):
-            clear[..., likely] = top.values_abreast(abreast.take(likely, 1), top.terminals[:, [_CLEAR]])[top.roots, 0]
+            clear[..., likely] = own.values(abreast.take(likely, 1), top.terminals[:, [_CLEAR]])[own.roots, 0]
         return np.moveaxis(np.stack([tripped, clear], -1), -2, 0)
 
     def _between_stages(self, stages: Floats, masses: Floats) -> Floats:
@@ -250,12 +254,13 @@ class Diagram:
         if not top.levels:
             return shifts.T
         values = self._values_abreast(abreast)
-        descents[-1].add_shifts_abreast(abreast, values[-1], -seeds.T, shifts)
-        for block, descent, rows in zip(self.blocks[-2::-1], descents[-2::-1], values[-2::-1], strict=True):
+        self._abreast[-1].add_shifts(descents[-1].wanted, abreast, values[-1], -seeds.T, shifts)
+        for place, block in reversed(list(enumerate(self.blocks[:-1]))):
             if block.levels:
-                worth = np.einsum("rom,osm->rsm", rows, shifts[block.column : block.column + block.outcomes])
-                descent.add_shifts_abreast(abreast, worth, np.ones((1, 1, len(masses))), shifts)
-        ruled_out = values[-1][top.roots[..., 0].ravel(), 0].min(0)
+                worth = np.einsum("rom,osm->rsm", values[place], shifts[block.column : block.column + block.outcomes])
+                ones = np.ones((1, 1, len(masses)))
+                self._abreast[place].add_shifts(descents[place].wanted, abreast, worth, ones, shifts)
+        ruled_out = values[-1][self._abreast[-1].roots[..., 0].ravel(), 0].min(0)
         for member in np.flatnonzero(ruled_out > 0.5):
             shifts[..., member] = self._shifts(masses[member], seeds[member], None, descents).T
         return shifts.T

@@ -36,7 +36,10 @@ class Departure(NamedTuple):
 
 
 def current_leg(legs: Iterable[Leg], at: float) -> Leg | None:
-    return next((leg for leg in legs if leg.start <= at < leg.end), None)
+    for leg in legs:
+        if leg.start <= at < leg.end:
+            return leg
+    return None
 
 
 def first_start(legs: Legs) -> float:

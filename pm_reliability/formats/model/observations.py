@@ -40,15 +40,17 @@ def _read(data: object, model: Model) -> list[Observation]:
 def _plain_reports(listed: list[Mapping[str, object]], model: Model) -> list[Observation | None]:
     """Nearly all of a fleet's observations say that a component works. Those that are beyond doubt need no parsing."""
     subjects, found = model.subjects, []
+    working, failed, new = Kind.WORKING, Kind.FAILED, tuple.__new__  # a named tuple's own takes three times as long
+    defaults = Observation(0.0, working, "")[3:]
     for item in listed:
         observation = None
         if type(item) is dict and len(item) == 2:
-            kind = Kind.WORKING if "working" in item else Kind.FAILED
+            kind = working if "working" in item else failed
             at, name = item.get("at"), item.get(kind)
             if (type(at) is float or type(at) is int) and 0 <= at < _LATEST and type(name) is str:
                 subject = subjects.get(name)
                 if subject and not subject.part:
-                    observation = Observation(at + 0.0, kind, name)
+                    observation = new(Observation, (at + 0.0, kind, name) + defaults)  # noqa: RUF005
         found.append(observation)
     return found
 

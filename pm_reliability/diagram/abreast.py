@@ -1,0 +1,119 @@
+"""Both passes over a block for many sets of masses, which lie side by side in memory so that one look serves them all.
+
+Most of a row's states lead to the same two or three children. So the masses of those states are added up first, and the
+rows are numbered anew, to bring together those with as many different children. That halves the work.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .block import Block, Floats, Indices
+from .from_top import Wanted
+
+_BITS = 62  # a level with more states keeps them apart
+
+
+class _Group(NamedTuple):
+    rows: slice
+    children: Indices  # [edge, row]
+    sets: Indices  # [edge, row]: of the states that take the edge
+
+
+class _Pull(NamedTuple):
+    """The edges that lead into one level."""
+
+    rows: slice
+    parents: Indices
+    sets: Indices
+    adding: Any  # a sparse matrix: [row, edge]
+
+
+def _adding(counts: Indices, columns: Indices, width: int) -> Any:
+    """A sparse matrix whose rows each have so many ones, in these columns."""
+    from scipy.sparse import csr_matrix
+
+    return csr_matrix((np.ones(len(columns)), columns, np.append(0, counts.cumsum())), (len(counts), width))
+
+
+def _sets_of_states(children: Indices) -> tuple[Indices, Indices]:
+    """[state, row]: the number of the set of states that begins there, or -1. Also [set, state], 1 for its members."""
+    states = np.arange(len(children))
+    if len(states) > _BITS:
+        return np.broadcast_to(states[:, None], children.shape), np.eye(len(states), dtype=np.intp)
+    bits = np.zeros(children.shape, np.int64)
+    for state in states:
+        bits |= (children == children[state]).astype(np.int64) << state
+    is_first = (bits & -bits) == (1 << states)[:, None]
+    different, numbers = np.unique(bits[is_first], return_inverse=True)
+    sets = np.full(children.shape, -1)
+    sets[is_first] = numbers
+    return sets, (different[:, None] >> states) & 1
+
+
+class Abreast:
+    """Its arrays have the members as their last axis, and its own numbers for the rows."""
+
+    def __init__(self, block: Block, width: int) -> None:
+        self._block = block
+        self._numbers = np.arange(block.size)  # of each row of the block
+        self._groups: list[_Group] = []
+        sizes, columns, known = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)], 0
+        for column, row, children in block.levels:
+            sets, states = _sets_of_states(children)
+            counts = (sets >= 0).sum(0)
+            order = counts.argsort(kind="stable")
+            self._numbers[row + order] = np.arange(row, row + len(order))
+            for first, stop in pairwise([0, *np.flatnonzero(np.diff(counts[order])) + 1, len(order)]):
+                own_sets, own_children = sets.T[order[first:stop]], children.T[order[first:stop]]
+                below, taken = (own[own_sets >= 0].reshape(stop - first, -1).T for own in (own_children, own_sets))
+                self._groups.append(
+                    _Group(slice(row + first, row + stop), self._numbers[below].copy(), known + taken.copy())
+                )
+            sizes.append(states.sum(1))
+            columns.append(column + states.nonzero()[1])
+            known += len(states)
+        self._sets = _adding(np.concatenate(sizes), np.concatenate(columns), width)
+        self.roots = self._numbers[block.roots]
+
+    def values(self, masses: Floats, terminals: Floats) -> Floats:
+        """[row, outcome, member] from [column, member] masses, for the outcomes that `terminals` has columns for."""
+        values = np.empty((self._block.size, terminals.shape[1], masses.shape[1]))
+        values[: len(terminals)] = terminals[:, :, None]
+        chances = self._sets @ masses
+        for rows, children, sets in self._groups:
+            np.einsum("erom,erm->rom", values.take(children, 0), chances.take(sets, 0), out=values[rows])
+        return values
+
+    def add_shifts(self, wanted: Wanted, masses: Floats, values: Floats, seeds: Floats, shifts: Floats) -> None:
+        """As `Descent.add_shifts`."""
+        reach = np.zeros((self._block.size, *seeds.shape[1:]))
+        np.add.at(reach, self.roots.ravel(), seeds)
+        flat, chances = reach.reshape(len(reach), -1), np.tile(self._sets @ masses, seeds.shape[1])
+        for rows, parents, sets, adding in self._pulls:
+            flow = flat.take(parents, 0)
+            flow *= chances.take(sets, 0)
+            flat[rows] += adding @ flow
+        own = wanted._replace(rows=self._numbers.take(wanted.rows), children=self._numbers.take(wanted.children))
+        own.add(reach, values, shifts)
+
+    @cached_property
+    def _pulls(self) -> list[_Pull]:
+        groups = self._groups
+        parents = np.concatenate([np.tile(np.arange(rows.start, rows.stop), len(sets)) for rows, _, sets in groups])
+        children = np.concatenate([group.children.ravel() for group in groups])
+        sets = np.concatenate([group.sets.ravel() for group in groups])
+        order = children.argsort(kind="stable")
+        starts = children[order].searchsorted(np.arange(self._block.size + 1))
+        pulls = []
+        for level in reversed(self._block.levels[:-1]):
+            rows = slice(level.row, level.row + level.children.shape[1])
+            bounds = starts[rows.start : rows.stop + 1]
+            edges = order[bounds[0] : bounds[-1]]
+            adding = _adding(np.diff(bounds), np.arange(len(edges)), len(edges))
+            pulls.append(_Pull(rows, parents[edges], sets[edges], adding))
+        return pulls
