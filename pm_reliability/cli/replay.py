@@ -48,7 +48,7 @@ def replay(args: Namespace) -> None:
     if args.platform and args.platform not in model.platforms:
         raise InputError(unknown_name("platform", args.platform, model.platforms))
     story, countdown, shown = _Story(), Countdown(), None
-    for moment in (_journal if _is_journal(path) else _recording)(path, model, args):
+    for moment in (_journal if journal.holds_journal(path) else _recording)(path, model, args):
         result = moment.result
         state, phase = _state_and_phase(moment)
         gist = result.advice, result.recommended, result.faults, result.warnings
@@ -89,16 +89,6 @@ def _deadline_words(moment: Moment, model: Model) -> str:
         if other.until is not None:
             return f" Possible for another {clock((other.until - result.at) * model.seconds)}."
     return ""
-
-
-def _is_journal(path: Path) -> bool:
-    if path.is_dir():
-        return False
-    try:
-        with path.open("rb") as file:
-            return journal.is_journal(file.read(1024))
-    except OSError as error:
-        raise InputError(Problem(f"cannot be read: {error.strerror}", error.filename)) from None
 
 
 def _state_and_phase(moment: Moment) -> tuple[str | None, str | None]:

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple, get_args, get_type_hints
 
 from ...flight.checks import makes_sense
@@ -60,6 +61,17 @@ def line(record: str, at: float, **fields: Any) -> bytes:
 def is_journal(start: bytes) -> bool:
     """By the file's first bytes. It may have been through an editor or a JSON tool."""
     return re.search(rb'"journal": ?"pm_reliability"', start) is not None
+
+
+def holds_journal(path: Path) -> bool:
+    """Raises `InputError` if it cannot be read."""
+    if path.is_dir():
+        return False
+    try:
+        with path.open("rb") as file:
+            return is_journal(file.read(1024))
+    except OSError as error:
+        raise InputError(Problem(f"cannot be read: {error.strerror}", error.filename)) from None
 
 
 def read_header(first_line: bytes, name: str) -> Header:
@@ -125,14 +137,35 @@ def read_tables(content: bytes, name: str, warn: Warn) -> tuple[Tables, float]:
     return tables, last
 
 
+def _change_or_situation(data: dict[str, Any]) -> _Change | Situation:
+    return _change(data) or reader_of(Situation)(data["situation"])
+
+
+class Step(NamedTuple):
+    """What a node knew at one line of its journal."""
+
+    at: float
+    tables: Tables  # the next step may change them in place
+    advised: Situation | None = None  # as recorded, so in the names and the time unit of the model that flew
+    has_restarted: bool = False
+
+
+def steps(lines: Iterable[bytes], name: str, warn: Warn) -> Iterator[Step]:
+    tables = Tables()
+    for record in records(lines, name, warn, _change_or_situation):
+        if isinstance(record, Situation):
+            yield Step(record.now, tables, record)
+            continue
+        before = tables.clock.get("anchor")
+        tables = record.applied_to(tables)
+        has_restarted = record.is_snapshot and before not in (None, tables.clock.get("anchor"))
+        yield Step(record.at, tables, has_restarted=has_restarted)
+
+
 def situations(lines: Iterable[bytes], name: str, header: Header, model: Model, warn: Warn) -> Iterator[Situation]:
     """What each recorded advisory rested on; and last, whatever became known after them all."""
-
-    def read(data: dict[str, Any]) -> _Change | Situation:
-        return _change(data) or reader_of(Situation)(data["situation"])
-
     tables, unadvised = Tables(), None
-    for record in records(lines, name, warn, read):
+    for record in records(lines, name, warn, _change_or_situation):
         if isinstance(record, Situation):
             known = tuple(said for said in record.observations if makes_sense(model, said))
             if len(known) < len(record.observations):

@@ -17,7 +17,7 @@ from ...flight.state import Postmark, VehicleState
 from ...model.errors import InputError, Problem
 from ...model.mission import Model
 from ...model.observation import PROGRESS, Kind, Observation
-from .journal import Header, Tables, Warn, records
+from .journal import Header, Step, Tables, Warn, records
 from .plain_data import reader_of
 
 _number = reader_of(float)
@@ -144,6 +144,31 @@ def situations(lines: Iterable[bytes], name: str, model: Model, warn: Warn) -> I
     if waiting:
         past.observe(observed.observation for observed in waiting)
         yield past.situation(now, [Reason.JOURNAL_ENDS.doubt()])
+
+
+def steps(lines: Iterable[bytes], name: str, header: Header, model: Model, warn: Warn) -> Iterator[Step]:
+    """With the tables of a node that owns each platform which it advises on, and of a situation only its doubts."""
+    past, now = _Past(model, name, warn), -math.inf
+    working: dict[str, float] = {}
+    withdrawn: dict[str, float] = {}
+    for record in records(lines, name, warn, _record):
+        now, advised = max(now, record.at), None
+        if isinstance(record, _Started):
+            past.start = record.at
+        elif isinstance(record, _Observed):
+            said = record.observation
+            past.observe([said])
+            is_of_rule = said.source.partition(": ")[0] in model.platforms  # which so told of a recovery
+            if said.kind is Kind.WITHDRAW and not is_of_rule:
+                withdrawn[said.subject] = said.at
+        else:
+            past.start = past.start if record.start is None else record.start
+            past.delays = record.delays
+            working.update({said.subject: said.at for said in record.working})
+            advised = Situation(now, 0.0, doubts=record.doubts)
+        cycles = {platform: past.cycle(platform) for platform in model.platforms if header.platform in ("", platform)}
+        alarms = memory_of(past.book).alarms
+        yield Step(now, Tables(cycles=cycles, alarms=alarms, working=working, withdrawn=withdrawn), advised)
 
 
 def read_tables(content: bytes, name: str, header: Header, model: Model, warn: Warn) -> tuple[Tables, float]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from .framing import CUT_SHORT
 from .recording import Damage, UnreadableError
@@ -71,6 +71,14 @@ def unpack(method: str, packed: bytes, expected: Packed = Packed.WHOLE) -> bytes
     except _CorruptError:
         return None
     return b"".join(outputs)
+
+
+def zstd_pieces(packed: IO[bytes]) -> Iterator[bytes]:
+    """Raises `EOFError` at a cut, and `OSError` if the bytes are corrupt."""
+    try:
+        yield from _unpacked("zstd", iter(lambda: packed.read(_PIECE), b""))
+    except _CorruptError as error:
+        raise OSError(str(error)) from None
 
 
 def unpack_file(source: Path, target: Path, damage: Damage) -> None:

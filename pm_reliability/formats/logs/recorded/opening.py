@@ -14,7 +14,7 @@ from .bag_files import METADATA, storage_by_content, storage_of
 from .bags import read_bag
 from .recording import Bytes, Damage, Recorded, Recording, Wanted, mapped, reading
 
-__all__ = ["Recorded", "Recording", "open_recording"]
+__all__ = ["Recorded", "Recording", "is_bag", "is_onboard_log", "open_recording", "seems_recorded"]
 
 _ANY_LOG = "a ROS bag, a PX4 log, an ArduPilot log or a journal"
 _SCRATCH_IN_MEMORY = 16 << 20
@@ -51,6 +51,26 @@ def open_recording(path: Path, wanted: Callable[[str], bool], definitions: Seque
                 scratch = resources.enter_context(SpooledTemporaryFile(_SCRATCH_IN_MEMORY))
                 recording = read_bag(path, wanted, definitions, scratch)
         yield recording._replace(messages=_guarded(recording.messages, path, kind))
+
+
+def is_bag(path: Path) -> bool:
+    with reading(path, _ANY_LOG):
+        return _kind_of(path) is _BAG
+
+
+def is_onboard_log(path: Path) -> bool:
+    """Whether an autopilot wrote it itself, with times that count from its boot."""
+    with reading(path, _ANY_LOG):
+        return _kind_of(path) in (_ULOG, _DATAFLASH)
+
+
+def seems_recorded(path: Path) -> bool:
+    """By a file's first bytes or its name. Raises `OSError`."""
+    try:
+        _kind_of(path)
+    except ValueError:
+        return False
+    return True
 
 
 def _kind_of(path: Path) -> _Kind:
