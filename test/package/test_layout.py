@@ -18,6 +18,7 @@ LAYERS = [
     "health",
     "flight",
     "formats",
+    "learning",
     "reference",
     "views",
     "api",
