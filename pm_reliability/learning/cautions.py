@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from ..model.mission import SECONDS, Model
 from .counting import Count, Counts, Tally, components_of
 from .flight import Flight, Witness
-from .table import why_left_out
+from .table import is_told_in_part, why_left_out
 
 _FILES_NAMED = 3
 
@@ -40,6 +40,12 @@ def full_name(owner: str, name: str) -> str:
 def of_counts(counts: Counts) -> Iterator[str]:
     for words, how_many in _OF_COMPONENTS.items():
         yield from _listed(words, {full_name(*key): how_many(tally) for key, tally in counts.tallies.items()})
+    unwatched = {
+        f"{full_name(*key)}.{mode}": bool(tally.exposure) and not count.exposure
+        for key, tally in counts.tallies.items()
+        for mode, count in tally.modes.items()
+    }
+    yield from _listed("no rule watched these modes, so they have no exposure", unwatched)
     yield from _listed(
         "no part can be named for the failures of these gates, so rates below them are too low", counts.of_gates
     )
@@ -78,8 +84,8 @@ def of_table(model: Model, counts: Counts) -> Iterator[str]:
         laws = laws or _law(tally)
         if why := why_left_out(owner, component, tally):
             yield f"{called} is left out of the table, as {why}; keep it in the model. It has {laws}"
-        elif component.endurance(""):
-            yield f"the table has no endurance, so keep {called} in the model; its rate is {laws}"
+        elif is_told_in_part(component, tally):
+            yield f"the table has only part of {called}; keep it in the model, and link the table with replace: true"
 
 
 def _law(count: Count) -> str:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from ..flight.life_cycle import LifeCycle
+from ..flight.life_cycle import LifeCycle, Stage
 from ..flight.situation import Situation
 from ..formats.logs import journal, journal_v1
 from ..formats.logs.journal import Header, Step, Tables, Warn
@@ -69,7 +69,9 @@ class _Follower:
         self._signs = SignsOfLife(self._logbook, rules)
         self._unit = model.seconds  # of the model that flew
         self._is_our_model = header.model == model.digest
-        self._latching = _latching(rules) if rules and not header.platform else set()
+        self._unlatched = None  # in a ground station's journal: the subjects whose failures may end by themselves
+        if rules and not header.platform:
+            self._unlatched = {rule.subject for rule in rules.rules if can_fail(rule) and not rule.latch}
         self._now = -math.inf
         self._run: int | None = None  # of a vehicle's node, as the ground station hears it
         self._memory: int | None = None
@@ -82,13 +84,16 @@ class _Follower:
         if step.has_restarted or self._now == -math.inf:
             self._signs.end(self._now)
             self._signs.begin(step.at)
-        if step.has_restarted if self._header.platform else self._run not in (None, run):
-            logbook.restarted()
+        cycle = state.cycle if state else tables.cycles.get(self._platform)
+        has_restarted = step.has_restarted if self._header.platform else self._run not in (None, run)
+        if cycle and has_restarted:
+            logbook.restarted(cycle)
         self._now, self._run = max(self._now, step.at), run
         anchor = tables.clock.get("anchor")
         logbook.to_wall = anchor.wall - anchor.at if anchor else 0.0
-        cycle = state.cycle if state else tables.cycles.get(self._platform)
-        memory = state.memory if state else tables.counters.get("memory") if self._header.platform else None
+        memory = state.memory if state else None
+        if self._header.platform:
+            memory = tables.counters.get("memory")
         known = [said for said in self._known(tables) if logbook.is_ours(said.subject)]
         if step.advised:
             self._advised(step.advised, tables, known)
@@ -109,12 +114,13 @@ class _Follower:
         for said in failures:
             if said.subject not in self._failed and (self._is_of_rule(said) or said.subject in self._logbook.vouched):
                 self._signs.failed(said.subject, said.at)
-        self._failed = {said.subject for said in failures}
+        before, self._failed = self._failed, {said.subject for said in failures}
         asked = (request.told for request in tables.requests.values() if request.told)
         withdrawn = {**tables.withdrawn, **{said.subject: self._now for said in asked if said.kind is Kind.WITHDRAW}}
-        if cycle and cycle.landed_at is None and cycle.start is not None and memory == self._memory:
+        is_flying = cycle is not None and cycle.stage is Stage.FLYING
+        if self._unlatched is not None and is_flying and memory == self._memory:
             # The ground station only sees an alarm go. In flight, nothing but a withdrawal ends one that latches.
-            withdrawn |= dict.fromkeys(self._latching, self._now)
+            withdrawn |= dict.fromkeys(before - self._failed - self._unlatched, self._now)
         self._memory = memory
         self._logbook.note(known, withdrawn, self._now, self._unit)
 
@@ -141,12 +147,6 @@ class _Follower:
     def flights(self) -> list[Flight]:
         self._signs.end(self._now)
         return self._logbook.flights()
-
-
-def _latching(rules: PlatformRules) -> set[str]:
-    """The subjects whose failures all latch."""
-    failing = [rule for rule in rules.rules if can_fail(rule)]
-    return {rule.subject for rule in failing} - {rule.subject for rule in failing if not rule.latch}
 
 
 def _unit_of(situation: Situation, tables: Tables) -> float | None:

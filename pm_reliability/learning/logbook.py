@@ -104,9 +104,9 @@ class Logbook:
         for name, seen in self._watched.items():
             self._watched[name] = [span for span in seen if span.end > next_start]
 
-    def restarted(self) -> None:
-        """Its node was, as it is when a vehicle is switched off to be mended."""
-        if self._open is None or self._open.has_landed:
+    def restarted(self, cycle: LifeCycle) -> None:
+        """Its node was, into this. Unless it goes on flying, the vehicle may have been switched off to be mended."""
+        if cycle.stage is not Stage.FLYING:
             self._outlasted_node |= {name for name, failure in self._latest.items() if failure.until == math.inf}
 
     # The failures.

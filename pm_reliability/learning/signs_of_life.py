@@ -18,6 +18,7 @@ from .logbook import Logbook
 
 # Seconds for which a sign of life is fresh, if the rules are not given. The node says when some source is stale.
 _FRESH, _FRESH_IN_DOUBT = 60.0, 3.0
+_ROUNDING = 0.05  # seconds by which one report may seem to move, as the ground station dates it
 
 
 def _pattern(*reasons: Reason) -> re.Pattern[str]:
@@ -53,9 +54,12 @@ class SignsOfLife:
     ) -> None:
         """`seen` is when each subject was last said to work. One that is `alarmed` is not, though it may be heard."""
         is_only_told = self._has_lacked_data and has_no_statuses
+        heard = set(self._fresh)
         for subject, at in seen.items():
-            if at >= self._began and self._logbook.is_ours(subject):
+            is_new = at >= self._began and at > self._latest.get(subject, -math.inf) + _ROUNDING
+            if is_new and self._logbook.is_ours(subject):
                 self._sign_of_life(subject, min(at, now), is_only_told)
+                heard.add(subject)
         self._credit_flags(now)
         missed = [text for text in doubts if _SILENCE.search(text)]
         has_no_data = any(map(_NO_DATA.search, doubts))
@@ -65,7 +69,7 @@ class SignsOfLife:
         if self._is_quiet and not is_only_told:
             for subject in alarmed & self._fresh:
                 self._sign_of_life(subject, now)
-        recent = (name for name, at in self._latest.items() if now - at <= self._timeout(name, missed))
+        recent = (name for name in heard if now - self._latest[name] <= self._timeout(name, missed))
         self._fresh = set() if is_deaf else set(recent)
         self._advised_at = now
 
@@ -99,7 +103,7 @@ class SignsOfLife:
         for subject in self._fresh:
             self._credit(subject, self._latest[subject], now)
         self._credit_flags(now)
-        self._latest = {}
+        self._latest, self._fresh = {}, set()
 
     def _credit_flags(self, now: float) -> None:
         if self._is_quiet and self._advised_at > self._began:

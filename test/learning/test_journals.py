@@ -128,6 +128,15 @@ def test_the_ground_station_does_not_watch_a_silent_vehicle_and_fills_in_for_a_l
     assert counts(fleet, salvaged, fleet.ground.path)["quad.motor"] == near(1, 100)
 
 
+def test_a_vehicle_that_comes_down_and_is_mended_has_failed_and_was_not_watched_meanwhile(tmp_path, counts):
+    fleet = Fleet(tmp_path, ground=True).fly(20).fly(4, motor=ERROR)
+    fleet.hosts["a"].node = None
+    fleet.park(20, motor=OK).hosts["a"].path.unlink()
+    fleet.restart(after=0).park(8).ground.tell("withdraw", "a.motor")
+    found = counts(fleet.park(4).fly(20).park(), fleet.ground.path)
+    assert (found["quad.motor"], found["quad.gps"]) == (near(1, 40), near(0, 22 + 20))
+
+
 def test_a_withdrawal_on_the_vehicle_is_known_from_its_journal_or_from_the_rules(tmp_path, counts):
     fleet = Fleet(tmp_path, ground=True).fly(20).fly(10, motor=ERROR).fly(10, motor=OK)
     fleet.hosts["a"].tell("withdraw", "motor")
