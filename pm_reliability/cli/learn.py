@@ -90,13 +90,16 @@ class _Reader:
                     flights += self._read(log, problems, done)
                     is_any_read = True
                 except InputError as error:
+                    if len(logs) == 1:
+                        self.warn(problems)
+                        raise
                     problems += [f"{problem}; it is passed over" for problem in error.problems]
                 if problems:
                     shown.clear()
                     self.warn(problems)
                 done(1.0)
         if not is_any_read:
-            raise InputError("no journal or log could be read")
+            raise InputError("no journal or log could be read; the warnings say why")
         return flights
 
     def _read(self, log: Path, problems: list[str], done: Callable[[float], None]) -> list[Flight]:

@@ -60,6 +60,9 @@ def _listed(words: str, numbers: Mapping[str, int | bool]) -> Iterator[str]:
 def of_flights(flights: list[Flight], has_rules: bool) -> Iterator[str]:
     if unbounded := [flight for flight in flights if not (flight.has_autopilot or flight.has_landed)]:
         yield f"nothing tells of a landing in {_files(unbounded)}, so any time on the ground there counts as flown"
+    simulated = [flight for flight in flights if flight.origin.is_simulated]
+    if 0 < len(simulated) < len(flights):
+        yield f"the flights in {_files(simulated)} ran on simulated time, and are counted with the others"
     undated = [flight for flight in flights if flight.to_wall is None]
     dated = {flight.platform for flight in flights if flight.to_wall is not None}
     if unsure := [flight for flight in undated if flight.platform in dated]:

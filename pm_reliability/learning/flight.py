@@ -56,6 +56,7 @@ class Origin:
     file: str
     witness: Witness
     flight_name: str = ""
+    is_simulated: bool = False  # as a journal says of itself
     is_damaged: bool = False
     digest: bytes = b""  # of a bag: all the messages that were read
     marks: frozenset[int] = frozenset()  # hashes of what no file of other flights has

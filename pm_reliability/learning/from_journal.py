@@ -31,7 +31,8 @@ def flights_in_journal(
         header = journal.read_header(file.readline(4096), name)
         if header.platform and header.platform not in model.platforms:
             raise InputError(Problem(unknown_name("platform", header.platform, model.platforms), name, 1))
-        origin = Origin(name, Witness.VEHICLE if header.platform else Witness.GROUND, header.flight)
+        witness = Witness.VEHICLE if header.platform else Witness.GROUND
+        origin = Origin(name, witness, header.flight, is_simulated=bool(header.simulated))
 
         def damaged(problem: Problem) -> None:
             origin.is_damaged = True

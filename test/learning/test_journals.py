@@ -47,6 +47,24 @@ def test_two_first_format_flights_that_start_alike_are_two(run, write):
     assert learnt(run, SURVEY, CASES / "journal_format_1.jsonl", earlier)[0]["scout.camera"] == (2, 900 + 400)
 
 
+@pytest.mark.parametrize(("source", "failures"), [("", 0), ("uav1: camera", 1)])
+def test_in_the_first_format_a_rule_withdrew_what_had_recovered(run, write, source, failures):
+    text = (CASES / "journal_format_1.jsonl").read_text()
+    failure = text.splitlines()[3]
+    sourced = json.loads(failure) | {"source": "uav1: camera"}
+    withdrawal = sourced | {"at": 1010.0, "revision": 3, "kind": "withdraw", "source": source}
+    journal = write("journal.jsonl", text.replace(failure, json.dumps(sourced)) + json.dumps(withdrawal) + "\n")
+    assert learnt(run, SURVEY, journal)[0]["scout.camera"][0] == failures
+
+
+def test_a_simulated_flight_among_real_ones_is_named(run, write):
+    text = (CASES / "journal_format_2.jsonl").read_text()
+    other = write("sim.jsonl", text.replace('"simulated": false', '"simulated": true').replace(":101", ":102"))
+    found, data = learnt(run, SURVEY, CASES / "journal_format_2.jsonl", other)
+    assert found["scout.camera"] == (2, 1800)
+    assert any(f"{other} ran on simulated time" in warning for warning in data["warnings"])
+
+
 def test_only_time_in_the_air_counts_and_a_standing_failure_counts_once(tmp_path, counts):
     fleet = Fleet(tmp_path).park(20, motor=ERROR).park(20, motor=OK)
     fleet.fly(40).fly(20, motor=ERROR).park(30, motor=OK).fly(50).park()

@@ -1,5 +1,6 @@
 """Bags and autopilots' logs. Each expected figure is read off what was written into them."""
 
+import json
 import lzma
 import math
 import shutil
@@ -11,6 +12,8 @@ from support.flights import ERROR, OK, WARN
 from support.journals import Fleet, learnt
 from support.logs import EPOCH, compress, standard_types, storage_file, write_bag, write_bin, write_ulog
 from support.px4_flights import FLAGS
+
+from pm_reliability.learning import spans
 
 PX4 = CONFIG / "px4_model.yaml", "--health", CONFIG / "px4_health.yaml"
 MOTORS = "multicopter.motors"
@@ -86,6 +89,15 @@ def test_a_real_log_that_another_begins_with_is_a_copy_wherever_it_is_cut(run, t
     assert px4_counts(run, *logs)[MOTORS] == (0, approx(12))
 
 
+def test_an_autopilots_log_is_of_one_platform(run, tmp_path, write):
+    fleet, log = Fleet(tmp_path / "fleet"), px4(tmp_path / "log.ulg", 3)
+    own = {"rules": [{"log": "failsafe_flags", "field": "fd_motor_failure", "failed_if": True, "subject": "motor"}]}
+    rules = write("rules.json", json.dumps({"format": 1, "platforms": {"a": own, "b": own}}))
+    status, _, errors = run("learn", fleet.model_file, log, "--health", rules)
+    assert status == 2 and f"error: {log}: may be of a or b; say which with --platform" in errors
+    assert learnt(run, fleet.model_file, log, "--health", rules, "--platform", "b")[0]["quad.motor"] == (0, 3)
+
+
 def test_events_are_watched_in_a_log_that_has_none(run, tmp_path):
     def log(name, crash):
         rows = [(second, {"STAT": {"Armed": 1, "isFlying": 1}}) for second in range(21)]
@@ -153,8 +165,6 @@ def test_a_flight_in_a_journal_and_in_a_bag(run, tmp_path):
 
 
 def test_a_flickering_source_keeps_its_exposure_in_bounded_memory():
-    from pm_reliability.learning import spans
-
     kept = []
     for number in range(400):
         spans.extend(kept, 10.0 * number, 10.0 * number + 3)
