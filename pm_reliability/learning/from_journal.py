@@ -147,7 +147,11 @@ class _Follower:
 
     def flights(self) -> list[Flight]:
         self._signs.end(self._now)
-        return self._logbook.flights()
+        flights = self._logbook.flights()
+        if self._header.platform:
+            return flights
+        # A ground station starts every platform, also those of which it then hears nothing.
+        return [flight for flight in flights if flight.memory or flight.failures or any(flight.watched.values())]
 
 
 def _unit_of(situation: Situation, tables: Tables) -> float | None:

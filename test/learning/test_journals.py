@@ -237,10 +237,11 @@ def fly_with_known_rates(folder, seed, flights, rates, seconds=40):
     return fleet, truth
 
 
-def test_simulated_flights_give_back_their_rates(tmp_path, counts):
+def test_simulated_flights_give_back_their_rates(tmp_path, run):
     rates = {"motor": 1 / 20, "gps": 1 / 80}
     fleet, truth = fly_with_known_rates(tmp_path, seed=1, flights=30, rates=rates)
-    found = counts(fleet, tmp_path)
+    found, data = learnt(run, fleet.model_file, tmp_path)
+    assert data["flights"] == 30
     for part, rate in rates.items():
         failures, exposure = found[f"quad.{part}"]
         assert [failures, exposure] == truth[part]
