@@ -38,9 +38,9 @@ def within(work: str, measured: float, limit: float) -> Row:
 
 
 def faster(work: str, ours: float, theirs: float, factor: int) -> Row:
-    return Row(
-        work, f"{theirs / ours:.0f}× ({seconds(ours)}, {seconds(theirs)})", f"{factor}×", theirs >= factor * ours
-    )
+    ratio = theirs / ours
+    shown = f"{ratio:.0f}×" if ratio >= 10 else f"{ratio:.1f}×"
+    return Row(work, f"{shown} ({seconds(ours)}, {seconds(theirs)})", f"{factor}×", ratio >= factor)
 
 
 def agree(what: str, ours: float, theirs: float, tolerance: float = 1e-7) -> None:

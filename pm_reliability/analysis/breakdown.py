@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, pairwise, tee
 
-from ..diagram.checks import FIRST, RULED_OUT, SECOND, Check, Form
+from ..diagram.checks import FIRST, RULED_OUT, SECOND, Form
 from ..model.leg import Leg
 from .fleet import Joint
 from .flight import Flight
-from .questions import Question, question
+from .questions import Question, check_of, question
 
 _AT_ONCE = 4000  # questions
 
@@ -67,9 +67,9 @@ def span_question(
     for leg in flight.timeline[platform]:
         if leg.end > flight.at and (optional or leg.phase.required) and leg.start <= start:
             top = tasks[leg.phase.task]
-            checks.append((min(leg.end, start), Check(top, FIRST if leg.start == start else RULED_OUT)))
+            checks.append((min(leg.end, start), check_of(top, FIRST if leg.start == start else RULED_OUT)))
             if end is not None and start < leg.end:
-                checks.append((end, Check(top, SECOND)))
+                checks.append((end, check_of(top, SECOND)))
     return question(checks, form if any(check.outcome == FIRST for _, check in checks) else Form.STAGED)
 
 

@@ -53,17 +53,33 @@ class Stack:
             for name, spans in batch.diagram.spans.items():
                 counts[name] = max(counts.get(name, 1), len(spans.states))
         self.counts = dict(sorted(counts.items()))
-        self.table = np.zeros((len(answers), *self.counts.values(), len(answers[0].batch.scenario), 3))
-        self.table[..., 2] = 1.0
-        self.bounds = {name: np.zeros((len(answers), 3, count)) for name, count in self.counts.items()}
+
+    @cached_property
+    def table(self) -> Floats:
+        """[answer, span…, scenario, outcome]"""
+        table = np.zeros((len(self.answers), *self.counts.values(), len(self.answers[0].batch.scenario), 3))
+        table[..., 2] = 1.0
         for batch, (places, members) in self.groups.items():
-            self.table[(places, *self.used(batch))] = batch.by_span.take(members, 0)
-            for name, bounds in self.bounds.items():
+            table[(places, *self.used(batch))] = batch.by_span.take(members, 0)
+        return table
+
+    @cached_property
+    def totals(self) -> Floats:
+        table = self.table
+        return table[..., 0] + table[..., 1] + table[..., 2]
+
+    @cached_property
+    def bounds(self) -> dict[str, Floats]:
+        """For each shared component, [answer, mode or after or by, span]."""
+        found = {name: np.zeros((len(self.answers), 3, count)) for name, count in self.counts.items()}
+        for name, bounds in found.items():
+            for batch, (places, members) in self.groups.items():
                 own = batch.bounds.get(name)
                 if own is None:
                     bounds[places, :, 0] = _ALWAYS
                 else:
                     bounds[places, :, : own.shape[2]] = own.take(members, 0)
+        return found
 
     def used(self, batch: Batch) -> list[slice | int]:
         """The spans that a batch's answers have on each axis."""

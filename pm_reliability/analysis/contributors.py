@@ -67,7 +67,7 @@ def _bounds(figures: Figures, excess: Floats) -> Floats:
     for batch, (places, members) in joint.stack.groups.items():
         certain[places] = batch.likelihood.take(members, 0).take(batch.scenario, 1)
     certain = certain.reshape(len(excess), *[1] * (excess.ndim - 2), -1)
-    least = np.minimum(excess * joint.stack.table.sum(-1), excess * certain)
+    least = np.minimum(excess * joint.stack.totals, excess * certain)
     bounds = -least.reshape(len(least), -1).sum(1) / joint.first
     for platform, reports in figures.flight.evidence.gates.items():
         if platform in figures.answers and any(said.kind is Kind.FAILED for _, said in reports):

@@ -68,8 +68,8 @@ class Figures:
     def _own(self) -> Mapping[str, float]:
         if self.derived:
             return self.derived.platforms
-        first, second, clear = self.joint.own.T
-        return dict(zip(self.answers, ((first + second) / (first + second + clear)).tolist(), strict=True))
+        own = zip(self.answers, self.joint.own.tolist(), strict=True)
+        return {platform: (first + second) / (first + second + clear) for platform, (first, second, clear) in own}
 
     @cached_property
     def platforms(self) -> dict[str, float]:
@@ -202,7 +202,7 @@ def _times_asked(engine: Engine, legs: Timeline, at: float) -> frozenset[float]:
     times = {at, *(leg.end for leg in legs[platform])}
     for alternative in engine.alternatives.values():
         for plan in (legs.offer(alternative, at) or {}).values():
-            times.update(leg.end for leg in legs.tracks[platform].if_switched(plan, at).legs)
+            times.update(legs.tracks[platform].ends_if_switched(plan, at))
     return frozenset(times)
 
 

@@ -25,6 +25,14 @@ _TRUSTED = 0.01  # a risk of this share of the mean hazard, or more, survives th
 Weighing = tuple[Floats, Floats, Floats]  # of one platform's three outcomes, each laid out like `others_total`
 
 
+class _Likelihood(NamedTuple):
+    """Of the platforms' pasts, per case."""
+
+    log_unit: float
+    values: Floats
+    but_for_one: Floats | None  # where just one platform rules the case out, that of the others
+
+
 class Switched(NamedTuple):
     first: float  # the probability of FIRST, for the fleet
     own: dict[str, float]  # of FIRST or SECOND, for each platform that has another answer
@@ -58,25 +66,50 @@ class Joint:
 
     def __init__(self, platforms: Sequence[str], stack: Stack, cases: Cases) -> None:
         self.platforms, self.stack, self.cases = platforms, stack, cases
-        self._placing = Placing(stack, cases)
-        self._totals = totals = stack.table.sum(-1)
-        self._ruling_out = None if totals.all() else self._placing.spread((totals == 0).astype(float))
-        logs = self._placing.spread(np.log(np.where(totals > 0, totals, 1.0)))
-        if self._ruling_out is None:
-            self._log_unit = float(logs.max())
-            logs -= self._log_unit
-            self._unruled = self._likelihood = np.exp(logs, out=logs)
+        if len(platforms) == 1 and not cases.axes:  # there is nothing to join, and one vehicle should not pay for it
+            batch, member = stack.answers[0]
+            outcomes = cases.scenarios.dot(batch.table[member].take(batch.scenario, 0))
+            self.first, self.second, self.clear = outcomes.tolist()
+            self.total = self.first + self.second + self.clear
+            self.own = outcomes[None] / (self.total or 1.0)
         else:
-            is_possible = self._ruling_out == 0
-            self._log_unit = float(logs[is_possible].max()) if is_possible.any() else 0.0
-            self._unruled = np.exp(np.minimum(logs - self._log_unit, _CERTAIN))  # as if each 0 of the totals were 1
-            self._likelihood = self._unruled * is_possible
-        self._posterior = cases.weight * self._likelihood
-        self._own_hazards = _first_hazard(stack.table)
-        self._hazard = self._placing.spread(self._own_hazards)
-        self._failing = _coming_about(self._hazard)
-        self.total = float(self._posterior.sum())
-        self.first = min(float((self._posterior * self._failing).sum()), self.total)
+            self.total = float(self._posterior.sum())
+            self.first = min(float((self._posterior * self._failing).sum()), self.total)
+
+    @cached_property
+    def _placing(self) -> Placing:
+        return Placing(self.stack, self.cases)
+
+    @cached_property
+    def _likelihood(self) -> _Likelihood:
+        totals = self.stack.totals
+        logs = self._placing.spread(np.log(np.where(totals > 0, totals, 1.0)))
+        if totals.all():
+            log_unit = float(logs.max()) if len(totals) > 1 else 0.0
+            logs -= log_unit
+            likelihood = np.exp(logs, out=logs)
+            return _Likelihood(log_unit, likelihood, None)
+        ruling_out = self._placing.spread((totals == 0).astype(float))
+        is_possible = ruling_out == 0
+        log_unit = float(logs[is_possible].max()) if len(totals) > 1 and is_possible.any() else 0.0
+        unruled = np.exp(np.minimum(logs - log_unit, _CERTAIN))
+        return _Likelihood(log_unit, unruled * is_possible, unruled * (ruling_out == 1))
+
+    @cached_property
+    def _posterior(self) -> Floats:
+        return self.cases.weight * self._likelihood.values
+
+    @cached_property
+    def _own_hazards(self) -> Floats:
+        return _first_hazard(self.stack.table)
+
+    @cached_property
+    def _hazard(self) -> Floats:
+        return self._placing.spread(self._own_hazards)
+
+    @cached_property
+    def _failing(self) -> Floats:
+        return _coming_about(self._hazard)
 
     @cached_property
     def _own_second_hazards(self) -> Floats:
@@ -101,7 +134,7 @@ class Joint:
     @cached_property
     def _log_scale(self) -> float:
         scales = (batch.scale[members] for batch, (_, members) in self.stack.groups.items())
-        return self._log_unit + sum(float(np.log(own).sum()) for own in scales)
+        return self._likelihood.log_unit + sum(float(np.log(own).sum()) for own in scales)
 
     def unit_in(self, other: Joint) -> float:
         """This one's unit, in that of another with the same reports."""
@@ -143,7 +176,7 @@ class Joint:
         place, axis = list(self.cases.axes).index(name), self.cases.axes[name]
         never = int(axis.cells.searchsorted(len(axis.ends) - 1))
         rest = Cases(self.cases.scenarios, {key: one for key, one in self.cases.axes.items() if key != name}, 1)
-        posterior = rest.weight * self._likelihood.take(never, place)
+        posterior = rest.weight * self._likelihood.values.take(never, place)
         return float((posterior * self._failing.take(never, place)).sum()), float(posterior.sum())
 
     # One platform against the rest.
@@ -154,17 +187,15 @@ class Joint:
         Its own factor is the same throughout a span, so it is divided out of the fleet's sum there. `values` weighs
         the cases further.
         """
-        totals = self._totals
+        if len(self.platforms) == 1 and values is None:
+            return self._placing.gather(self.cases.weight)
+        totals, but_for_one = self.stack.totals, self._likelihood.but_for_one
         plain = self._span_weights if values is None else self._placing.gather(self._posterior * values)
-        if self._ruling_out is None:
+        if but_for_one is None:
             return plain / totals
-        weights = self._ruled_out_by_one
+        weights = self.cases.weight * but_for_one
         revived = self._placing.gather(weights if values is None else weights * values)
         return np.where(totals > 0, plain / np.maximum(totals, _TINY), revived)
-
-    @cached_property
-    def _ruled_out_by_one(self) -> Floats:
-        return self.cases.weight * self._unruled * (self._ruling_out == 1)
 
     def others_first(self, total: Floats) -> Floats:
         """The part of `others_total` in which one of them has FIRST."""
@@ -218,7 +249,7 @@ class Joint:
         own_hazards[1::2] *= -1
         posterior, hazard = self._posterior, self._hazard
         if finer is not self.cases:
-            posterior = finer.weight * finer.refined(self._likelihood, self.cases)
+            posterior = finer.weight * finer.refined(self._likelihood.values, self.cases)
             hazard = finer.refined(hazard, self.cases)
         own = iter(_own(stack, placing.gather(posterior))[::2, :2].sum(1).tolist())
         chances, hazard = posterior.ravel() / posterior.sum(), hazard.ravel()

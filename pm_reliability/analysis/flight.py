@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -22,7 +22,7 @@ from .evidence import Evidence
 from .fleet import Joint
 from .hazards import Exposure, Window
 from .masses import Setting, Supposing
-from .questions import Question, Timed, question
+from .questions import Question, Timed, check_of, question
 from .scenarios import Scenarios
 
 Survived = Mapping[tuple[str, int], float]  # (platform, leg) -> until when; minus infinity for not at all
@@ -51,7 +51,9 @@ class Flight:
         return self.engine.scenarios(self.evidence.causes)
 
     def switched(self, plans: Mapping[str, Plan], at: float) -> Flight:
-        return replace(self, at=at, timeline=self.timeline.switched(plans, at))
+        switched = self.timeline.switched(plans, at)
+        settings = (self.also, self.head_start, self.reserve, self.windows, self.shared_starts)
+        return Flight(self.engine, self.evidence, at, switched, self.cut_short, *settings)
 
     def observed(self, platform: str) -> list[Timed]:
         """The checks that the observations of gates make. Ties are put in the order that `for_gates` foresees."""
@@ -70,7 +72,7 @@ class Flight:
                 break
             until = self.cut_short.get((platform, index), min(leg.end, self.at))
             if until > -math.inf:
-                checks.append((until, Check(tasks[leg.phase.task])))
+                checks.append((until, check_of(tasks[leg.phase.task])))
         return checks
 
     @cached_property

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from ..diagram.checks import FIRST, SECOND, Check, Checks, Form
@@ -27,13 +29,16 @@ class InPhase(NamedTuple):
     now: int  # the check that is made at that time
 
 
+check_of = lru_cache(maxsize=4096)(Check)  # a fleet's questions are made of the same few
+
+
 def question(timed: Iterable[Timed], form: Form = Form.STAGED) -> Question:
     """Put checks in order of time, without those that others imply.
 
     Nothing is repaired, so a tree that is false at one time was false before, and one that is true stays true.
     """
     kept: dict[Check, float] = {}
-    for time, check in sorted(timed, key=lambda pair: pair[0]):
+    for time, check in sorted(timed, key=itemgetter(0)):
         if check.trips_if or check not in kept:
             kept.pop(check, None)
             kept[check] = time
@@ -42,7 +47,7 @@ def question(timed: Iterable[Timed], form: Form = Form.STAGED) -> Question:
 
 def ahead(vehicle: Vehicle, phase: Phase) -> Check:
     """The check of a phase still to be flown: FIRST fails the mission, SECOND only the platform."""
-    return Check(vehicle.tasks[phase.task], FIRST if phase.required else SECOND)
+    return check_of(vehicle.tasks[phase.task], FIRST if phase.required else SECOND)
 
 
 def structure(vehicle: Vehicle, flown: Sequence[Phase], rest: Sequence[Phase]) -> Checks:

@@ -176,6 +176,17 @@ class Track:
         other.legs = laid_out(plan.phases, self.chart, departure, at, plan.start, quick_sums)
         return other
 
+    def ends_if_switched(self, plan: Plan, at: float) -> list[float]:
+        """Of the legs of `if_switched`, which are quicker to tell without routes."""
+        if any(phase.route for phase in plan.phases):
+            return [leg.end for leg in self.if_switched(plan, at).legs]
+        return quick_sums(at, (plan.start, *(phase.duration for phase in plan.phases)))[2:]
+
+    def __copy__(self) -> Track:
+        other = object.__new__(Track)
+        other.__dict__.update(self.__dict__)
+        return other
+
     def _leave(self, at: float) -> None:
         self._flown = until([*self._flown, *self.legs], at, False)
         self._moved_on(at)
