@@ -1,50 +1,112 @@
-"""The probability of one fault tree with no phases, where `not` and `xor` are allowed."""
+"""The probabilities of fault trees with no phases, where `not` and `xor` are allowed."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
 
-from ..model.tree import Gates, events, walk
+from oxidd.bdd import BDDFunction
+
+from ..model.tree import Gates
 from . import bdd
 from .builder import Builder
 from .checks import FIRST, Check, Form
-from .layout import Layout, structure_of
-from .schemes import Schemes
-from .simplify import simplify
+from .constants import without_constants
+from .layout import Layout, Structure, structure_of
+from .simplify import Trees, simplify
+from .tree_orders import bottom_up_weighted, drawn_together, largest_first, right_to_left
 
 TREE_NODE_LIMIT = 24_000_000
-_LARGE = 1000  # gates; for such a tree the cheap attempts are not worth making
+_LARGE = 1000  # gates; such a tree seldom fits a small budget
+
+Answer = TypeVar("Answer")
 
 
-def tree_probability(gates: Gates, top: str, chances: Mapping[str, float]) -> float:
-    """Raises `MemoryError` if no order stays within the limit."""
-    structure = structure_of(gates, top)
-    simple, (root,), _ = simplify(gates, [top])
-    # No one order suits all trees, and a bad one costs a thousand times a good one. So each gets a budget, and the
-    # cheap attempts come first. This sequence did best on the Aralia trees.
-    attempts: list[tuple[Callable[[Gates, str], list[str]], int]] = [
-        (_right_to_left, 300_000),
-        (lambda gates, top: Schemes(gates, top).order(7), 1_500_000),
-        (_right_to_left, TREE_NODE_LIMIT),
-        (_largest_first, TREE_NODE_LIMIT),
-    ]
-    for order, budget in attempts[2 if len(simple) > _LARGE else 0 :]:
-        layout = Layout(structure, [Check(top, FIRST)], order(simple, root), Form.STAGED)
-        with suppress(MemoryError):
-            return bdd.within_limit(partial(_probability, layout, chances), layout.variables, [budget])
-    raise MemoryError(f"more than {TREE_NODE_LIMIT:,} BDD nodes")
+class TreeDiagram(NamedTuple):
+    layout: Layout
+    roots: list[BDDFunction]  # of the modules, and last of the top gate
 
 
-def _probability(layout: Layout, chances: Mapping[str, float], budget: int) -> float:
+class _Attempt(NamedTuple):
+    order: Callable[[Gates, str], list[str]]
+    budget: int  # nodes
+
+
+def solve_each(
+    gates: Gates,
+    tops: Sequence[str],
+    certain: Mapping[str, bool],
+    answer: Callable[[TreeDiagram], Answer],
+    on_hard: Callable[[list[str]], None],
+) -> Iterator[tuple[str, Answer]]:
+    """Each gate that fits the limit in some order, with what `answer` makes of its diagram. The easy ones come first.
+
+    No one order suits all trees, and a bad one costs a thousand times a good one. So each order gets a budget, and
+    every gate has the cheap attempts before any has a dear one. `on_hard` is told which gates are left for those.
+    """
+    waiting = {top: _Tree(gates, top, certain) for top in tops}
+    is_large_and_alone = len(tops) == 1 and waiting[tops[0]].size > _LARGE
+    is_hard = False
+    for attempt in _attempts(is_large_and_alone):
+        if waiting and attempt.budget >= TREE_NODE_LIMIT and not is_hard:
+            is_hard = True
+            waiting = dict(sorted(waiting.items(), key=lambda item: item[1].size))
+            on_hard(list(waiting))
+        for top in list(waiting):
+            layout = waiting[top].layout(attempt.order)
+            try:
+                result = bdd.with_stack_for(layout.variables, partial(_answered, layout, attempt.budget, answer))
+            except MemoryError:
+                continue
+            del waiting[top]
+            yield top, result
+
+
+def _attempts(is_large_and_alone: bool) -> list[_Attempt]:
+    """This sequence did best on the Aralia trees and on those of a generic pressurised-water reactor."""
+    quick = [(right_to_left, 300_000), (drawn_together, 300_000)]
+    longer = [(bottom_up_weighted, 1_500_000), (drawn_together, 1_500_000)]
+    full = [(right_to_left, TREE_NODE_LIMIT), (largest_first, TREE_NODE_LIMIT)]
+    chosen = [full[0], longer[1], full[1]] if is_large_and_alone else [*quick, *longer, *full]
+    return [_Attempt(order, min(budget, TREE_NODE_LIMIT)) for order, budget in chosen]
+
+
+class _Tree:
+    """It is simplified when its turn comes, so that the first answer waits for no other tree."""
+
+    def __init__(self, gates: Gates, top: str, certain: Mapping[str, bool]) -> None:
+        self._gates, self._top, self._certain = gates, top, certain
+
+    @cached_property
+    def _structure(self) -> Structure:
+        return structure_of(without_constants(self._gates, self._top, self._certain), self._top)
+
+    @cached_property
+    def _simple(self) -> Trees:
+        return simplify(self._structure.gates, [self._top])
+
+    @property
+    def size(self) -> int:
+        return len(self._simple.gates)
+
+    def layout(self, order: Callable[[Gates, str], list[str]]) -> Layout:
+        events = order(self._simple.gates, self._simple.roots[0])
+        return Layout(self._structure, [Check(self._top, FIRST)], events, Form.STAGED)
+
+
+def _answered(layout: Layout, budget: int, answer: Callable[[TreeDiagram], Answer]) -> Answer:
+    return answer(TreeDiagram(layout, Builder(layout, budget).roots()))
+
+
+def probability(diagram: TreeDiagram, chances: Mapping[str, float]) -> float:
     """One pass over the nodes as they are listed. For a single answer that is quicker than loading NumPy for tables.
 
     A value is the pair (true, false) as a complex number, so that neither is ever found by subtraction.
     """
-    leaves = list(layout.states)  # each has one variable, which is 0 for failed
-    with bdd.listing(Builder(layout, budget).roots()) as (support, roots, terminals, lines):
-        root_of = {part.module: root for part, root in zip(layout.parts, roots, strict=False)}
+    leaves = list(diagram.layout.states)  # each has one variable, which is 0 for failed
+    with bdd.listing(diagram.roots) as (support, roots, terminals, lines):
+        root_of = {part.module: root for part, root in zip(diagram.layout.parts, roots, strict=False)}
         values: list[complex] = [0, *(1 if terminal else 1j for terminal in terminals)]
         level, outcome, failed, working = b"", 0j, 0.0, 0.0
         for line in lines:
@@ -61,15 +123,3 @@ def _probability(layout: Layout, chances: Mapping[str, float], budget: int) -> f
                     failed, working = chances[leaf], 1 - chances[leaf]
             values.append(outcome or failed * values[int(low)] + working * values[int(high)])
     return min(float(values[roots[-1]].real), 1.0)
-
-
-def _right_to_left(gates: Gates, top: str) -> list[str]:
-    return events({name: gate._replace(inputs=gate.inputs[::-1]) for name, gate in gates.items()}, [top])
-
-
-def _largest_first(gates: Gates, top: str) -> list[str]:
-    leaves: dict[str, float] = {}
-    for name in walk(gates, [top]):
-        leaves[name] = sum(leaves[i] for i in gates[name].inputs) if name in gates else 1.0
-    ranked = {n: g._replace(inputs=tuple(sorted(g.inputs, key=lambda i: -leaves.get(i, 0)))) for n, g in gates.items()}
-    return events(ranked, [top])

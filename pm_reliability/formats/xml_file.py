@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
@@ -20,12 +22,27 @@ class Element(NamedTuple):
     children: list[Element]
     file: str
     line: int
+    number: int = 0  # among the file's elements
+    via: tuple[str, ...] = ()  # the identities of the includes that copied it here
 
     def get(self, name: str, default: str = "") -> str:
         return self.attributes.get(name, default).strip()
 
     def problem(self, message: str) -> Problem:
         return Problem(message, self.file, self.line)
+
+    def identity(self) -> str:
+        """The same whenever its file is read, by whichever path, and no other element's."""
+        return " ".join((os.path.realpath(self.file), str(self.number), *self.via))
+
+
+def descendants(element: Element) -> Iterator[Element]:
+    """In the order of the file."""
+    stack = element.children[::-1]
+    while stack:
+        below = stack.pop()
+        yield below
+        stack += reversed(below.children)
 
 
 def read_xml(path: Path, warnings: list[Problem]) -> Element:
@@ -49,7 +66,7 @@ def read_xml(path: Path, warnings: list[Problem]) -> Element:
             refuse(LimitError, f"nested more than {DEPTH_LIMIT:,} levels deep, which is the limit")
         if count > ELEMENT_LIMIT:
             refuse(LimitError, f"more than {ELEMENT_LIMIT:,} elements, which is the limit")
-        element = Element(tag.rpartition(":")[2], attributes, [], file, parser.CurrentLineNumber)
+        element = Element(tag.rpartition(":")[2], attributes, [], file, parser.CurrentLineNumber, count)
         stack[-1].children.append(element)
         stack.append(element)
 

@@ -1,4 +1,8 @@
-"""Open-PSA's law of a component that is tested at intervals, for one set of arguments or an array of each."""
+"""Open-PSA's law of a component that is tested at intervals, for arrays of trials.
+
+It is in closed form. The point figure comes from matrix exponentials in `formats/openpsa/laws.py`; a model's hash holds
+that to the last bit.
+"""
 
 from __future__ import annotations
 
@@ -64,6 +68,7 @@ def _matrix(*rows: list[Any]) -> Floats:
 def _power(matrix: Floats, exponent: Floats) -> Floats:
     """By squaring, since each trial may have an exponent of its own."""
     result = np.broadcast_to(np.eye(3), matrix.shape)
+    exponent = np.where(np.isfinite(exponent), exponent, 0)  # of a period of 0, whose answer is NaN anyway
     while np.any(exponent >= 1):
         exponent, odd = np.divmod(exponent, 2)
         result = np.where(np.asarray(odd == 1)[..., None, None], result @ matrix, result)

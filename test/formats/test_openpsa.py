@@ -208,7 +208,7 @@ def test_common_cause_models_against_scram(tree, write, model, factors):
             "<model-data>",
             '<include file="http://localhost/x.xml"/><model-data>',
             27,
-            "only a whole file on this machine",
+            "only a file on this machine",
         ),
         ("</or>", "</and>", 11, "not valid XML: mismatched tag (inside <or> from line 7)"),
     ],

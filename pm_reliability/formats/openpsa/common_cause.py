@@ -10,6 +10,7 @@ from ...model.errors import unknown_name
 from ..xml_file import Element
 from .definitions import Definitions
 from .expressions import Expressions, Scope
+from .uncertain import as_probability, at_point
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 SUBSET_LIMIT = 5000
@@ -46,13 +47,23 @@ def subsets(
         return definitions.refuse(group, f"the factors must go from level {lowest} with no gap, and not all be 0")
     if model == "phi-factor" and abs(sum(factors.values()) - 1) > 1e-4:
         definitions.warn(group, "the phi factors do not add up to 1")
-    shares = {k: share for k in range(1, max(factors) + 1) if (share := _share(model, factors, k, size)) != 0}
+    shares = _shares(model, factors, size)
     if sum(math.comb(size, k) for k in shares) > SUBSET_LIMIT:
         return definitions.refuse(
             group, f"this group has more subsets than the limit of {SUBSET_LIMIT:,}; use fewer levels"
         )
     for k, share in shares.items():
         yield from ((subset, share) for subset in combinations(members, k))
+
+
+def _shares(model: str, factors: dict[int, float], size: int) -> dict[int, float]:
+    """By the size of the subset, for those that can fail. A factor that is drawn is cut off at 0 and 1."""
+    points = {level: float(factor) for level, factor in factors.items()}
+    drawn = {level: as_probability(factor) for level, factor in factors.items()}
+    shares = {
+        k: at_point(_share(model, drawn, k, size), _share(model, points, k, size)) for k in range(1, max(factors) + 1)
+    }
+    return {k: share for k, share in shares.items() if share != 0}
 
 
 def _share(model: str, factors: dict[int, float], k: int, size: int) -> float:

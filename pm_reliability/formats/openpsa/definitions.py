@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ...model.errors import InputError, unknown_name
+from ...model.errors import InputError, LimitError, unknown_name
 from ..document import Source
-from ..xml_file import Element, read_xml
+from ..xml_file import ELEMENT_LIMIT, Element, descendants
+from .includes import NESTING_LIMIT, ROOTS, Documents
 
 _CONTAINERS = ("define-fault-tree", "define-component")
 _DEFINED = {
@@ -39,7 +40,6 @@ _KNOWN = (
     "define-CCF-group",
     "include",
 )
-_NESTING_LIMIT = 100
 
 
 class Definition(NamedTuple):
@@ -59,9 +59,14 @@ class Definitions:
         self.events: dict[str, Definition] = {}
         self.groups: list[tuple[Element, tuple[str, ...], list[str]]] = []  # common cause: element, scope, members
         self._names: dict[tuple[bool, str], Definition] = {}  # (is a parameter, public name or path)
-        self._files: set[Path] = set()
+        self._gathered: set[tuple[int, tuple[str, ...]]] = set()
+        self._documents = Documents(self.source)
         for path in paths:
-            self._read(path, (), False, 0)
+            root = self._documents.root(path)
+            if root.tag in ROOTS:
+                self._gather(root, (), False, 0)
+            elif (id(root), ()) not in self._gathered:
+                self.refuse(root, f"expected <opsa-mef>, found <{root.tag}>")
 
     def refuse(self, element: Element, message: str) -> None:
         self.source.add(element.problem(message))
@@ -69,27 +74,15 @@ class Definitions:
     def warn(self, element: Element, message: str) -> None:
         self.source.warnings.append(element.problem(message))
 
-    def _read(self, path: Path, scope: tuple[str, ...], private: bool, depth: int) -> None:
-        if path.resolve() in self._files:
-            return
-        self._files.add(path.resolve())
-        root = read_xml(path, self.source.warnings)
-        if root.tag in ("opsa-mef", "open-psa"):
-            self._gather(root, scope, private, depth)
-        elif depth:
-            self._gather(root._replace(children=[root]), scope, private, depth)
-        else:
-            self.refuse(root, f"expected <opsa-mef>, found <{root.tag}>")
-
     def _gather(self, parent: Element, scope: tuple[str, ...], private: bool, depth: int) -> None:
-        if depth > _NESTING_LIMIT:
+        if depth > NESTING_LIMIT:
             raise InputError(
-                parent.problem(
-                    f"components and includes are nested more than {_NESTING_LIMIT} deep, which is the limit"
-                )
+                parent.problem(f"components are nested more than {NESTING_LIMIT} deep, which is the limit")
             )
         for element in content(parent):
             tag, role = element.tag, element.get("role", "private" if private else "public")
+            if not self._is_new(element, scope if role == "private" else ()):
+                continue
             if role not in ("private", "public"):
                 self.refuse(element, unknown_name("role", role, ("private", "public")))
             if tag in _DEFINED:
@@ -101,18 +94,17 @@ class Definitions:
                 members = [m for child in element.children if child.tag == "members" for m in child.children]
                 names = [self._define("basic-event", member, scope, role == "private") for member in members]
                 self.groups.append((element, scope, names))
-            elif tag == "include":
-                self._include(element, scope, private, depth)
             else:
                 self._unsupported(element)
 
-    def _include(self, element: Element, scope: tuple[str, ...], private: bool, depth: int) -> None:
-        name = element.get("file") or element.get("href")
-        path = Path(element.file).parent / name
-        if "://" in name or element.get("xpointer") or not path.is_file():
-            self.refuse(element, f"cannot include {name!r}: only a whole file on this machine can be")
-        else:
-            self._read(path, scope, private, depth + 1)
+    def _is_new(self, element: Element, owner: tuple[str, ...]) -> bool:
+        """What is included twice counts once, unless it is private to two containers."""
+        if (id(element), owner) in self._gathered:
+            return False
+        self._gathered.add((id(element), owner))
+        if len(self._gathered) > ELEMENT_LIMIT:
+            raise LimitError(element.problem(f"more than {ELEMENT_LIMIT:,} definitions, which is the limit"))
+        return True
 
     def _unsupported(self, element: Element) -> None:
         what = f"<{element.tag}> {element.get('name')}".strip()
@@ -121,10 +113,7 @@ class Definitions:
         elif element.tag not in _EVENT_TREE_LAYER:
             self.refuse(element, unknown_name("element", element.tag, _KNOWN))
         else:
-            inside = [element]
-            for one in inside:
-                inside += one.children
-            if setter := next((one for one in inside if one.tag.startswith("set-")), None):
+            if setter := next((one for one in descendants(element) if one.tag.startswith("set-")), None):
                 self.refuse(setter, f"{what} is not supported, and its <{setter.tag}> would change the fault trees")
             else:
                 self.warn(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import pairwise
 
@@ -90,6 +90,31 @@ def _histogram(lower: float, *bins: float) -> float:
     if min(widths) <= 0:
         raise ValueError("its bounds must rise")
     return sum(width * value for width, value in zip(widths, bins[1::2], strict=True)) / sum(widths)
+
+
+def why_not_drawn(tag: str, values: Sequence[float]) -> str:
+    """What is wrong with a deviate that has a mean, if anything is."""
+    if tag == "uniform-deviate" and values[0] > values[1]:
+        return "its bounds must rise"
+    if tag in ("normal-deviate", "lognormal-deviate") and len(values) == 2 and values[1] < 0:
+        return "its deviation is negative"
+    if tag == "lognormal-deviate" and len(values) == 3 and not (values[1] >= 1 and 0.5 < values[2] < 1):
+        return "it needs an error factor of 1 or more, and a level between 0.5 and 1"
+    if tag in ("gamma-deviate", "beta-deviate") and min(values) <= 0:
+        return "its arguments must be positive"
+    return ""
+
+
+def has_no_width(tag: str, values: Sequence[float]) -> bool:
+    if tag == "lognormal-deviate" and len(values) == 3:
+        return values[0] == 0 or values[1] == 1
+    if tag in ("normal-deviate", "lognormal-deviate"):
+        return values[1] == 0
+    return tag == "uniform-deviate" and values[0] == values[1]
+
+
+def is_deviate(tag: str) -> bool:
+    return tag.endswith("-deviate") or tag == "histogram"
 
 
 _MANY = range(1, 1 << 30)

@@ -14,9 +14,11 @@ from ..xml_file import Element
 from .common_cause import subsets
 from .definitions import Definitions, content
 from .expressions import Expressions, Scope
+from .uncertain import as_probability
 
 _REFERENCES = ("event", "gate", "basic-event", "house-event")
 _CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply")
+_UNUSED_NAMED = 10
 _TRUE, _FALSE = Gate("and", ()), Gate("or", ())
 
 
@@ -26,14 +28,19 @@ class BasicEvent(NamedTuple):
     share: float = 1.0  # of the expression's value
 
 
+def dotted(name: str) -> str:
+    """A private name as the format spells it."""
+    return name.replace("/", ".")
+
+
 class FaultTrees:
     """Mistakes gather in `source`. Call its `finish` before using the gates."""
 
     @bulk_reading()
-    def __init__(self, paths: Sequence[Path], hours: float | None) -> None:
+    def __init__(self, paths: Sequence[Path], hours: float | None, is_sampled: bool = False) -> None:
         self.definitions = definitions = Definitions(paths)
         self.source = definitions.source
-        self.expressions = Expressions(definitions, hours)
+        self.expressions = Expressions(definitions, hours, is_sampled)
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, BasicEvent] = {}
         self.places: dict[str, Element] = {}  # of the gates
@@ -60,8 +67,20 @@ class FaultTrees:
             name for name in tree.find_cycle({n: g.inputs for n, g in self.gates.items()})[:-1] if tree.is_named(name)
         ]:
             definitions.refuse(definitions.events[cycle[0]].element, tree.cycle_message(cycle))
-        used = {name for gate in self.gates.values() for name in gate.inputs}
-        self.tops = [one.name for one in definitions.events.values() if one.kind == "gate" and one.name not in used]
+        self._used = {name for gate in self.gates.values() for name in gate.inputs}
+        self._named = [one.name for one in definitions.events.values() if one.kind == "gate"]
+        self.tops = [name for name in self._named if name not in self._used]
+
+    def gate_named(self, name: str) -> str | None:
+        """The key in `gates` of a public name or a full path."""
+        found = self.definitions.find(name)
+        return found.name if found and found.kind == "gate" else None
+
+    def unknown_gate(self, name: str) -> str:
+        paths = [dotted(gate) for gate in self._named]
+        if private := [path for path in paths if path.endswith(f".{name}")]:
+            return f"the gate {name!r} is private; did you mean {' or '.join(map(repr, private[:6]))}?"
+        return unknown_name("gate", name, paths)
 
     def _unnamed(self, gate: Gate, place: Element) -> str:
         name = f".{len(self.places)}"
@@ -141,13 +160,19 @@ class FaultTrees:
             self.definitions.refuse(
                 element, f"the probability of {name} is {value:g}, which is {'negative' if value < 0 else 'over 1'}"
             )
-        return value * share
+        return as_probability(value) * share
 
     def probabilities(self, tops: Iterable[str]) -> dict[str, float]:
         chances = {name: self.probability(name) for name in tree.events(self.gates, tops) if name in self.events}
-        for name, event in self.events.items():
-            if name not in chances and event.element.tag == "define-basic-event":
-                self.definitions.warn(event.element, f"the basic event {name} is in no gate")
+        unused = [
+            (name, event.element)
+            for name, event in self.events.items()
+            if name not in self._used and event.element.tag == "define-basic-event"
+        ]
+        for name, element in unused[:_UNUSED_NAMED]:
+            self.definitions.warn(element, f"the basic event {name} is in no gate")
+        if len(unused) > _UNUSED_NAMED:
+            self.source.warnings.append(Problem(f"in all, {len(unused)} basic events are in no gate", self.source.file))
         if not self.tops and not self.source.problems:
             self.source.add(Problem("defines no gate", self.source.file))
         return chances

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -11,13 +11,15 @@ from ...analysis.masses import failure_probability
 from ...model import tree
 from ...model.lifetime import Component, Law
 from ...model.mission import Model, Vehicle
+from .uncertain import as_probability
+from .write_deviates import Call, Expression, Figures, Parameters, drawn_figures
 
 
 def write_openpsa(model: Model, vehicle: Vehicle, name: str, top: str) -> tuple[str, list[str]]:
     """The XML of the task or gate `name`, and a warning for whatever the format cannot say exactly."""
     nodes = tree.walk(vehicle.gates, [top])
     names = identifiers([f" {name}", *nodes])
-    root, warnings = Element("opsa-mef"), []
+    root, warnings, parameters = Element("opsa-mef"), [], Parameters()
     fault_tree, data = (
         SubElement(root, "define-fault-tree", name=identifiers([vehicle.name])[vehicle.name]),
         SubElement(root, "model-data"),
@@ -45,11 +47,14 @@ def write_openpsa(model: Model, vehicle: Vehicle, name: str, top: str) -> tuple[
             continue
         own, _, mode = node.partition(".")
         component = {**model.shared, **vehicle.components}[own]
-        expression, caveat = _probability(component, mode, name, model, model.seconds / 3600)
-        defined.append(expression)
+        figures, unwritten = drawn_figures(own, component, name, model.seconds / 3600)
+        expression, caveat = _probability(component, figures, mode, name, model)
+        defined.append(parameters.xml(expression))
+        warnings += unwritten
         warnings += [f"{node}: {caveat}"] * bool(caveat)
         if mode and sum(tree.component_of(other) == own for other in nodes if other not in gates) > 1:
             warnings.append(f"the modes of {own} exclude each other, but Open-PSA's basic events are independent")
+    data.extend(parameters.definitions)
     warnings += ["the model's common causes are left out"] * bool(model.causes)
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n", list(
@@ -72,38 +77,40 @@ def identifiers(names: Iterable[str]) -> dict[str, str]:
     return result
 
 
-def _call(tag: str, *arguments: Element | float) -> Element:
-    element = Element(tag)
-    element.extend(a if isinstance(a, Element) else Element("float", value=repr(float(a))) for a in arguments)
-    return element
+def _call(tag: str, *arguments: Expression) -> Call:
+    return Call(tag, arguments)
 
 
-def _probability(component: Component, mode: str, task: str, model: Model, hours: float) -> tuple[Element, str]:
+def _probability(
+    component: Component, figures: Sequence[Figures], mode: str, task: str, model: Model
+) -> tuple[Expression, str]:
     """The probability of failure by the mission time, if this task is flown throughout."""
-    named = [mode in ("", one) for one in component.modes]
-    laws, time = component.laws, Element("system-mission-time")
-    rates = [dict(law.rate_in).get(task, law.rate) / hours for law in laws]
+    named = [one for one, name in zip(figures, component.modes, strict=True) if mode in ("", name)]
+    laws, time, hours = component.laws, _call("system-mission-time"), model.seconds / 3600
     if not component.markov and not any(law.wears for law in laws):
-        initial, total = sum(law.probability for law, n in zip(laws, named, strict=True) if n), sum(rates)
+        initial, total = sum(one.probability for one in named), sum(one.rate for one in figures)
         if total == 0:
-            return Element("float", value=repr(float(initial))), ""
-        share = sum(rate for rate, n in zip(rates, named, strict=True) if n) / total
-        if all(named):
+            return initial, ""
+        if len(named) == len(figures):
             return _call("GLM", initial, total, 0, time) if initial else _call("exponential", total, time), ""
-        later = _call("mul", share * (1 - sum(law.probability for law in laws)), _call("exponential", total, time))
+        share = as_probability(sum(one.rate for one in named) / total)
+        later = _call("mul", share * (1 - sum(one.probability for one in figures)), _call("exponential", total, time))
         return _call("add", initial, later) if initial else later, ""
     if len(laws) == 1 and not component.markov and not laws[0].endurance:
-        return _wearing(laws[0], rates[0], hours, time), ""
+        return _wearing(laws[0], figures[0], hours, time), ""
     chance = failure_probability(component, mode, task, model.duration)
     caveat = f"no such law in the format; written as its probability at {model.duration * hours:g} h, the planned end"
-    return Element("float", value=repr(chance)), caveat
+    if any(law.spread for law in laws):
+        caveat += ", with no deviate"
+    return chance, caveat
 
 
-def _wearing(law: Law, rate: float, hours: float, time: Element) -> Element:
+def _wearing(law: Law, figures: Figures, hours: float, time: Call) -> Call:
+    rate = figures.rate
     if law.weibull and not (law.cdf or law.age or rate or law.probability):
         return _call("Weibull", law.weibull[1] * hours, law.weibull[0], 0, time)
     age = _call("add", time, law.age * hours)
-    factors: list[Element | float] = [1 - law.probability, _call("exp", _call("mul", -rate, time))]
+    factors: list[Expression] = [1 - figures.probability, _call("exp", _call("mul", -rate, time))]
     if law.weibull:
         shape, scale = law.weibull
         gathered = _call("pow", _call("div", age, scale * hours), shape)
