@@ -27,6 +27,7 @@ def tree(args: Namespace) -> None:
     chances = trees.probabilities(gates)
     trees.source.finish()
     warn(dict.fromkeys(trees.source.warnings))
+    points = {name: float(chance) for name, chance in chances.items()}
     sure = {name: chance for name, chance in chances.items() if not isinstance(chance, Uncertain)}
     if args.samples and len(sure) == len(chances):
         warn(["no basic event of these gates has a deviate to draw, so their bands have no width"])
@@ -38,7 +39,7 @@ def tree(args: Namespace) -> None:
     if not args.json:
         _print_row(titles, widths)
     solved: dict[str, dict[str, Any]] = {}
-    answer, on_hard = partial(_figures, args, trees, chances), partial(_announce, len(gates))
+    answer, on_hard = partial(_figures, args, trees, points, chances), partial(_announce, len(gates))
     try:
         for gate, figures in single_tree.solve_each(trees.gates, gates, certain, answer, on_hard):
             solved[gate] = figures
@@ -69,8 +70,10 @@ def _announce(count: int, hard: Sequence[str]) -> None:
         warn([f"still to solve, which may take a minute each: {names}; --gate picks the gates that you need"])
 
 
-def _figures(args: Namespace, trees: FaultTrees, chances: Mapping[str, float], diagram: TreeDiagram) -> dict[str, Any]:
-    figures = {"probability": single_tree.probability(diagram, chances)}
+def _figures(
+    args: Namespace, trees: FaultTrees, points: Mapping[str, float], chances: Mapping[str, float], diagram: TreeDiagram
+) -> dict[str, Any]:
+    figures = {"probability": single_tree.probability(diagram, points)}
     if not args.samples:
         return figures
     from ..formats.openpsa.bands import band_of, batches

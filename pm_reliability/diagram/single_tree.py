@@ -65,10 +65,9 @@ def solve_each(
 
 def _attempts(is_large_and_alone: bool) -> list[_Attempt]:
     """This sequence did best on the Aralia trees and on those of a generic pressurised-water reactor."""
-    quick = [(right_to_left, 300_000), (drawn_together, 300_000)]
-    longer = [(bottom_up_weighted, 1_500_000), (drawn_together, 1_500_000)]
-    full = [(right_to_left, TREE_NODE_LIMIT), (largest_first, TREE_NODE_LIMIT)]
-    chosen = [full[0], longer[1], full[1]] if is_large_and_alone else [*quick, *longer, *full]
+    cheap = [(right_to_left, 300_000), (bottom_up_weighted, 1_500_000), (drawn_together, 1_500_000)]
+    dear = [(right_to_left, TREE_NODE_LIMIT), (largest_first, TREE_NODE_LIMIT)]
+    chosen = [dear[0], cheap[-1], dear[1]] if is_large_and_alone else [*cheap, *dear]
     return [_Attempt(order, min(budget, TREE_NODE_LIMIT)) for order, budget in chosen]
 
 
