@@ -1,12 +1,16 @@
-"""Against RePyability, and against the BOI paper's Model 3."""
+"""Against RePyability, the BOI paper's Model 3, and SCRAM on a plant's fault trees."""
 
 from __future__ import annotations
 
+import json
+import subprocess
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import surpyval
-from measure import MODELS, Row, agree, faster, median, timed
+from measure import MODELS, Row, agree, faster, median, seconds, timed
 from repyability import FaultTree, PhasedMission
 
 from pm_reliability import Analyzer, load_model
@@ -90,3 +94,29 @@ def against_model_3() -> Iterator[Row]:
     agree("sar's detour", ours(0), theirs(best))
     times = median(lambda number: ours(number + 1), 200), median(lambda _: theirs(best), 5)
     yield faster("sar: an alternative after a fault, against Model 3 built anew", *times, 100)
+
+
+def against_scram(path: Path) -> Iterator[Row]:
+    """Every top gate of one Open-PSA file, such as those of openpra-org/generic-pwr-model."""
+
+    def output(*words: str | Path) -> bytes:
+        return subprocess.run(words, capture_output=True, check=True).stdout
+
+    ours, answer = timed(lambda: output("pm-reliability", "tree", path, "--json"))
+    theirs, report = timed(lambda: output("scram", "--bdd", "--probability", "true", "-l", "1", path))
+    solved = {gate["name"]: gate["probability"] for gate in json.loads(answer)["trees"]}
+    expected = {
+        result.attrib["name"]: float(result.attrib["probability"])
+        for result in ElementTree.fromstring(report).iter("sum-of-products")
+        if "initiating-event" not in result.attrib
+    }
+    if solved.keys() != expected.keys():
+        raise SystemExit(f"{path.name}: the top gates differ: {sorted(solved)} and {sorted(expected)}")
+    for name, probability in expected.items():
+        agree(name, solved[name], probability, 1e-5)
+    yield Row(
+        f"{path.stem}: {len(solved)} top gates, whole processes, against SCRAM",
+        f"{ours / theirs:.2f}× ({seconds(ours)}, {seconds(theirs)})",
+        "2×",
+        ours <= 2 * theirs,
+    )

@@ -15,10 +15,11 @@ from .checks import FIRST, Check, Form
 from .constants import without_constants
 from .layout import Layout, Structure, structure_of
 from .simplify import Trees, simplify
-from .tree_orders import bottom_up_weighted, drawn_together, largest_first, right_to_left
+from .tree_orders import Order, bottom_up_weighted, drawn_together, largest_first, right_to_left
 
 TREE_NODE_LIMIT = 24_000_000
 _LARGE = 1000  # gates; such a tree seldom fits a small budget
+_PATIENCE = 8.0  # seconds
 
 Answer = TypeVar("Answer")
 
@@ -29,8 +30,9 @@ class TreeDiagram(NamedTuple):
 
 
 class _Attempt(NamedTuple):
-    order: Callable[[Gates, str], list[str]]
+    order: Order
     budget: int  # nodes
+    seconds: float | None = None  # for an order that can be slow within its budget
 
 
 def solve_each(
@@ -55,6 +57,8 @@ def solve_each(
             on_hard(list(waiting))
         for top in list(waiting):
             layout = waiting[top].layout(attempt.order)
+            if not _is_worth_making(attempt, layout):
+                continue
             try:
                 result = bdd.with_stack_for(layout.variables, partial(_answered, layout, attempt.budget, answer))
             except MemoryError:
@@ -65,10 +69,21 @@ def solve_each(
 
 def _attempts(is_large_and_alone: bool) -> list[_Attempt]:
     """This sequence did best on the Aralia trees and on those of a generic pressurised-water reactor."""
-    cheap = [(right_to_left, 300_000), (bottom_up_weighted, 1_500_000), (drawn_together, 1_500_000)]
-    dear = [(right_to_left, TREE_NODE_LIMIT), (largest_first, TREE_NODE_LIMIT)]
-    chosen = [dear[0], cheap[-1], dear[1]] if is_large_and_alone else [*cheap, *dear]
-    return [_Attempt(order, min(budget, TREE_NODE_LIMIT)) for order, budget in chosen]
+    depth_first = [_Attempt(right_to_left, 300_000), _Attempt(bottom_up_weighted, 1_500_000)]
+    forced = [
+        _Attempt(partial(drawn_together, first), 8_000_000, _PATIENCE) for first in (right_to_left, largest_first)
+    ]
+    dear = [_Attempt(order, TREE_NODE_LIMIT) for order in (right_to_left, largest_first)]
+    chosen = [dear[0], forced[0], dear[1]] if is_large_and_alone else [*depth_first, *forced, *dear]
+    return [attempt._replace(budget=min(attempt.budget, TREE_NODE_LIMIT)) for attempt in chosen]
+
+
+def _is_worth_making(attempt: _Attempt, layout: Layout) -> bool:
+    if attempt.seconds is None:
+        return True
+    from .rehearsal import builds_in_time
+
+    return builds_in_time(layout, attempt.budget, attempt.seconds)
 
 
 class _Tree:
@@ -89,7 +104,7 @@ class _Tree:
     def size(self) -> int:
         return len(self._simple.gates)
 
-    def layout(self, order: Callable[[Gates, str], list[str]]) -> Layout:
+    def layout(self, order: Order) -> Layout:
         events = order(self._simple.gates, self._simple.roots[0])
         return Layout(self._structure, [Check(self._top, FIRST)], events, Form.STAGED)
 

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from ..model.tree import Gates, events, walk
 from .schemes import Schemes
+
+Order = Callable[[Gates, str], list[str]]
 
 _SWEEPS = 40
 
@@ -24,12 +28,13 @@ def bottom_up_weighted(gates: Gates, top: str) -> list[str]:
     return Schemes(gates, top).order(7)
 
 
-def drawn_together(gates: Gates, top: str) -> list[str]:
+def drawn_together(first: Order, gates: Gates, top: str) -> list[str]:
     """The FORCE heuristic of Aloul, Markov and Sakallah: each node moves to the centre of the gates that it is in.
 
+    The nodes start in the `first` order.
     It suits trains that lean on the same support systems, whose events a depth-first walk leaves far apart.
     """
-    nodes, start = walk(gates, [top]), right_to_left(gates, top)
+    nodes, start = walk(gates, [top]), first(gates, top)
     place: dict[str, float] = {event: index for index, event in enumerate(start)}
     families: dict[str, list[str]] = {name: [] for name in nodes}  # the gate itself, and those above it
     for name in nodes:

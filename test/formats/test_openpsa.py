@@ -10,6 +10,7 @@ from itertools import product
 
 import pytest
 from support import CASES, CONFIG, model_of, single
+from support.openpsa import TIME, call, document, one_event
 from support.random_missions import formula, law
 
 from pm_reliability import Analyzer, InputError, load_model
@@ -31,15 +32,6 @@ def scram(path, hours=8760):
     words = ["scram", "--bdd", "--probability", "true", "--ccf", "true", "--mission-time", str(hours), path]
     report = subprocess.run(words, capture_output=True, text=True, check=True).stdout
     return pytest.approx(float(re.search(r'<sum-of-products[^>]* probability="([^"]+)"', report)[1]), rel=1e-5)
-
-
-def document(body, data=""):
-    top = f'<define-gate name="top">{body}</define-gate>'
-    return f'<opsa-mef><define-fault-tree name="T">{top}{data}</define-fault-tree></opsa-mef>'
-
-
-def call(tag, *values):
-    return f"<{tag}>" + "".join(v if isinstance(v, str) else f'<float value="{v}"/>' for v in values) + f"</{tag}>"
 
 
 def cooling(hours):
@@ -115,7 +107,6 @@ def test_random_formulas_against_their_truth_tables(tree, write, seed):
     assert tree(write("t.xml", document(xml, events)))["top"] == pytest.approx(want, rel=1e-12, abs=0)
 
 
-TIME = "<system-mission-time/>"
 EXPRESSIONS = [
     call("GLM", 0.1, 1e-3, 2e-3, TIME),
     call("Weibull", 9000, 1.7, 500, TIME),
@@ -141,10 +132,6 @@ EXPRESSIONS = [
         0.3,
     ),
 ]
-
-
-def one_event(expression):
-    return document('<basic-event name="e"/>', f'<define-basic-event name="e">{expression}</define-basic-event>')
 
 
 @pytest.mark.parametrize("expression", EXPRESSIONS, ids=lambda text: text[1:14])
