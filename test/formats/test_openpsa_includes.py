@@ -41,7 +41,7 @@ def test_everything_even_if_it_is_included_twice(including):
         include("xpointer(/opsa-mef/model-data)", "relay.xml"),
         include("xpointer(//define-basic-event)"),
         include("xpointer(/*/child::*[last()]/node())"),
-        include("xpointer(//*[@name='a'] | /opsa-mef/model-data/*[@name!='a'])"),
+        include("xpointer(//define-basic-event[@name='a'] | /opsa-mef/model-data/*[@name!='a'])"),
         include("xpointer(//model-data/*[1])") + include("element(/1/2/2)"),
         include("xmlns(x=y) xpointer(/nothing) element(/1/2)"),
         include("xpointer(/*)", "gone.xml", f"<xi:fallback>{include('element(/1/2)')}</xi:fallback>"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy.special import gammaincinv
 
 from pm_reliability.model.draws import drawn_factors
 from pm_reliability.model.lifetime import Component, Law
@@ -21,7 +21,7 @@ def test_lognormal_and_gamma_factors_have_a_mean_of_one_and_their_width():
     rates, probabilities = factors(a=[Spread(error_factor=3), None], b=[Spread(shape=2.5)], c=[Spread(error_factor=1)])
     assert rates.mean(axis=0) == pytest.approx(1, rel=0.01)
     assert np.percentile(rates[:, 0], 95) / np.median(rates[:, 0]) == pytest.approx(3, rel=0.02)
-    assert np.percentile(rates[:, 2], [5, 95]) == pytest.approx(stats.gamma.ppf([0.05, 0.95], 2.5) / 2.5, rel=0.02)
+    assert np.percentile(rates[:, 2], [5, 95]) == pytest.approx(gammaincinv(2.5, [0.05, 0.95]) / 2.5, rel=0.02)
     assert (rates[:, [1, 3]] == 1).all() and (probabilities == 1).all()
 
 

@@ -105,6 +105,8 @@ class Expressions:
         taken = parts[-1]
         for position in range(0, len(parts) - 1, 2):
             condition = yield parts[position], scope
+            if math.isnan(condition):
+                return condition
             if isinstance(condition, Uncertain) and doubtful is None:
                 doubtful = position
             if condition:

@@ -11,7 +11,7 @@ from ...analysis.masses import failure_probability
 from ...model import tree
 from ...model.lifetime import Component, Law
 from ...model.mission import Model, Vehicle
-from .uncertain import as_probability
+from .uncertain import as_probability, derived
 from .write_deviates import Call, Expression, Figures, Parameters, drawn_figures
 
 
@@ -92,9 +92,13 @@ def _probability(
         if total == 0:
             return initial, ""
         if len(named) == len(figures):
-            return _call("GLM", initial, total, 0, time) if initial else _call("exponential", total, time), ""
-        share = as_probability(sum(one.rate for one in named) / total)
+            return _call("GLM", initial, _positive(total), 0, time) if initial else _call(
+                "exponential", total, time
+            ), ""
+        share = as_probability(sum(one.rate for one in named) / _positive(total))
         later = _call("mul", share * (1 - sum(one.probability for one in figures)), _call("exponential", total, time))
+        if initial and any(law.spread for law in laws):  # SCRAM adds the two ranges, as if they were unrelated
+            return _call("min", 1, _call("add", initial, later)), ""
         return _call("add", initial, later) if initial else later, ""
     if len(laws) == 1 and not component.markov and not laws[0].endurance:
         return _wearing(laws[0], figures[0], hours, time), ""
@@ -103,6 +107,11 @@ def _probability(
     if any(law.spread for law in laws):
         caveat += ", with no deviate"
     return chance, caveat
+
+
+def _positive(rate: float) -> float:
+    """SCRAM refuses a divisor or a GLM's rate whose range of draws reaches down to 0."""
+    return derived(rate, "max", (1e-300, rate))
 
 
 def _wearing(law: Law, figures: Figures, hours: float, time: Call) -> Call:
