@@ -42,8 +42,9 @@ def parser() -> argparse.ArgumentParser:
                 help="the mission time, in the model's unit or as '10 min' (default 0)",
             )
             add("--observations", metavar="FILE", help="what is known by then")
-        if "samples" in wanted:
-            add("--samples", type=lambda text: _whole(1, text), default=200_000, metavar="N", help="default 200000")
+        if "samples" in wanted or "draws" in wanted:
+            count = 200_000 if "samples" in wanted else 10_000
+            add("--samples", type=lambda text: _whole(1, text), default=count, metavar="N", help=f"default {count}")
             add("--seed", type=lambda text: _whole(0, text), default=0, metavar="S", help="default 0")
         if "platforms" in wanted:
             add("--platform", action="append", default=[], help="only its components and the shared ones; may repeat")
@@ -71,6 +72,12 @@ def parser() -> argparse.ArgumentParser:
     command("what-if", "analysis:what_if", "the advice if each component failed next", "model moment platforms json")
     command("simulate", "checks:simulate", "estimate the unreliability by Monte Carlo", "model moment samples json")
     command("verify", "checks:verify", "run the independent checks beside the engine", "model moment samples json")
+    command(
+        "uncertainty",
+        "uncertainty:uncertainty",
+        "the band that unsure rates put on the figure",
+        "model moment draws json",
+    )
     command("compile", "preflight:compile_model", "find a good order, and cache every diagram", "model cache json")
     command("orders", "preflight:orders", "compare the variable-ordering schemes on a model", "model json")
     replay = command(
