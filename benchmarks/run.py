@@ -13,6 +13,7 @@ from pathlib import Path
 
 import files
 import peers
+import release
 import sets
 import updates
 from measure import Row
@@ -34,6 +35,8 @@ def main() -> int:
         prog="scripts/benchmark", description="Measure every performance target in one run."
     )
     parser.add_argument("aralia", nargs="?", type=Path, help="a folder of the Aralia trees, with an expected.json")
+    parser.add_argument("--plant", type=Path, metavar="FILE.xml", help="an Open-PSA file to solve against SCRAM")
+    parser.add_argument("--release", type=Path, required=True, help=argparse.SUPPRESS)  # the first release's Python
     parser.add_argument("--check", action="store_true", help="exit with 1 if a target is missed")
     args, rows = parser.parse_args(), []
     if args.aralia and not (args.aralia / "expected.json").is_file():
@@ -41,19 +44,18 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         parts = [
+            release.against_release(folder, args.release),
             peers.against_repyability(),
             peers.against_model_3(),
             updates.one_platform(folder),
             updates.fleets(folder),
-        ]
-        parts += [
-            updates.three_shared(folder),
             sets.hundred(folder),
             sets.shortfall(folder),
             on_ros("nodes.py"),
             on_ros("sizes.py"),
             on_ros("simulated_clock.py"),
             files.reading(folder),
+            *([peers.against_scram(args.plant)] if args.plant else []),
             *([files.aralia(args.aralia)] if args.aralia else []),
         ]
         for row in itertools.chain(*parts):

@@ -18,7 +18,7 @@ from .analysis.importance import Importance, importance
 from .analysis.prepare import compile_each, compile_spare, needed, worth_having
 from .formats import quantities
 from .formats.cache_files import cache_folder, load_cache
-from .formats.document import bulk_reading
+from .formats.document import collector_paused
 from .formats.model.observations import observations_from
 from .model.mission import Model
 
@@ -41,10 +41,10 @@ class Analyzer:
 
     def analyze(self, at: float | str = 0, observations: Observations = (), *, summary: bool = False) -> Advisory:
         """The figures and the advice at time `at`. With `summary`, no breakdown and no `until`."""
-        with bulk_reading():
+        with collector_paused():
             figures = self._figures(at, observations)
             result = advisory(figures, decide(figures))
-        return result if summary else with_until(with_breakdown(result, figures), figures)
+            return result if summary else with_until(with_breakdown(result, figures), figures)
 
     def importance(self, at: float | str = 0, observations: Observations = ()) -> dict[str, Importance]:
         """Each component's importance measures, by its full name."""

@@ -65,12 +65,16 @@ def span_question(
     """Rule out failure before `start`. FIRST is failure on entry there, and SECOND failure by `end`, if given."""
     checks, tasks = flight.past(platform), flight.engine.model.platforms[platform].tasks
     for leg in flight.timeline[platform]:
-        if leg.end > flight.at and (optional or leg.phase.required) and leg.start <= start:
+        if leg.start > start:
+            break
+        if leg.end > flight.at and (optional or leg.phase.required):
             top = tasks[leg.phase.task]
             checks.append((min(leg.end, start), check_of(top, FIRST if leg.start == start else RULED_OUT)))
             if end is not None and start < leg.end:
                 checks.append((end, check_of(top, SECOND)))
-    return question(checks, form if any(check.outcome == FIRST for _, check in checks) else Form.STAGED)
+    if form is not Form.STAGED and not any(check.outcome == FIRST for _, check in checks):
+        form = Form.STAGED
+    return question(checks, form)
 
 
 def joined(flight: Flight, asked: Iterable[Mapping[str, Question]]) -> Iterator[Joint]:

@@ -1,13 +1,9 @@
-"""The cases, given any one of which the platforms are independent: the causes, and when each shared component fails.
-
-A platform's answer is the same throughout each span between the times at which it reads a shared component. So what is
-known per span is spread over the cases, and gathered from them, by products with matrices of 0 and 1. Those only add.
-"""
+"""The cases, given any one of which the platforms are independent: the causes, and when each shared component fails."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -17,9 +13,8 @@ from ..diagram.flatten import check_cases
 from ..diagram.table import Floats, Indices
 from .answers import Answer, Batch
 
-_AT_ONCE = 1 << 17  # numbers in the arrays for one part of a stack
-_ANSWERS_AT_ONCE = 100
 _FEW_SCENARIOS = 4
+_TINY = 1e-300
 _ALWAYS = (math.nan, -math.inf, math.inf)  # the one span of a component that is not read: any mode, at any time
 
 Read = Mapping[str, Floats]  # by shared component: the times at which it is read, in order
@@ -69,6 +64,14 @@ class Stack:
         return table[..., 0] + table[..., 1] + table[..., 2]
 
     @cached_property
+    def likelihood(self) -> Floats:
+        """Of the reports on components: what `totals` would be if nothing were ruled out. It broadcasts to them."""
+        found = np.empty((len(self.answers), len(self.answers[0].batch.scenario)))
+        for batch, (places, members) in self.groups.items():
+            found[places] = batch.likelihood.take(members, 0).take(batch.scenario, 1)
+        return found.reshape(len(found), *[1] * len(self.counts), -1)
+
+    @cached_property
     def bounds(self) -> dict[str, Floats]:
         """For each shared component, [answer, mode or after or by, span]."""
         found = {name: np.zeros((len(self.answers), 3, count)) for name, count in self.counts.items()}
@@ -111,12 +114,27 @@ class Axis(NamedTuple):
         ranges[1, is_any] = len(self.cells)
         return ranges
 
+    def coarsened(self, times: Floats) -> Axis:
+        """With only some of its times."""
+        ends = np.append(times, math.inf)
+        cells, places = np.unique(self._cells_among(ends), return_inverse=True)
+        masses = np.zeros((len(cells), self.masses.shape[1]))
+        np.add.at(masses, places, self.masses)
+        return Axis(ends, cells, masses)
+
     def within(self, coarser: Axis) -> Indices:
         """The cell of an axis with fewer times that each of these lies in."""
+        return np.minimum(coarser.cells.searchsorted(self._cells_among(coarser.ends)), len(coarser.cells) - 1)
+
+    def _cells_among(self, ends: Floats) -> Indices:
         modes, intervals = np.divmod(self.cells, len(self.ends))
-        intervals, never = coarser.ends.searchsorted(self.ends[intervals]), len(coarser.ends) - 1
-        cells = np.where(intervals == never, never, modes * len(coarser.ends) + intervals)
-        return np.minimum(coarser.cells.searchsorted(cells), len(coarser.cells) - 1)
+        intervals, never = ends.searchsorted(self.ends[intervals]), len(ends) - 1
+        return np.where(intervals == never, never, modes * len(ends) + intervals)
+
+
+def _along(matrix: Floats, values: Floats, axis: int) -> Floats:
+    before, after = values.shape[:axis], values.shape[axis + 1 :]
+    return (matrix @ values.reshape(math.prod(before), matrix.shape[1], -1)).reshape(*before, len(matrix), *after)
 
 
 class Cases:
@@ -142,14 +160,26 @@ class Cases:
             weight = axis.masses.reshape(-1, *[1] * (weight.ndim - 1), len(self.scenarios)) * weight
         return weight
 
-    def refined(self, values: Floats, coarser: Cases) -> Floats:
-        """From an array over cases that tell fewer times apart."""
-        shape = [len(coarser.axes[name].cells) if name in coarser.axes else 1 for name in self.axes]
-        values = values.reshape(*shape, -1)
-        for place, (name, axis) in reversed(list(enumerate(self.axes.items()))):
-            cells = axis.within(coarser.axes[name]) if name in coarser.axes else np.zeros(len(axis.cells), np.intp)
-            values = values.take(cells, place)
-        return values
+    def moved(self, arrays: Sequence[Floats], other: Cases, finer: Mapping[str, Axis]) -> list[Floats]:
+        """Weights of these cases as weights of others. `finer` has each axis with the times of both.
+
+        A cell's weight is shared out in proportion to the component's masses.
+        """
+        shape = [len(self.axes[name].cells) if name in self.axes else 1 for name in other.axes]
+        found = [values.reshape(*shape, -1) for values in arrays]
+        for place, (name, target) in enumerate(other.axes.items()):
+            axis = finer[name]
+            sources = axis.within(self.axes[name]) if name in self.axes else np.zeros(len(axis.cells), np.intp)
+            links = axis.within(target) * shape[place] + sources
+            is_stressed = (axis.masses != axis.masses[:, :1]).any()
+            parts: list[list[Floats]] = []
+            for scenarios in [slice(one, one + 1) for one in range(self.shape[-1])] if is_stressed else [slice(None)]:
+                masses = axis.masses[:, scenarios.start or 0]
+                shares = np.bincount(links, masses, len(target.cells) * shape[place]).reshape(-1, shape[place])
+                shares = shares / np.maximum(shares.sum(0), _TINY)
+                parts.append([_along(shares, values[..., scenarios], place) for values in found])
+            found = [np.concatenate(own, -1) for own in zip(*parts, strict=True)]
+        return found
 
     def rows(self, answer: Answer) -> Indices:
         """For each case, the row of an answer's table, flattened but for the outcomes."""
@@ -160,73 +190,3 @@ class Cases:
             states = leaf.states[modes, answer.times.searchsorted(axis.ends[intervals])]
             rows = rows * leaf.width + states.reshape(-1, *[1] * (len(places) - places.index(name)))
         return np.broadcast_to(rows, self.shape)
-
-
-class _Part(NamedTuple):
-    """Some answers of a stack."""
-
-    answers: slice
-    inside: list[Floats]  # per axis, [answer, span, cell]: 1 where the cell lies in the span
-    cuts: Indices | None  # if these answers tell few cells of the first axis apart: where each run of like ones begins
-
-
-class Placing:
-    """Where the spans of a stack lie among the cases."""
-
-    def __init__(self, stack: Stack, cases: Cases) -> None:
-        self._shape, self._answers = cases.shape, len(stack.answers)
-        self._ranges = [axis.ranges(stack.bounds[name]) for name, axis in cases.axes.items()]
-        self._spans = list(stack.counts.values())
-        self._size = self._answers
-        if self._ranges:
-            per_answer = self._spans[0] * math.prod(self._shape[1:])
-            self._size = min(max(max(_AT_ONCE, 2 * math.prod(self._shape)) // per_answer, 1), _ANSWERS_AT_ONCE)
-
-    def spread(self, values: Floats, chosen: slice | None = None) -> Floats:
-        """Add up [answer, span…, scenario] over some answers, by default all, into an array over the cases."""
-        if not self._ranges:
-            return values[chosen or slice(None)].sum(0)
-        total = None
-        for answers, inside, cuts in self._all_parts if chosen is None else self._parts(chosen):
-            own = values[answers]
-            for axis in reversed(range(1, len(inside))):
-                own = own.reshape(len(own), math.prod(self._spans[:axis]), self._spans[axis], -1)
-                own = inside[axis].swapaxes(1, 2)[:, None] @ own
-            outer = inside[0].reshape(-1, inside[0].shape[2])
-            added = outer.T.dot(own.reshape(len(outer), -1))
-            if cuts is not None:
-                added = added.repeat(np.diff(cuts, append=self._shape[0]), 0)
-            total = added if total is None else np.add(total, added, out=total)
-        assert total is not None
-        return total.reshape(self._shape)
-
-    def gather(self, values: Floats) -> Floats:
-        """Add up an array over the cases within each span: [answer, span…, scenario]."""
-        if not self._ranges:
-            return values[None].repeat(self._answers, 0)
-        found, values = [], values.reshape(self._shape[0], -1)
-        for _, inside, cuts in self._all_parts:
-            outer = inside[0].reshape(-1, inside[0].shape[2])
-            own = outer.dot(values if cuts is None else np.add.reduceat(values, cuts))
-            for axis in range(1, len(inside)):
-                own = own.reshape(len(inside[0]), math.prod(self._spans[:axis]), self._shape[axis], -1)
-                own = inside[axis][:, None] @ own
-            found.append(own.reshape(-1, *self._spans, self._shape[-1]))
-        return found[0] if len(found) == 1 else np.concatenate(found)
-
-    @cached_property
-    def _all_parts(self) -> list[_Part]:
-        return list(self._parts(slice(0, self._answers)))
-
-    def _parts(self, chosen: slice) -> Iterator[_Part]:
-        for start in range(chosen.start, chosen.stop, self._size):
-            answers = slice(start, min(start + self._size, chosen.stop))
-            cells, cuts = [np.arange(count) for count in self._shape[:-1]], None
-            if self._answers > self._size and len(self._ranges) == 1 and answers.stop - start > 2:
-                cuts = np.unique(np.append(self._ranges[0][:, answers], 0))
-                cells[0] = cuts = cuts[cuts < self._shape[0]]
-            bounds = (ranges[:, answers, :, None] for ranges in self._ranges)
-            inside = [
-                ((first <= own) & (own < stop)).astype(float) for (first, stop), own in zip(bounds, cells, strict=True)
-            ]
-            yield _Part(answers, inside, cuts)

@@ -63,11 +63,7 @@ def _bounds(figures: Figures, excess: Floats) -> Floats:
     which can make other cases likelier too. That does not hold once a gate is known to have failed.
     """
     joint = figures.joint
-    certain = np.empty((len(excess), excess.shape[-1]))
-    for batch, (places, members) in joint.stack.groups.items():
-        certain[places] = batch.likelihood.take(members, 0).take(batch.scenario, 1)
-    certain = certain.reshape(len(excess), *[1] * (excess.ndim - 2), -1)
-    least = np.minimum(excess * joint.stack.totals, excess * certain)
+    least = np.minimum(excess * joint.stack.totals, excess * joint.stack.likelihood)
     bounds = -least.reshape(len(least), -1).sum(1) / joint.first
     for platform, reports in figures.flight.evidence.gates.items():
         if platform in figures.answers and any(said.kind is Kind.FAILED for _, said in reports):

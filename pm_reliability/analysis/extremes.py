@@ -22,6 +22,7 @@ from .masses import Supposing
 from .what_if import with_failure
 
 _CANCELLED = 1e-4  # a sum this much smaller than its terms is not trusted
+_PAST = 0.01  # against the past it may be that much smaller again, as any figure of the engine may
 
 
 class Extremes(NamedTuple):
@@ -44,29 +45,37 @@ def extremes(figures: Figures, subjects: Sequence[Subject]) -> Iterator[Extremes
     places = {platform: place for place, platform in enumerate(joint.platforms) if platform in wanted}
     shifts = joint.shifts(list(places.values()), sums)
     by_scenario = np.array(joint.by_scenario()).T
+    ruled_out = (total * (joint.stack.likelihood - joint.stack.totals)).reshape(len(total), -1).sum(1)
     for platform, own in groupby(subjects, lambda subject: subject.platform):
         if platform:
-            yield from _of_platform(figures, list(own), by_scenario, shifts[places[platform]])
+            place = places[platform]
+            yield from _of_platform(figures, list(own), by_scenario, shifts[place], float(ruled_out[place]))
         else:
             yield from (Extremes(_asked_failed(figures, one), _asked_perfect(figures, one)) for one in own)
 
 
-def _of_platform(figures: Figures, subjects: list[Subject], by_scenario: Floats, shifts: Floats) -> Iterator[Extremes]:
-    """`by_scenario` is [scenario, failure or total], and `shifts` is [local scenario, the same, column]."""
+def _of_platform(
+    figures: Figures, subjects: list[Subject], by_scenario: Floats, shifts: Floats, ruled_out: float
+) -> Iterator[Extremes]:
+    """`by_scenario` is [scenario, failure or total], and `shifts` is [local scenario, the same, column].
+
+    A shift is a difference of the diagram's stages, so it has the rounding of what the platform's past has `ruled_out`.
+    """
     answer = figures.answers[subjects[0].platform]
     sums = np.zeros(shifts.shape[:2])
     np.add.at(sums, answer.batch.scenario, by_scenario)
-    sizes = sums + np.abs(shifts * answer.masses[:, None]).max(2)
+    terms = sums + _PAST * ruled_out
     if_failed = _if_failed(figures, subjects)
     for subject in subjects:
         leaf = answer.diagram.leaves.get(subject.name)
-        perfect = _risk(sums + shifts[..., leaf.never], sums) if leaf else figures.unreliability
+        perfect = _risk(sums + shifts[..., leaf.never], terms) if leaf else figures.unreliability
         failed = None
         if subject in if_failed:
             masses, likelier = if_failed[subject]
             own = slice(leaf.column, leaf.never + 1) if leaf else slice(0)
             moved = (shifts[..., own] * masses[:, None, own]).sum(2)
-            failed = _risk(likelier[:, None] * (sums + moved), likelier[:, None] * sizes)
+            largest = np.abs(moved).max(1, keepdims=True)
+            failed = _risk(likelier[:, None] * (sums + moved), likelier[:, None] * (terms + largest))
             failed = _asked_failed(figures, subject) if failed is None else failed
         yield Extremes(failed, _asked_perfect(figures, subject) if perfect is None else perfect)
 

@@ -14,7 +14,7 @@ from ..model.mission import Alternative, Plan
 from ..model.observation import Observation
 from ..model.timeline import Timeline, timeline
 from .answers import Answer
-from .cases import Stack, with_times
+from .cases import with_times
 from .engine import Engine
 from .evidence import Evidence
 from .fleet import Joint
@@ -36,7 +36,7 @@ class Staggering(NamedTuple):
 
 
 AS_PLANNED = Staggering()
-_FEW_CASES = 20_000  # more are not doubled for the sake of joining several switches at once
+_FEW_CASES = 10_000  # that the answers of some switches tell apart; with more, fewer switches are taken at once
 
 
 class Risks(NamedTuple):
@@ -140,12 +140,14 @@ class Figures:
         if not changes:
             return []
         joint = self.joint
-        read = with_times(joint.stack.read, Stack([answer for change in changes for answer in change.values()]).read)
-        before, after = (math.prod(len(times) + 1 for times in one.values()) for one in (joint.stack.read, read))
-        if len(changes) > 1 and after > max(2 * before, _FEW_CASES):
-            return [risks for change in changes for risks in self._derived([change])]
-        finer = joint.cases if after == before else self.flight.cases(read, len(self.answers))
-        return [one and Risks(one.first, {**self._own, **one.own}) for one in joint.switched(changes, finer)]
+        stack = joint.before_and_after(changes)
+        cases = math.prod(len(times) + 1 for times in stack.read.values())
+        if len(changes) > 1 and cases > _FEW_CASES:
+            return self._derived(changes[: len(changes) // 2]) + self._derived(changes[len(changes) // 2 :])
+        if cases > _FEW_CASES:
+            return [None]
+        finer = self.flight.axes(with_times(joint.stack.read, stack.read))[1]
+        return [one and Risks(one.first, {**self._own, **one.own}) for one in joint.switched(changes, stack, finer)]
 
     @cached_property
     def alternatives(self) -> dict[str, Figures]:

@@ -15,11 +15,12 @@ import numpy as np
 
 from ..diagram.table import Floats, Indices
 from .answers import Answer, Batch
-from .cases import Cases, Placing, Stack, grouped
+from .cases import Axis, Cases, Stack, grouped
+from .placing import Placing
 
 _TINY = 1e-300
 _CERTAIN = 230.0  # the hazard of what is sure to come about: finite, so that it can be taken out of a sum again
-_TRUSTED = 0.01  # a risk of this share of the mean hazard, or more, survives the taking out of one platform's
+_TRUSTED = 0.1  # a risk that falls to this share of what it was can still be had as a difference
 
 
 Weighing = tuple[Floats, Floats, Floats]  # of one platform's three outcomes, each laid out like `others_total`
@@ -234,36 +235,44 @@ class Joint:
             found.update(zip(chosen, batch.shifts(members, weights, only_never), strict=True))
         return found
 
-    def switched(self, changes: Sequence[Mapping[str, Answer]], finer: Cases) -> list[Switched | None]:
-        """With other answers for some platforms, which rule out the same histories. `finer` has their times too.
+    def before_and_after(self, changes: Sequence[Mapping[str, Answer]]) -> Stack:
+        """Each new answer, followed by the one that it replaces."""
+        answers = dict(zip(self.platforms, self.stack.answers, strict=True))
+        pairs = ((answer, answers[platform]) for change in changes for platform, answer in change.items())
+        return Stack([answer for pair in pairs for answer in pair], self.cases.axes)
 
-        None where the risk falls so far that it has to be joined anew to keep its digits.
+    def switched(
+        self, changes: Sequence[Mapping[str, Answer]], stack: Stack, finer: Mapping[str, Axis]
+    ) -> list[Switched | None]:
+        """With other answers for some platforms, which rule out the same histories as theirs.
+
+        `stack` is `before_and_after`, and the axes in `finer` have its times as well as ours. The fleet's weights are
+        moved to the few cases that it tells apart. None where the risk falls too far to keep its digits that way.
         """
-        places = {platform: place for place, platform in enumerate(self.platforms)}
-        answers = []
-        for change in changes:
-            for platform, answer in change.items():
-                answers += [answer, self.stack.answers[places[platform]]]
-        stack = Stack(answers, finer.axes)
-        placing, own_hazards = Placing(stack, finer), _first_hazard(stack.table)
-        own_hazards[1::2] *= -1
-        posterior, hazard = self._posterior, self._hazard
-        if finer is not self.cases:
-            posterior = finer.weight * finer.refined(self._likelihood.values, self.cases)
-            hazard = finer.refined(hazard, self.cases)
+        axes = {name: axis.coarsened(stack.read[name]) for name, axis in finer.items()}
+        cases = Cases(self.cases.scenarios, axes, len(stack.answers) // 2)
+        posterior, surviving = self.cases.moved([self._posterior, self._surviving], cases, finer)
+        placing, hazards = Placing(stack, cases), _first_hazard(stack.table)
+        hazards[1::2] *= -1
         own = iter(_own(stack, placing.gather(posterior))[::2, :2].sum(1).tolist())
-        chances, hazard = posterior.ravel() / posterior.sum(), hazard.ravel()
-        least, first = _TRUSTED * float(chances.dot(hazard)), 0
         found: list[Switched | None] = []
+        first = 0
         for change in changes:
-            stop = first + 2 * len(change)
-            after = placing.spread(own_hazards, slice(first, stop)).ravel()
-            after += hazard
-            risk = -float(chances.dot(np.expm1(np.negative(after, out=after), out=after)))
+            added = placing.spread(hazards, slice(first, first + 2 * len(change)))
+            first += 2 * len(change)
             risks = {platform: next(own) for platform in change}
-            found.append(Switched(min(risk, 1.0), risks) if risk > least else None)
-            first = stop
+            failure = self.first + float(np.vdot(surviving, _coming_about(np.maximum(added, -2 * _CERTAIN))))
+            is_trusted = failure > _TRUSTED * self.first and added.min() > -2 * _CERTAIN
+            found.append(Switched(min(failure / self.total, 1.0), risks) if is_trusted else None)
         return found
+
+    @cached_property
+    def _surviving(self) -> Floats:
+        """Each case's weight without FIRST. It is never quite 0, so that one platform's factor can be taken out."""
+        surviving = np.negative(self._hazard)
+        np.exp(surviving, out=surviving)
+        surviving *= self._posterior
+        return surviving
 
 
 def _own(stack: Stack, weights: Floats) -> Floats:

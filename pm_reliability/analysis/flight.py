@@ -25,6 +25,7 @@ from .masses import Setting, Supposing
 from .questions import Question, Timed, check_of, question
 from .scenarios import Scenarios
 
+Windows = tuple[tuple[Window, ...], ...]  # per cause
 Survived = Mapping[tuple[str, int], float]  # (platform, leg) -> until when; minus infinity for not at all
 
 
@@ -45,6 +46,8 @@ class Flight:
     # While options are scored one platform at a time, these stand in for what the others' plans would settle.
     windows: Mapping[str, tuple[Window, ...]] = field(default_factory=dict)  # of causes
     shared_starts: Mapping[str, float] = field(default_factory=dict)
+    _pasts: dict[str, list[Timed]] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _known_windows: dict[tuple[str, ...], Windows] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def scenarios(self) -> Scenarios:
@@ -66,6 +69,11 @@ class Flight:
 
     def past(self, platform: str) -> list[Timed]:
         """The checks that rule out every history but those that fit the flight so far."""
+        if platform not in self._pasts:
+            self._pasts[platform] = self._past(platform)
+        return self._pasts[platform].copy()
+
+    def _past(self, platform: str) -> list[Timed]:
         checks, tasks = self.observed(platform), self.engine.model.platforms[platform].tasks
         for index, leg in enumerate(self.timeline[platform]):
             if leg.start >= self.at:
@@ -102,11 +110,7 @@ class Flight:
             tasks = tuple((leg.phase.task, leg.start, leg.end) for leg in legs if leg.phase.task in hazards.task_rates)
         return Exposure(first_start(legs), tasks, self._all_windows(hazards.causes), self.reserve)
 
-    @cached_property
-    def _known_windows(self) -> dict[tuple[str, ...], tuple[tuple[Window, ...], ...]]:
-        return {(): ()}
-
-    def _all_windows(self, causes: tuple[str, ...]) -> tuple[tuple[Window, ...], ...]:
+    def _all_windows(self, causes: tuple[str, ...]) -> Windows:
         if causes not in self._known_windows:
             self._known_windows[causes] = tuple(map(self._windows, causes))
         return self._known_windows[causes]
@@ -142,9 +146,11 @@ class Flight:
     ) -> Joint:
         """The cases tell apart the intervals between the times in `read`: by default, those that the answers read."""
         stack = Stack(list(answers.values()), read or ())
-        return Joint(list(answers), stack, self.cases(stack.read if read is None else read, len(answers), supposing))
+        weight, axes = self.axes(stack.read if read is None else read, supposing)
+        return Joint(list(answers), stack, Cases(weight, axes, len(answers)))
 
-    def cases(self, read: Read, platforms: int, supposing: Sequence[Supposing] = ()) -> Cases:
+    def axes(self, read: Read, supposing: Sequence[Supposing] = ()) -> tuple[Floats, dict[str, Axis]]:
+        """The weight of each scenario, and the axis of each shared component that is read."""
         weight, axes = self._prior, {}
         for name in sorted(self.engine.model.shared):
             own = tuple(one for one in supposing if one.subject.whole == ("", name))
@@ -152,7 +158,7 @@ class Flight:
             weight = weight * likelihood
             if name in read:
                 axes[name] = axis
-        return Cases(weight, axes, platforms)
+        return weight, axes
 
     @cached_property
     def _prior(self) -> Floats:

@@ -261,7 +261,7 @@ class Lifetimes:
                 stepwise.add(name)
             if kind not in GOOD_REPORTS:
                 alarmed.add(name)
-        for name in alarmed:
+        for name in sorted(alarmed):
             check_consistent(components[name], (report for report in member.reports if report.subject.name == name))
         return stepwise
 

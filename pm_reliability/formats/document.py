@@ -206,8 +206,8 @@ def from_data(source: Source, data: object, key: str = "", depth: int = 0) -> No
 
 
 @contextmanager
-def bulk_reading() -> Iterator[None]:
-    """Pause the cycle collector, which would walk all that has been read so far, again and again."""
+def collector_paused() -> Iterator[None]:
+    """Pause the cycle collector, which would walk all the small objects made so far, again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...model.errors import InputError, LimitError, Problem
 from ...model.geography import Point
-from ..document import Node, Source, bulk_reading
+from ..document import Node, Source, collector_paused
 from ..model.limits import PHASE_LIMIT, POINT_LIMIT
 from ..text import read_text
 from .commands import MOVES, Command
@@ -26,7 +26,7 @@ def load_mission(path: Path, warnings: list[Problem], home: Point | None = None)
     """Raises `InputError` with every item that cannot be timed. `home` is for a file that has none."""
     text, of_encoding = read_text(path)
     source = Source(str(path), warnings=of_encoding)
-    with bulk_reading():
+    with collector_paused():
         mission = _read(text, source)
     source.finish()
     plan = _timed(mission, home)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...model.mission import SECONDS, Model, Vehicle
 from .. import quantities
-from ..document import Node, bulk_reading, named
+from ..document import Node, collector_paused, named
 from ..unsure_rates import counted_law
 from ..yaml_file import read_yaml
 from .alternatives import read_alternatives
@@ -28,7 +28,7 @@ _LIKELY_SD = 0.01  # likewise, as a share of the mean
 
 def load_model(path: str | Path) -> Model:
     """Read and validate a model file. Raises `InputError` with every mistake in it."""
-    with bulk_reading():
+    with collector_paused():
         return read_model(read_yaml(Path(path)))
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...model import tree
 from ...model.errors import Problem, unknown_name
 from ...model.tree import Gate
-from ..document import bulk_reading
+from ..document import collector_paused
 from ..xml_file import Element
 from .common_cause import subsets
 from .definitions import Definitions, content
@@ -36,7 +36,7 @@ def dotted(name: str) -> str:
 class FaultTrees:
     """Mistakes gather in `source`. Call its `finish` before using the gates."""
 
-    @bulk_reading()
+    @collector_paused()
     def __init__(self, paths: Sequence[Path], hours: float | None, is_sampled: bool = False) -> None:
         self.definitions = definitions = Definitions(paths)
         self.source = definitions.source
