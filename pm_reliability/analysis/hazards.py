@@ -40,7 +40,7 @@ class Member(NamedTuple):
     platform: str
     grid: list[float]
     exposure: Exposure
-    reports: Sequence[Report]  # on the components of which more is said than that they work
+    reports: Sequence[Report]  # but for those on plain components that are only ever said to work
 
     def after(self, time: float) -> int:
         """The first interval that does not begin before then."""
@@ -83,8 +83,8 @@ class Hazards:
         for place, own in enumerate(stresses.values()):
             for cause, rates in enumerate(own.values()):
                 added[cause, :, place] = sum(rate * self._channels(subject) for subject, rate in rates)
-        self._stressed = np.flatnonzero(added.any((0, 2)))
-        self._stresses = added[:, self._stressed]  # [cause, stressed channel, platform]
+        self.stressed = np.flatnonzero(added.any((0, 2)))
+        self._stresses = added[:, self.stressed]  # [cause, stressed channel, platform]
 
     def _channels(self, subject: Subject) -> Floats:
         """How a rate given for `subject` divides among the channels."""
@@ -145,8 +145,8 @@ class Hazards:
                     stressed[rows, later, place] = said.kind is Kind.RATE
                     if said.kind is Kind.RATE:
                         own[:, :, later] += said.value * self._channels(subject)[:, None]
-        if len(self._stressed):
-            rates[:, self._stressed] += self._added(members, starts, local.on) * stressed[self._stressed]
+        if len(self.stressed):
+            rates[:, self.stressed] += self._added(members, starts, local.on) * stressed[self.stressed]
         return rates, ageing
 
     def _added(self, members: Sequence[Member], starts: Floats, on: Floats) -> Floats:

@@ -75,6 +75,13 @@ class Lifetimes:
         self._further_modes = [np.flatnonzero(ranks == rank) for rank in range(1, ranks.max(initial=0) + 1)]
         self._initial = np.array([[law.probability for law in hazards.laws]])
         self._sound = self._not_failed(self._initial)
+        self._plain = {
+            name: place
+            for name, place in self._places.items()
+            if not components[name].markov and not any(law.wears for law in components[name].laws)
+        }
+        transitions = sum(rows.stop - rows.start for rows in hazards.transitions.values())
+        self._channel_owner = np.append(self._owner, np.full(transitions, len(self._names)))
         self._mixed = [
             hazards.modes[name]
             for name, component in components.items()
@@ -101,28 +108,36 @@ class Lifetimes:
         likelihood = np.ones((len(local.on), len(members)))
         if not self._names:
             return Masses(ends, masses, likelihood)
-        steps = self._steps(members, estimates, starts, ends[:-1] - starts, local)
-        initial, sound = self._initial, self._sound
+        good_until, span = self._good_until(working), ends[:-1] - starts
+        rates, ageing = self.hazards.over(members, starts, local)
+        initial, sound, at_risk = self._initial, self._sound, span
         if local.probability_factors is not None:
             initial = initial * local.probability_factors
             sound = self._not_failed(initial)
-        alive = sound * steps.surviving.cumprod(2)
         masses[:, :, 0] = initial[:, :, None]
+        if good_until is not None:
+            at_risk = np.maximum(ends[:-1] - np.maximum(starts, good_until[:, None]), 0.0)
+            likelihood *= self._having_lasted(rates, span, at_risk)
+            if self._initial.any():
+                masses[:, :, 0] *= good_until[: len(self._owner)] < 0
+                sound = np.where(good_until[self._first, None] < 0, sound, 1.0)
+        steps = self._steps(members, estimates, rates, ageing, rates * at_risk, starts, span)
+        alive = sound * steps.surviving.cumprod(2)
         np.multiply(alive[:, :, :-1].take(self._owner, 1), steps.dying[:, :, 1:], out=masses[:, :, 1:-1])
         masses[:, self._first, -1] = alive[:, :, -1]
 
-        reported = [place for place, setting in enumerate(settings) if setting.reports or self.hazards.transitions]
+        reported = [place for place, member in enumerate(members) if member.reports or self.hazards.transitions]
         if reported:
-            chances, stepwise = self._condition(masses, ends, reported, members, working)
+            chances, stepwise = self._condition(masses, ends, reported, members)
             for column, name in stepwise:
                 place = reported[column]
-                history = self._history(name, settings[place], members[place].grid, steps, place, initial)
+                history = self._history(name, members[place], steps, place, initial)
                 own = masses[:, self.hazards.modes[name], :, place]
                 own[:] = 0.0
                 own[:, :, : len(members[place].grid)] = history.failed
                 own[:, 0, -1], chances[:, self._places[name], column] = history.alive.sum(1), history.likelihood
             if len(local.on) > 1:
-                likelihood[:, reported] = (chances / chances.max(0)).prod(1)
+                likelihood[:, reported] *= (chances / chances.max(0)).prod(1)
         for place, setting in enumerate(settings):
             for one in setting.supposing:
                 own = masses[:, self.hazards.modes[one.subject.name], :, place]
@@ -132,17 +147,22 @@ class Lifetimes:
     def _member(
         self, setting: Setting, times: Iterable[float]
     ) -> tuple[Member, list[float] | None, dict[int, list[Estimate]]]:
-        """Also when each component was last reported working as a whole, and the estimates of its charges."""
+        """Also when each plain component was last reported working, and the estimates of the charges."""
         points, working, others = {0.0, *times}, None, []
         if setting.reports:
-            working, places, works = [-math.inf] * len(self._names), self._places, Kind.WORKING
-            points.update([said.at for _, said in setting.reports])
+            working, places, works = [-math.inf] * (len(self._names) + 1), self._plain, Kind.WORKING
             for report in setting.reports:
                 subject, said = report
-                if said.kind is works and not subject.part:
+                if said.kind is works and not subject.part and subject.name in places:
                     working[places[subject.name]] = said.at
                 else:
                     others.append(report)
+            if named := {report.subject.name for report in others}:
+                others = [report for report in setting.reports if report.subject.name in named]
+                points.update([said.at for _, said in others])
+                for name in named.intersection(places):
+                    working[places[name]] = -math.inf
+            points.add(max(*working, *points))
         for one in setting.supposing:
             points.update(filter(math.isfinite, (one.after, one.by)))
         estimates = self.hazards.estimates(setting.exposure, others)
@@ -152,21 +172,33 @@ class Lifetimes:
                 breaks += endurance.knots(found)
         last = max(points)
         points.update([time for time in breaks if time < last])
-        named = {report.subject.name for report in others}
-        if named:  # what else is said of such a component is read together with its reports of working
-            others = [report for report in setting.reports if report.subject.name in named]
         return Member(setting.platform, sorted(points), setting.exposure, others), working, estimates
+
+    def _good_until(self, working: Sequence[list[float] | None]) -> Floats | None:
+        """[channel, member]: a plain component that has been seen working is simply at no risk before that."""
+        if not any(working):
+            return None
+        never_seen = [-math.inf] * (len(self._names) + 1)
+        return np.array([own or never_seen for own in working]).T.take(self._channel_owner, 0)
+
+    def _having_lasted(self, rates: Floats, span: Floats, at_risk: Floats) -> Floats | float:
+        """[scenario, member]: how likely those reports were. Only what the causes act on tells scenarios apart."""
+        rows = self.hazards.stressed
+        if not len(rows):
+            return 1.0
+        hazard = (rates[:, rows] * (span - at_risk[rows])).sum((1, 2))
+        return np.exp(hazard.min(0) - hazard)
 
     def _steps(
         self,
         members: Sequence[Member],
         estimates: Sequence[Mapping[int, list[Estimate]]],
+        rates: Floats,
+        ageing: NDArray[np.bool_],
+        gathered: Floats,
         starts: Floats,
         span: Floats,
-        local: Local,
     ) -> _Steps:
-        rates, ageing = self.hazards.over(members, starts, local)
-        gathered = rates * span
         laws, hazard = self.hazards.laws, gathered[:, : len(self._owner)]
         if not self.hazards.wearing:
             return _Steps(gathered, *self._competing(hazard)[:2])
@@ -213,20 +245,14 @@ class Lifetimes:
         return dying, 1 - failing if total.max() < 1 else np.exp(-total), failing
 
     def _condition(
-        self,
-        masses: Floats,
-        ends: Floats,
-        reported: list[int],
-        members: Sequence[Member],
-        working: Sequence[list[float] | None],
+        self, masses: Floats, ends: Floats, reported: list[int], members: Sequence[Member]
     ) -> tuple[Floats, set[tuple[int, str]]]:
-        """Apply all `failed` and `working` reports at once, which is most of what a flight brings.
+        """Apply all the members' `failed` and `working` reports at once.
 
         Returns the chance of the reports, as [scenario, component, place in `reported`], and the places and
         components that need `History` instead.
         """
-        never_seen = [-math.inf] * len(self._names)
-        good_until = np.array([working[place] or never_seen for place in reported]).T.take(self._owner, 0)
+        good_until = np.full((len(self._owner), len(reported)), -math.inf)
         failed_by = np.full(good_until.shape, math.inf)
         stepwise = {(column, name) for column in range(len(reported)) for name in self.hazards.transitions}
         for column, place in enumerate(reported):
@@ -265,9 +291,8 @@ class Lifetimes:
             check_consistent(components[name], (report for report in member.reports if report.subject.name == name))
         return stepwise
 
-    def _history(
-        self, name: str, setting: Setting, grid: list[float], steps: _Steps, place: int, initial: Floats
-    ) -> History:
+    def _history(self, name: str, member: Member, steps: _Steps, place: int, initial: Floats) -> History:
+        grid = member.grid
         component, rows = self.hazards.components[name], self.hazards.modes[name]
         gathered, dying, surviving = (array[..., : len(grid), place] for array in steps)
         if component.markov:
@@ -275,7 +300,7 @@ class Lifetimes:
         else:
             outcomes = np.concatenate([surviving[:, self._places[name], None], dying[:, rows]], 1)
             moves = outcomes.transpose(0, 2, 1)[:, :, None]
-        reports = tuple(report for report in setting.reports if report.subject.name == name)
+        reports = tuple(report for report in member.reports if report.subject.name == name)
         return History(component, initial[:, rows], moves, reports, {time: index for index, time in enumerate(grid)})
 
     def _suppose(self, masses: Floats, ends: Floats, one: Supposing) -> Floats:
