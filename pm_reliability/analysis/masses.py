@@ -12,17 +12,17 @@ from numpy.typing import NDArray
 from ..diagram.table import Floats
 from ..model.lifetime import Component
 from ..model.mission import Subject
-from ..model.observation import GOOD_REPORTS, Kind
+from ..model.observation import Kind
 from . import endurance, markov, wear
+from .conditioning import Rows, condition
 from .endurance import Charge, Estimate
-from .evidence import Reports, check_consistent
+from .evidence import Reports
 from .hazards import Exposure, Hazards, Member, Stresses
 from .history import History
 from .scenarios import NO_CAUSES, Local
 
 _TINY = 1e-300
 _AT_ONCE = 20_000  # members times scenarios times modes; more would not stay in the processor's cache
-_MANY_VALUES = 5000  # with more, NumPy's `reduceat` is slower than a step for each further mode
 
 _Item = TypeVar("_Item")
 
@@ -69,10 +69,8 @@ class Lifetimes:
         self.hazards = hazards = Hazards(components, stresses)
         self._names = list(hazards.modes)
         self._places = {name: place for place, name in enumerate(self._names)}
-        self._first = np.array([rows.start for rows in hazards.modes.values()], dtype=np.intp)
-        self._owner = np.repeat(np.arange(len(self._names)), [r.stop - r.start for r in hazards.modes.values()])
-        ranks = np.arange(len(self._owner)) - self._first[self._owner]
-        self._further_modes = [np.flatnonzero(ranks == rank) for rank in range(1, ranks.max(initial=0) + 1)]
+        self._rows = Rows(hazards.modes)
+        self._first, self._owner = self._rows.first, self._rows.owner
         self._initial = np.array([[law.probability for law in hazards.laws]])
         self._sound = self._not_failed(self._initial)
         self._plain = {
@@ -128,7 +126,7 @@ class Lifetimes:
 
         reported = [place for place, member in enumerate(members) if member.reports or self.hazards.transitions]
         if reported:
-            chances, stepwise = self._condition(masses, ends, reported, members)
+            chances, stepwise = condition(self.hazards, self._rows, masses, ends, reported, members)
             for column, name in stepwise:
                 place = reported[column]
                 history = self._history(name, members[place], steps, place, initial)
@@ -227,69 +225,13 @@ class Lifetimes:
                 dying[:, rows][own] = np.where(shares.any(1, keepdims=True), integrated, dying[:, rows][own])
         return _Steps(gathered, dying, surviving)
 
-    def _by_component(self, values: Floats) -> Floats:
-        """Add up [scenario, mode, …] over each component's modes."""
-        if values.size < _MANY_VALUES:
-            return np.add.reduceat(values, self._first, 1)
-        total = values.take(self._first, 1)
-        for rows in self._further_modes:
-            total[:, self._owner[rows]] += values.take(rows, 1)
-        return total
-
     def _competing(self, hazard: Floats) -> tuple[Floats, Floats, Floats]:
         """The chance of each mode if their hazards are in proportion; and each component's, to survive and to fail."""
-        total = self._by_component(hazard)
+        total = self._rows.by_component(hazard)
         failing = -np.expm1(-total)
         dying = (failing / np.maximum(total, _TINY)).take(self._owner, 1)
         dying *= hazard
         return dying, 1 - failing if total.max() < 1 else np.exp(-total), failing
-
-    def _condition(
-        self, masses: Floats, ends: Floats, reported: list[int], members: Sequence[Member]
-    ) -> tuple[Floats, set[tuple[int, str]]]:
-        """Apply all the members' `failed` and `working` reports at once.
-
-        Returns the chance of the reports, as [scenario, component, place in `reported`], and the places and
-        components that need `History` instead.
-        """
-        good_until = np.full((len(self._owner), len(reported)), -math.inf)
-        failed_by = np.full(good_until.shape, math.inf)
-        stepwise = {(column, name) for column in range(len(reported)) for name in self.hazards.transitions}
-        for column, place in enumerate(reported):
-            if members[place].reports:
-                names = self._bound(members[place], good_until[:, column], failed_by[:, column])
-                stepwise.update((column, name) for name in names)
-        chosen = slice(None) if len(reported) == len(members) else reported
-        own, ends = masses[..., chosen], ends[:, chosen]
-        own *= (ends > good_until[:, None]) & (ends <= failed_by[:, None])
-        chances = self._by_component(own.sum(2))
-        if chances.min() < _TINY:
-            unexplained = np.argwhere((chances < _TINY).any(0)).tolist()
-            stepwise.update((column, self._names[component]) for component, column in unexplained)
-        own /= np.maximum(chances, _TINY).take(self._owner, 1)[:, :, None]
-        if chosen is reported:
-            masses[..., chosen] = own
-        return chances, stepwise
-
-    def _bound(self, member: Member, good_until: Floats, failed_by: Floats) -> set[str]:
-        """Narrow the time in which each mode can have occurred. Returns the components whose reports say more."""
-        modes, components = self.hazards.modes, self.hazards.components
-        stepwise, alarmed = set(), set()
-        for (_, name, part, _), said in member.reports:
-            kind = said.kind
-            if kind in GOOD_REPORTS or kind is Kind.FAILED:
-                for row, mode in enumerate(components[name].modes, modes[name].start):
-                    if kind is Kind.FAILED:
-                        failed_by[row] = min(failed_by[row], said.at) if part in ("", mode) else -math.inf
-                    elif not part or part == mode:
-                        good_until[row] = said.at
-            elif kind is not Kind.RATE:
-                stepwise.add(name)
-            if kind not in GOOD_REPORTS:
-                alarmed.add(name)
-        for name in sorted(alarmed):
-            check_consistent(components[name], (report for report in member.reports if report.subject.name == name))
-        return stepwise
 
     def _history(self, name: str, member: Member, steps: _Steps, place: int, initial: Floats) -> History:
         grid = member.grid
