@@ -58,3 +58,21 @@ class Scenarios:
             _, first, index = np.unique(on @ (1 << np.arange(len(causes))), return_index=True, return_inverse=True)
             self._local[causes] = Local(on[first].astype(float), index)
         return self._local[causes]
+
+
+class DrawnScenarios(Scenarios):
+    """Every combination of causes for each of some draws, as [draw, scenario] flattened."""
+
+    def __init__(self, causes: Scenarios, draws: int, factors: Mapping[str, tuple[Floats, Floats]]) -> None:
+        """`factors` has those on the rates and on the probabilities, as [draw, mode], for each type that is unsure."""
+        self.on, self.prior = np.tile(causes.on, (draws, 1)), np.tile(causes.prior, draws)
+        self._causes, self._draws, self._factors = causes, draws, factors
+
+    def local(self, vehicle: str, causes: tuple[str, ...]) -> Local:
+        plain = self._causes.local(vehicle, causes)
+        if vehicle not in self._factors:
+            return Local(plain.on, np.tile(plain.of_scenario, self._draws))
+        count = len(plain.on)
+        of_scenario = (count * np.arange(self._draws)[:, None] + plain.of_scenario).ravel()
+        on_rates, on_probabilities = (factors.repeat(count, 0) for factors in self._factors[vehicle])
+        return Local(np.tile(plain.on, (self._draws, 1)), of_scenario, on_rates, on_probabilities)

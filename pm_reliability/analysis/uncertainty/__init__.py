@@ -1,0 +1,1 @@
+"""What unsure rates do to the figures. Advice uses none of this."""
