@@ -13,7 +13,6 @@ from .periodic_test import Floats
 from .quantiles import Quantiles
 from .spread import Formula, Spread, Term, rate_formula
 
-
 Source = np.random.Generator | Mapping[str, Floats]  # chance, or each deviate's standard normal score in each trial
 
 

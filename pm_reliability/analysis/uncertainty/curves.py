@@ -46,6 +46,15 @@ class Curves(NamedTuple):
         """[deviate, node]: what each node adds to the deviate's variance."""
         return self.effects**2 * normal_weights(self.nodes)
 
+    @property
+    def variances(self) -> Floats:
+        return np.asarray(self.parts.sum(1))
+
+    @property
+    def units(self) -> Floats:
+        """The standard deviation of each effect, or 1 if it has none."""
+        return np.sqrt(np.where(self.variances > 0, self.variances, 1.0))
+
     def at(self, scores: Floats) -> Floats:
         """The effects at [point, deviate] scores, on straight lines between the nodes."""
         pairs = zip(scores.T, self.effects, strict=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,24 @@ from .curves import Curves, Risk, at_once
 
 Group = tuple[int, ...]  # deviates, in order
 
-_MOST_CANDIDATES = 40
+_MOST_CANDIDATES = 120
 _FEWEST_CANDIDATES = 12
+_SLIGHT = 1e-6  # of the separate effects' variance: a deviate that has less is no candidate
+_KEPT = 150
 _BEAM = 8  # the groups of one size that are tried with one more member
 _LARGEST_GROUP = 8
 _NEGLIGIBLE = 0.02  # of the variance: if the groups of one size add less, no larger ones are tried
+
+
+class Interaction(NamedTuple):
+    """What a group adds to the risk, beyond its subgroups: a product of its members' effects, each standardised."""
+
+    members: Group
+    coefficient: float
+
+    @property
+    def variance(self) -> float:
+        return self.coefficient**2
 
 
 class _Corners:
@@ -27,19 +41,17 @@ class _Corners:
         self._risk, self._anchor, self._progress = risk, curves.anchor, progress
         peaks = curves.parts.argmax(1)
         self._peaks = curves.nodes[peaks]
-        self._squares = curves.effects[np.arange(len(peaks)), peaks] ** 2
-        self._variances = curves.parts.sum(1)
+        self._effects = (curves.effects[np.arange(len(peaks)), peaks] / curves.units).tolist()
         self._risks: dict[Group, float] = {}
 
-    def variances(self, groups: list[Group]) -> dict[Group, float]:
-        """What each group adds beyond its subgroups: its mixed difference, scaled to its members' own variances."""
+    def interactions(self, groups: list[Group]) -> list[Interaction]:
+        """From each group's mixed difference."""
         self._work_out(part for group in groups for part in _subgroups(group))
-        variances = {}
+        found = []
         for group in groups:
-            difference = math.fsum((-1) ** len(part) * self._risks[part] for part in _subgroups(group))
-            scale = math.prod(self._variances[one] / self._squares[one] for one in group)
-            variances[group] = difference**2 * float(scale)
-        return variances
+            signed = ((-1) ** (len(group) - len(part)) * self._risks[part] for part in _subgroups(group))
+            found.append(Interaction(group, math.fsum(signed) / math.prod(self._effects[one] for one in group)))
+        return found
 
     def _work_out(self, groups: Iterable[Group]) -> None:
         missing, step = sorted(set(groups).difference(self._risks)), at_once(len(self._anchor))
@@ -56,19 +68,24 @@ def _subgroups(group: Group) -> Iterator[Group]:
         yield from combinations(group, size)
 
 
-def interactions(risk: Risk, curves: Curves, effort: int, progress: Progress) -> dict[Group, float]:
+def interactions(risk: Risk, curves: Curves, effort: int, progress: Progress) -> list[Interaction]:
     """All pairs of the deviates that matter most alone; then the largest groups with one more, while that adds much."""
-    alone = curves.parts.sum(1)
+    alone = curves.variances
     count = min(max(math.isqrt(effort), _FEWEST_CANDIDATES), _MOST_CANDIDATES)
-    candidates = sorted(int(one) for one in np.argsort(-alone, kind="stable")[:count] if alone[one] > 0)
+    leading = np.argsort(-alone, kind="stable")[:count].tolist()
+    candidates = sorted(one for one in leading if alone[one] > _SLIGHT * alone.sum())
     corners = _Corners(risk, curves, progress)
     groups: list[Group] = list(combinations(candidates, 2))
-    found: dict[Group, float] = {}
+    found: list[Interaction] = []
     while groups and len(groups[0]) <= _LARGEST_GROUP:
-        added = corners.variances(groups)
-        found.update(added)
-        if sum(added.values()) < _NEGLIGIBLE * (alone.sum() + sum(found.values())):
+        added = _largest(corners.interactions(groups))
+        found = _largest(found + added)
+        if sum(one.variance for one in added) < _NEGLIGIBLE * (alone.sum() + sum(one.variance for one in found)):
             break
-        largest = sorted(added, key=added.__getitem__, reverse=True)[:_BEAM]
-        groups = sorted({tuple(sorted((*group, one))) for group in largest for one in candidates if one not in group})
+        leaders = [one.members for one in added[:_BEAM]]
+        groups = sorted({tuple(sorted((*group, one))) for group in leaders for one in candidates if one not in group})
     return found
+
+
+def _largest(found: list[Interaction]) -> list[Interaction]:
+    return sorted((one for one in found if one.variance > 0), key=lambda one: -one.variance)[:_KEPT]

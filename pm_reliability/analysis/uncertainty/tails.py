@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...diagram.table import Floats
 from .curves import HIGHEST, LOWEST, Curves
-from .interactions import Group
+from .interactions import Group, Interaction
 from .points import EvenPoints, normal_scores
 
 _MOST_GROUPS = 150  # of each kind: single deviates, and those that multiply
@@ -19,11 +19,11 @@ _ALONE = 0.15  # and that with one deviate pushed, if some multiply
 class TailDraws:
     """Importance sampling from a mixture of normal laws, each of which shifts one group of deviates."""
 
-    def __init__(self, curves: Curves, interactions: Mapping[Group, float], rng: np.random.Generator) -> None:
-        variances = curves.parts.sum(1)
-        shifts = curves.parts @ curves.nodes / np.where(variances > 0, variances, 1.0)
-        alone: dict[Group, float] = {(one,): variance for one, variance in enumerate(variances.tolist())}
-        shares = {(): _UNMOVED, **_largest(alone, _ALONE), **_largest(interactions, 1 - _UNMOVED - _ALONE)}
+    def __init__(self, curves: Curves, interactions: Sequence[Interaction], rng: np.random.Generator) -> None:
+        shifts = curves.parts @ curves.nodes / curves.units**2
+        alone: dict[Group, float] = {(one,): variance for one, variance in enumerate(curves.variances.tolist())}
+        together = {one.members: one.variance for one in interactions}
+        shares = {(): _UNMOVED, **_largest(alone, _ALONE), **_largest(together, 1 - _UNMOVED - _ALONE)}
         self._shares = np.array(list(shares.values())) / sum(shares.values())
         self._shifts = np.zeros((len(shares), len(shifts)))
         for row, group in zip(self._shifts, shares, strict=True):
