@@ -1,10 +1,10 @@
 # Two hexacopters search a valley while a quadcopter relays their video from the ridge.
-# Every rate is illustrative: none is measured from a real aircraft.
+# Every rate and error factor is illustrative: none is measured from a real aircraft.
 format: 1
 time_unit: s
 
 shared:
-  data_link: {rate: 4e-3 /h}  # the ground station's radio
+  data_link: {rate: 4e-3 /h, error_factor: 3}  # the ground station's radio
 
 vehicles:
   hexa:
@@ -19,7 +19,7 @@ vehicles:
       battery_a: {weibull: {shape: 2.2, scale: 400 h}, age: 90 h, endurance: &full_pack {mean: 45 min, sd: 2.5 min}}
       battery_b: {weibull: {shape: 2.2, scale: 400 h}, age: 140 h, endurance: *full_pack}
       avionics_power: {warm_spare: {main: 2e-3 /h, dormant: 2e-4 /h}}
-      flight_controller: {rate: 5e-5 /h}
+      flight_controller: {rate: 5e-5 /h, error_factor: 5}
       frame: {rate: 1e-5 /h}
       imu_a: {rate: 1e-3 /h}
       imu_b: {rate: 1e-3 /h}
@@ -28,17 +28,17 @@ vehicles:
       rangefinder: {rate: 2e-3 /h}
       compass_a: {rate: 2e-3 /h}
       compass_b: {rate: 2e-3 /h}
-      gps_a: {rate: 3e-3 /h}
-      gps_b: {rate: 3e-3 /h}
-      visual_odometry: {rate: 2e-2 /h}
-      lte_modem: {rate: 3e-2 /h}
-      computer: {rate: 3e-4 /h}
-      thermal_camera: {rate: 3e-3 /h}
-      zoom_camera: {rate: 2e-3 /h}
-      gimbal: {modes: {stuck: {rate: 1e-3 /h}, flailing: {rate: 2e-4 /h}}}
-      landing_gear: {rate: 1e-4 /h}
+      gps_a: {rate: 3e-3 /h, error_factor: 3}
+      gps_b: {rate: 3e-3 /h, error_factor: 3}
+      visual_odometry: {rate: 2e-2 /h, error_factor: 10}
+      lte_modem: {rate: 3e-2 /h, error_factor: 5}
+      computer: {rate: 3e-4 /h, error_factor: 5}
+      thermal_camera: {rate: 3e-3 /h, error_factor: 3}
+      zoom_camera: {rate: 2e-3 /h, error_factor: 3}
+      gimbal: {modes: {stuck: {rate: 1e-3 /h, error_factor: 5}, flailing: {rate: 2e-4 /h, error_factor: 5}}}
+      landing_gear: {rate: 1e-4 /h, error_factor: 5}
       parachute: {probability: 0.02}
-      bird_strike: {rate: 1e-5 /h, rate_in: {search: 1e-4 /h}}
+      bird_strike: {rate: 1e-5 /h, rate_in: {search: 1e-4 /h}, error_factor: 10}
     gates:
       lift: {atleast: 2, of: [motor_1, motor_2, motor_3, motor_4, motor_5, motor_6]}
       power: {or: [{and: [battery_a, battery_b]}, avionics_power]}
@@ -70,22 +70,22 @@ vehicles:
       esc_4: *esc
       battery: {weibull: {shape: 2.2, scale: 900 h}, age: 60 h, endurance: *full_pack}
       avionics_power: {cold_spare: {main: 2e-3 /h}}
-      flight_controller: {rate: 5e-5 /h}
+      flight_controller: {rate: 5e-5 /h, error_factor: 5}
       frame: {rate: 1e-5 /h}
       imu_a: {rate: 1e-3 /h}
       imu_b: {rate: 1e-3 /h}
       barometer: {rate: 8e-4 /h}
       rangefinder: {rate: 2e-3 /h}
       compass: {rate: 2e-3 /h}
-      gps_a: {rate: 3e-3 /h}
-      gps_b: {rate: 3e-3 /h}
-      optical_flow: {rate: 2e-2 /h}
-      lte_modem: {rate: 3e-2 /h}
+      gps_a: {rate: 3e-3 /h, error_factor: 3}
+      gps_b: {rate: 3e-3 /h, error_factor: 3}
+      optical_flow: {rate: 2e-2 /h, error_factor: 10}
+      lte_modem: {rate: 3e-2 /h, error_factor: 5}
       relay_radio_a: {rate: 4e-3 /h}
       relay_radio_b: {rate: 4e-3 /h}
-      antenna: {rate: 1e-4 /h}
+      antenna: {rate: 1e-4 /h, error_factor: 5}
       beacon: {rate: 5e-4 /h}
-      landing_gear: {rate: 1e-4 /h}
+      landing_gear: {rate: 1e-4 /h, error_factor: 5}
       parachute: {probability: 0.02}
     gates:
       lift: {or: [motor_1, motor_2, motor_3, motor_4, esc_1, esc_2, esc_3, esc_4]}

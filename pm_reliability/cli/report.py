@@ -11,11 +11,17 @@ from ..advice.review import Point, review, risk_history
 from ..advice.until import with_until
 from ..analysis.figures import Figures
 from ..analysis.flight import Flight
+from ..analysis.uncertainty.bands import Uncertainty, uncertainty
+from ..analysis.uncertainty.laws import UnsureLaws
 from ..flight.situation import Situation
 from ..model.errors import InputError
 from ..views.trails import Trails
-from .common import progress, write_file
+from .common import progress, warn, write_file
 from .inputs import figures_of
+
+_DRAWS = 2000  # fewer for a large fleet, as a draw costs a pass for each platform
+_FEWEST_DRAWS = 300
+_PASSES = 6000
 
 
 def report(args: Namespace) -> None:
@@ -41,4 +47,23 @@ def write_report(
         from ..views.report import render
     except ImportError as error:
         raise InputError(f'{error.name} is needed for reports: pip install "pm_reliability[report]"') from None
-    write_file(path, render(review(result, figures, progress), history, flown, model.name, log, trails, situation))
+    reviewed, band = review(result, figures, progress), _band(result, figures)
+    write_file(path, render(reviewed, history, flown, model.name, log, trails, situation, band))
+
+
+def _band(result: Advisory, figures: Figures) -> Uncertainty | None:
+    """None if nothing is unsure. A law that cannot be drawn does not cost the rest of the report."""
+    if not UnsureLaws(figures.flight.engine.model).deviates:
+        return None
+    alternatives = {}
+    for other in result.alternatives:
+        is_as_plan = (other.unreliability, other.platforms) == (figures.unreliability, figures.platforms)
+        plan = figures.alternatives.get(other.name) or (figures if is_as_plan else figures.alternative(other.name))
+        if plan:
+            alternatives[other.name] = plan
+    draws = min(max(_PASSES // len(figures.platforms), _FEWEST_DRAWS), _DRAWS)
+    try:
+        return uncertainty(figures, alternatives, draws, progress=progress)
+    except InputError as error:
+        warn([f"the report has no bands: {error}"])
+        return None

@@ -4,9 +4,9 @@ time_unit: s
 vehicles:
   quad:
     components:
-      gps: {rate: 2e-3 /h}
-      optical_flow: {rate: 1e-2 /h}
-      camera: {rate: 5e-4 /h}
+      gps: {rate: 2e-3 /h, error_factor: 3}  # how unsure the rate is; see `pm-reliability uncertainty`
+      optical_flow: {rate: 1e-2 /h, error_factor: 10}
+      camera: {rate: 5e-4 /h, error_factor: 5}
       battery: {weibull: {shape: 2, scale: 2500 h}, age: 100 h}
     gates:
       navigation: {and: [gps, optical_flow]}  # true means failed: here, only when both have

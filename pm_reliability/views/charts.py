@@ -19,10 +19,12 @@ from matplotlib.text import Text
 from ..advice.advisory import Advisory
 from ..advice.review import Point
 from ..analysis.flight import Flight
+from ..analysis.uncertainty.bands import Uncertainty
 from ..model.casting import switches_called
 from ..model.mission import Model, Phase
 from ..model.observation import ALARMS, Kind, Observation
 from .text import clock, odds, risk, shortened
+from .uncertainty import plans
 
 INK, BLUE, PALE, ORANGE, RED, GREY = "#1b2430", "#20639b", "#d6e4f0", "#e08a1e", "#b3261e", "#77818c"
 BROWN = "#a35400"
@@ -39,6 +41,7 @@ _STYLE: Any = {
 }
 _LEGEND_SPACING: Any = {"borderaxespad": 0.2, "columnspacing": 1.2, "handlelength": 1.6, "handletextpad": 0.4}
 _WIDTH = 9.0
+_WIDEST_RANGE = 1e-12  # of the bands' axis; a lower figure is drawn at its edge
 _TIME_STEPS = (1, 2, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)  # seconds
 Arguments = ParamSpec("Arguments")
 
@@ -251,3 +254,34 @@ def alternatives(axes: Axes, result: Advisory, threshold: float) -> float:
         axes, [axes.axvline(max(threshold, floor), color=RED, linestyle="--", linewidth=1, label="mission threshold")]
     )
     return 0.8 + 0.28 * len(rows)
+
+
+@_chart
+def bands(axes: Axes, result: Uncertainty) -> float:
+    rows = plans(result)
+    values = [value for _, band in rows for value in (band.unreliability, *band.percentiles.values())]
+    shown = [value for value in (result.threshold, *values) if value > 0] or [1.0]
+    floor = max(min(shown) / 3, max(shown) * _WIDEST_RANGE)
+    for index, (_, band) in enumerate(rows):
+        low, median, high = (max(value, floor) for value in band.percentiles.values())
+        axes.barh(index, high - low, 0.5, low, color=PALE, edgecolor=BLUE, linewidth=0.7)
+        axes.plot(median, index, "|", color=BLUE, markersize=11, clip_on=False)
+        axes.plot(max(band.unreliability, floor), index, "o", color=INK, markersize=4, clip_on=False)
+    axes.set(xscale="log", xlim=(floor, max(shown) * 3), ylim=(len(rows) - 0.5, -0.5), xlabel="Mission unreliability")
+    axes.set_yticks(range(len(rows)), [shortened(name) for name, _ in rows])
+    axes.grid(axis="x", color="#e3e7eb")
+    axes.set_axisbelow(True)
+    _log_axis(axes.xaxis)
+    limit = axes.axvline(
+        max(result.threshold, floor), color=RED, linestyle="--", linewidth=1, label="mission threshold"
+    )
+    _legend(
+        axes,
+        [
+            Patch(facecolor=PALE, edgecolor=BLUE, label="5% to 95%"),
+            Line2D([], [], linestyle="", marker="|", markersize=11, color=BLUE, label="median"),
+            Line2D([], [], linestyle="", marker="o", markersize=4, color=INK, label="point figure"),
+            limit,
+        ],
+    )
+    return 1.0 + 0.3 * len(rows)

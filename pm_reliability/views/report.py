@@ -13,10 +13,11 @@ from ..advice.next_failure import NextFailure
 from ..advice.review import Point, Review
 from ..analysis.charge_left import charge_left
 from ..analysis.flight import Flight
+from ..analysis.uncertainty.bands import Uncertainty
 from ..flight.situation import Situation
 from ..model import tree
 from ..model.mission import Plan
-from . import charts, map_drawing, terminal, text, tree_drawing
+from . import charts, map_drawing, terminal, text, tree_drawing, uncertainty
 from .orders import orders_of, plans_of, short_reason
 from .scene import scene_of, silent_platforms
 from .trails import Trails
@@ -32,10 +33,12 @@ def render(
     log: str = "",
     trails: Trails | None = None,
     situation: Situation | None = None,
+    band: Uncertainty | None = None,
 ) -> str:
     """`flown` is the flight as last known, which for a recorded one is later than the moment reviewed.
 
-    Only a recorded flight has the rest: the name of its log, its positions, and what was known at that moment.
+    Only a recorded flight has the name of its log, its positions, and what was known at that moment. Only a model with
+    unsure rates has a `band`.
     """
     flight = review.figures.flight
     result, model = review.advisory, flown.engine.model
@@ -68,6 +71,7 @@ def render(
         "segments": charts.segments(result, model.seconds) if result.segments else "",
         "history": charts.risk_over_time(history, flown, result.at),
         "alternatives": charts.alternatives(result, model.threshold),
+        "bands": charts.bands(band) if band else "",
         "map": _map(review, plans, trails, silent),
     }
     return environment.get_template("report.html").render(
@@ -84,6 +88,8 @@ def render(
         written_off=[name for name in result.platforms if flight.timeline.tracks[name].written_off],
         deadline=_deadline(result),
         silent=silent,
+        band=band,
+        uncertainty=uncertainty,
         situation=situation,
         changes=[
             point
