@@ -94,7 +94,9 @@ def _anchor(risk: Risk, deviates: int, nodes: Floats, progress: Progress) -> Flo
         middle = (low + high) / 2
         is_like_low = (_moved(risk, medians, each, middle) > means) == is_above[each, place]
         low, high = np.where(is_like_low, middle, low), np.where(is_like_low, high, middle)
-    return np.where(crosses.any(1), (low + high) / 2, 0.0)
+    ends = (low, (low + high) / 2, high)  # where a curve jumps across its mean, take the nearer side
+    misses = np.abs([_moved(risk, medians, each, end) - means for end in ends])
+    return np.where(crosses.any(1), np.choose(misses.argmin(0), ends), 0.0)
 
 
 def _along(risk: Risk, base: Floats, nodes: Floats, progress: Progress) -> Floats:

@@ -15,6 +15,7 @@ from ...model.spread import rate_formula
 _LARGEST_FACTOR = 1e100
 _LEAST_FACTOR = 1e-30
 _NEARLY_ONE = 1 - 1e-12
+_LARGEST_HAZARD = 200.0  # of one law over the past; the chance of surviving a few such is still a float
 
 
 class Factors(NamedTuple):
@@ -68,11 +69,15 @@ class UnsureLaws:
                 probabilities.append(0.0 if law.spread and law.spread.probability_factor else 1.0)
         return Factors(np.array([rates]), np.array([probabilities]))
 
-    def possible(self, factors: Factors) -> Factors:
-        """Just inside 0 and 1, so that no draw rules out what has been observed."""
-        largest = [max(_NEARLY_ONE / law.probability, 1.0) if law.probability else 1.0 for law in self._laws]
-        probabilities = np.clip(factors.probabilities, _LEAST_FACTOR, largest)
-        return Factors(np.maximum(factors.rates, _LEAST_FACTOR), probabilities)
+    def possible(self, factors: Factors, at: float) -> Factors:
+        """Kept from the extremes, so that no draw rules out what has been observed, or survived until `at`."""
+        highest, likeliest = [], []
+        for law in self._laws:
+            hazard = at * max([law.rate, *(rate for _, rate in law.rate_in)])
+            highest.append(max(_LARGEST_HAZARD / hazard, 1.0) if hazard else _LARGEST_FACTOR)
+            likeliest.append(max(_NEARLY_ONE / law.probability, 1.0) if law.probability else 1.0)
+        rates = np.clip(factors.rates, _LEAST_FACTOR, highest)
+        return Factors(rates, np.clip(factors.probabilities, _LEAST_FACTOR, likeliest))
 
     def by_type(self, factors: Factors) -> dict[str, tuple[Floats, Floats]]:
         return {owner: (factors.rates[:, own], factors.probabilities[:, own]) for owner, own in self._laws_of.items()}

@@ -44,7 +44,9 @@ class _DrawnFlight(Flight):
         lifetimes = self.engine.lifetimes[platform]
         local = self._drawn.local(lifetimes.vehicle, lifetimes.hazards.causes)
         diagram = self.engine.store(platform).diagram(asked.checks, asked.form)
-        return answered(diagram, [asked.times], lifetimes.masses([setting], [asked.times], local), local)[0]
+        masses = lifetimes.masses([setting], [asked.times], local)
+        with np.errstate(over="ignore"):  # of `Batch.likelihood`, unused here, if the draws can hardly have survived
+            return answered(diagram, [asked.times], masses, local)[0]
 
 
 class DrawnRisks:
@@ -60,7 +62,7 @@ class DrawnRisks:
     def __call__(self, factors: Factors) -> Floats:
         """[plan, draw]"""
         if self._has_past:
-            factors = self._laws.possible(factors)
+            factors = self._laws.possible(factors, self._plans[0].flight.at)
         parts = (slice(first, first + self._at_once) for first in range(0, len(factors.rates), self._at_once))
         return np.concatenate([self._rescaled(factors.of(part)) for part in parts], 1)
 
