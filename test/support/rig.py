@@ -57,7 +57,7 @@ class Rig:
 
     def __init__(self, domain, folder):
         self.environment = {**os.environ, "ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(folder)}
-        self.folder, self.processes = folder, []
+        self.domain, self.folder, self.processes = domain, folder, []
         self.statuses, self.clock, self.repeated = [], None, {}
         self.seen = defaultdict(list)
         self._publishers, self._clients = {}, {}
@@ -97,11 +97,12 @@ class Rig:
         return self.seen[topic]
 
     def start(self, executable, **parameters):
-        log = self.folder / f"{len(self.processes)}-{executable}.log"
+        return self.run(command(executable, **parameters), executable)
+
+    def run(self, arguments, name):
+        log = self.folder / f"{len(self.processes)}-{name}.log"
         with log.open("w") as output:
-            process = subprocess.Popen(
-                command(executable, **parameters), env=self.environment, stdout=output, stderr=output
-            )
+            process = subprocess.Popen(arguments, env=self.environment, stdout=output, stderr=output)
         process.log = log
         self.processes.append(process)
         return process
