@@ -30,11 +30,12 @@ def statuses(array: Any) -> list[Status]:
     """The statuses of a DiagnosticArray, without diagnostic_updater's first one, which is no sign of health."""
     found = []
     for status in array.status:
-        level = status.level[0] if isinstance(status.level, bytes) else int(status.level)
-        if level or status.message != "Node starting up":
-            values = {pair.key.strip(): pair.value for pair in status.values}
+        code, words, pairs = status.level, status.message, status.values
+        level = code[0] if isinstance(code, bytes) else int(code)
+        if level or words != "Node starting up":
+            values = {pair.key.strip(): pair.value for pair in pairs} if len(pairs) else {}
             name = LEVELS[level] if 0 <= level < len(LEVELS) else "STALE"
-            found.append(Status(status.name.strip(), status.hardware_id.strip(), name, status.message, values))
+            found.append(Status(status.name.strip(), status.hardware_id.strip(), name, words, values))
     return found
 
 

@@ -36,7 +36,8 @@ class Heard:
 
     def statuses(self, statuses: Iterable[Status]) -> None:
         for status in statuses:
-            if status.hardware_id != _OURS:
+            is_known = status.name in self._statuses and status.hardware_id in self._hardware_ids
+            if not is_known and status.hardware_id != _OURS:
                 _keep(self._statuses, status.name)
                 _keep(self._hardware_ids, status.hardware_id)
 

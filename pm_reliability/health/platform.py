@@ -20,6 +20,8 @@ from .rules import DIAGNOSTICS, TIMEOUT, Feed, FlightMeaning, PlatformRules, Rea
 from .values import reading_of, values_for
 from .watcher import Watcher
 
+_ALIVE = Reading.ALIVE
+
 
 class _Entry(NamedTuple):
     watcher: Watcher | FlightWatcher
@@ -117,7 +119,7 @@ class PlatformHealth:
         findings = []
         for watcher, place, rule in self._entries_on[message.topic]:
             for value in values_for(rule, message, statuses):
-                if not self._may_believe(rule, now):
+                if rule.only_while and not self._may_believe(rule, now):
                     continue
                 self.readings += 1
                 if isinstance(watcher, FlightWatcher):
@@ -126,7 +128,7 @@ class PlatformHealth:
                     continue
                 reading = reading_of(rule, value)
                 findings += watcher.read(place, value.instance, reading, message.stamp, now, flying)
-                is_odd = reading is Reading.ALIVE and rule.feed.status
+                is_odd = reading is _ALIVE and rule.feed.status
                 watcher.note(value.instance, f"{value.value} {value.words}".strip() if is_odd else "")
         if self._measures.take(message, statuses, now, flying, self._may_believe):
             self.readings += 1
@@ -158,9 +160,12 @@ class PlatformHealth:
         gate = self._watchers[rule.only_while]
         return gate.is_open(now) and self._may_believe(gate.rule, now)
 
+    def _unsettled(self, now: float) -> list[Watcher]:
+        return [watcher for watcher in self._watchers.values() if now > watcher.calm_until]
+
     def tick(self, now: float) -> list[Finding]:
         findings = []
-        for watcher in self._watchers.values():
+        for watcher in self._unsettled(now):
             if self._may_believe(watcher.rule, now):
                 findings += watcher.tick(now)
             else:
@@ -168,6 +173,8 @@ class PlatformHealth:
         return [finding for finding in findings if finding.rule.subject]
 
     def autopilot_says(self, now: float) -> AutopilotSays:
+        if not self._flight:
+            return self._said
         says = together([watcher.says(now) for watcher in self._flight])
         if says.airborne is False:
             for watcher in self._flight:
@@ -183,7 +190,8 @@ class PlatformHealth:
             return [Complaint(Trouble.NO_DATA, self._platform)]
         found = []
         replaced = self._replaced(now)
-        for watcher in self._all():
+        watchers: list[Watcher | FlightWatcher] = [*self._unsettled(now), *self._flight]
+        for watcher in watchers:
             if watcher in replaced:
                 continue
             if self._may_believe(watcher.rule, now):
@@ -224,10 +232,14 @@ class PlatformHealth:
         found = [f"{watcher.name} is stale" for watcher in self._replaced(now)]
         measured = defaultdict(bool, dict.fromkeys(self._unwatched, False))
         for watcher in self._watchers.values():
-            for source in watcher.sources:
+            if watcher.all_is_well:
+                measured[watcher.rule.subject] = True
+                continue
+            sources = watcher.sources
+            for source in sources:
                 if source.note and source.is_fresh(now):
                     found.append(f"{source.name} says {source.note}")
-            if watcher.rule.subject and (watcher.sources or watcher.may_be_missing):
+            if watcher.rule.subject and (sources or watcher.may_be_missing):
                 measured[watcher.rule.subject] |= watcher.measures()
         if forgotten := [name for watcher in self._watchers.values() for name in watcher.forgotten.values()]:
             found.append(f"no longer expected, after falling silent on the ground: {', '.join(forgotten)}")

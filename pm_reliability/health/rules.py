@@ -61,6 +61,11 @@ class Feed:
     def is_live(self) -> bool:
         return self.topic.startswith("/")
 
+    @cached_property
+    def status_names(self) -> tuple[str, ...]:
+        """Its own, and what the aggregator makes of it."""
+        return tuple(dict.fromkeys((self.status, self.status.replace("/", " ").strip())))
+
     def is_on(self, topic: str) -> bool:
         """A log knows /fmu/out/battery_status_v1 as battery_status."""
         if topic == self.topic:

@@ -11,6 +11,7 @@ from .rules import Alarm, Reading, Rule
 from .stamps import Stamps
 
 _FAILED = Alarm(Kind.FAILED)
+_WORKING = Reading.WORKING
 _INSTANT = 1e-6
 
 
@@ -25,6 +26,7 @@ class Source:
         self.note = ""  # the source's own words, while it is neither working nor in alarm
         self.reading: Alarm | Reading | None = None  # the latest
         self.missed_in_flight = False  # since its latest reading
+        self._debounce = 0.0 if rule.ends_with_flight else rule.debounce
         self._reading_since = math.inf
         self._fresh_since = math.inf
         self._stamps = Stamps(rule.timeout)
@@ -44,15 +46,13 @@ class Source:
     def alarm(self) -> Alarm | None:
         return self.reading if isinstance(self.reading, Alarm) else None
 
-    @property
-    def _debounce(self) -> float:
-        return 0.0 if self.rule.ends_with_flight else self.rule.debounce
-
     def _is_settled(self, at: float) -> bool:
         """Whether its latest reading has lasted. An event is not repeated, so that counts as it is."""
         return self.rule.event or at >= self._reading_since + self._debounce
 
     def read(self, reading: Alarm | Reading, stamp: float | None, now: float, flying: bool) -> list[Finding]:
+        if reading is _WORKING and self.reading is _WORKING and now <= self._fresh_until and not self._excess:
+            return self._still_working(stamp, now)
         if reading is Reading.UNREADABLE or (reading is Reading.ALIVE and self.rule.event):
             return []
         if reading is Reading.ABSENT and not (self.alarm or self._cleared_by_absence):
@@ -85,6 +85,15 @@ class Source:
         if isinstance(reading, Alarm):
             return self._bad(reading, at, now)
         return self._good(reading, at)
+
+    def _still_working(self, stamp: float | None, now: float) -> list[Finding]:
+        """Nearly every reading is this one. Only its times are new."""
+        at, heard = self._stamps.date(stamp, now)
+        if at < self._latest:
+            return []
+        self._cleared_by_absence = self.missed_in_flight = self._flapping = False
+        self._weighed_at, self._latest, self._fresh_until = now, at, heard + self.rule.timeout
+        return [Finding(self.identity, self.rule, at, None, 0.0, self._is_settled(at))]
 
     def _overtaken(self, reading: Alarm | Reading, at: float, now: float) -> list[Finding]:
         """Newer news came first, so this counts only if it is a fault, and one reading is enough."""
@@ -160,6 +169,12 @@ class Source:
 
     def is_fresh(self, now: float) -> bool:
         return self.reading is not None and now <= self._fresh_until
+
+    def calm_until(self) -> float:
+        """Up to then, unless it is read again, `tick` finds nothing and it is in no trouble."""
+        if self.reading is None or self._waiting or self._flapping or isinstance(self.reading, Alarm):
+            return -math.inf
+        return self._fresh_until
 
     def is_steady(self, now: float) -> bool:
         """Fresh for so long that any other source which came back with it would have been heard."""

@@ -3,15 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 _OTHER_CLOCK = 3600.0  # a stamp older than this many seconds is taken to be from another clock
 _LATENCY = 0.5  # a steady lag of more than this is the clocks' difference, and not the time that messages take
-
-
-class Dated(NamedTuple):
-    at: float  # when the reading was made
-    heard: float  # when its source is known to have been alive
 
 
 def seen_at(stamp: float | None, now: float) -> float:
@@ -26,15 +20,18 @@ class Stamps:
         self._timeout = timeout
         self._stamp = self._arrived = -math.inf  # of the message before
 
-    def date(self, stamp: float | None, now: float) -> Dated:
-        """Silence is timed by arrival. Only a stamp that stands still, or an old one on its own, shows no life."""
+    def date(self, stamp: float | None, now: float) -> tuple[float, float]:
+        """When the reading was made, and when its source is known to have been alive.
+
+        Silence is timed by arrival. Only a stamp that stands still, or an old one on its own, shows no life.
+        """
         at = seen_at(stamp, now)
         advance, wait = at - self._stamp, now - self._arrived
         self._stamp, self._arrived = at, now
         lag = now - at
         keeps_pace = 0 < advance < math.inf and wait >= advance / 2
         if keeps_pace and lag > _LATENCY and wait <= advance + self._timeout:
-            return Dated(now, now)
+            return now, now
         if advance > 0 and lag <= self._timeout:
-            return Dated(at, now)
-        return Dated(at, at)
+            return at, now
+        return at, at

@@ -24,7 +24,7 @@ class Value(NamedTuple):
 
 
 def reading_of(rule: Rule, value: Value) -> Alarm | Reading:
-    if value.is_stale:
+    if value.value is _STALE:
         return Reading.STALE
     if value.value is _ABSENT:
         return Reading.ABSENT
@@ -37,12 +37,12 @@ def values_for(rule: Rule, message: Message, statuses: dict[str, list[Status]]) 
     if not feed.status:
         return _field_values(feed, message.content, message.instance)
     found = []
-    for name in dict.fromkeys((feed.status, feed.status.replace("/", " ").strip())):
+    for name in feed.status_names:
         for status in statuses.get(name, ()):
             if status.level == "STALE":
                 found.append(Value(_STALE))
             elif not feed.key:
-                found.append(Value(status.level, words=status.message[:100]))
+                found.append(Value(status.level, None, status.message[:100]))
             elif feed.key in status.values:
                 found.append(Value(status.values[feed.key]))
             elif rule.absent_clears:

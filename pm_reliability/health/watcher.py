@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
@@ -10,32 +11,30 @@ from .rules import Alarm, Reading, Rule
 from .source import Source
 
 _INSTANCES = 16  # further ones share a source
+_WORKING = Reading.WORKING
+_NOT_MEASURING = (None, Reading.UNMEASURED)
 
 
 class Watcher:
     def __init__(self, platform: str, entries: Sequence[Rule]) -> None:
         self.entries, self.name = tuple(entries), entries[0].name
+        self.may_be_missing = all(rule.optional or rule.may_be_silent for rule in entries)
         self._platform = platform
         self.restart()
 
     def restart(self) -> None:
         self.matched = False
+        self.rule = self.entries[0]  # the entry that counts
+        self.calm_until = -math.inf  # up to then, it need be asked for neither findings nor complaints
+        self.all_is_well = False  # its one source vouches that its subject works, so there is nothing to warn of
         self._chosen: int | None = None
         self._sources: dict[Hashable, Source] = {}
         self._unheard = self._new_source(self.entries[0], None)
         self.forgotten: dict[Hashable, str] = {}  # the names of the instances that are no longer expected
 
     @property
-    def rule(self) -> Rule:
-        return self.entries[self._chosen or 0]
-
-    @property
     def sources(self) -> list[Source]:
         return list(self._sources.values())
-
-    @property
-    def may_be_missing(self) -> bool:
-        return all(rule.optional or rule.may_be_silent for rule in self.entries)
 
     def _new_source(self, rule: Rule, instance: Hashable) -> Source:
         name = self.name if instance is None else f"{self.name} ({instance})"
@@ -44,6 +43,22 @@ class Watcher:
     def read(
         self, entry: int, instance: Hashable, reading: Alarm | Reading, stamp: float | None, now: float, flying: bool
     ) -> list[Finding]:
+        source = self._sources.get(instance)
+        if source and entry == self._chosen and len(self._sources) == 1 and not self.forgotten:
+            findings = source.read(reading, stamp, now, flying)
+            calm_until = source.calm_until()
+            self.all_is_well = source.reading is _WORKING and self.rule.vouches and not self.rule.event
+        else:
+            findings = self._read_among_others(entry, instance, reading, stamp, now, flying)
+            self.all_is_well = False
+            calm_until = min((other.calm_until() for other in self._sources.values()), default=-math.inf)
+        self.calm_until = -math.inf if self.rule.only_while else calm_until
+        return findings
+
+    def _read_among_others(
+        self, entry: int, instance: Hashable, reading: Alarm | Reading, stamp: float | None, now: float, flying: bool
+    ) -> list[Finding]:
+        """Its source may be new, replace others, or show that others have gone."""
         if reading is Reading.ABSENT and entry != self._chosen:
             return []
         self.matched = True
@@ -52,6 +67,7 @@ class Watcher:
         dropped: list[Source] = []
         if entry != self._chosen:
             dropped, self._chosen, self._sources = self.sources, entry, {}
+            self.rule = self.entries[entry]
         if instance not in self._sources and len(self._sources) >= _INSTANCES:
             instance = "others"
         if instance not in self._sources:
@@ -85,6 +101,8 @@ class Watcher:
     def note(self, instance: Hashable, text: str) -> None:
         if instance in self._sources:
             self._sources[instance].note = text
+        if text:
+            self.all_is_well = False
 
     def tick(self, now: float) -> list[Finding]:
         if self._sources:
@@ -123,4 +141,4 @@ class Watcher:
         """Whether it has been heard, and can tell that its subject works."""
         if not self.rule.vouches or self.rule.event:
             return False
-        return any(source.reading not in (None, Reading.UNMEASURED) for source in self._sources.values())
+        return any(source.reading not in _NOT_MEASURING for source in self._sources.values())
