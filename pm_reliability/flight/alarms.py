@@ -18,6 +18,8 @@ from .rates import Step, Steps, with_step
 
 _SOURCES = 32  # for one subject; further ones are filed together, and can only make things worse
 _OTHERS = "others"
+_WORKING = Kind.WORKING
+_BARRIERS = (Kind.FAILED, Kind.PROBABILITY)
 
 
 class StandingAlarm(NamedTuple):
@@ -77,7 +79,7 @@ class AlarmBook:
         said = [alarm.said._replace(source="") for alarm in self.alarms.values() if alarm.said.kind is not Kind.RATE]
         for subject, steps in self.rates.items():
             said += [Observation(step.at, Kind.RATE, subject, step.rate) for step in steps]
-        said += [Observation(at, Kind.WORKING, subject) for subject, at in self.working.items()]
+        said += [Observation(at, _WORKING, subject) for subject, at in self.working.items()]
         said += [report._replace(source="") for report in self.charges.reports.values()]
         return tuple(said)
 
@@ -230,7 +232,7 @@ class AlarmBook:
         """The last such report before a failure or a suspicion is kept, as it brackets it."""
         subjects = self._model.subjects
         for key, alarm in self.alarms.items():
-            is_barrier = key.kind in (Kind.FAILED, Kind.PROBABILITY) and alarm.said.at < at
+            is_barrier = key.kind in _BARRIERS and alarm.said.at < at
             if is_barrier and subjects[key.subject].whole == subjects[subject].whole:
                 return
         self.working[subject] = max(at, self.working.get(subject, at))

@@ -12,6 +12,8 @@ from ..model.timeline import plan_after
 from .gravest import View
 from .life_cycle import LifeCycle
 
+_WORKING = Kind.WORKING
+
 
 def checked(model: Model, said: Observation, now: float, platform: str = "") -> Observation:
     """With its subject's full name, and not later than now. Raises `InputError` if it makes no sense."""
@@ -43,11 +45,19 @@ def _has_its_work(model: Model, switch: Observation) -> bool:
 
 
 def known_part(model: Model, view: View) -> View:
-    return tuple(
-        said
-        for said in view
-        if said.kind not in OF_PLATFORMS and said.kind is not Kind.WITHDRAW and makes_sense(model, said)
-    )
+    return tuple(said for said in view if _is_plainly_working(model, said) or _is_sound_report(model, said))
+
+
+def _is_plainly_working(model: Model, said: Observation) -> bool:
+    """Nearly all reports are, and a station hears thousands a second."""
+    if said.kind is not _WORKING or said.value or said.sd:
+        return False
+    subject = model.subjects.get(said.subject)
+    return subject is not None and not subject.part and math.isfinite(said.at)
+
+
+def _is_sound_report(model: Model, said: Observation) -> bool:
+    return said.kind not in OF_PLATFORMS and said.kind is not Kind.WITHDRAW and makes_sense(model, said)
 
 
 def fits(model: Model, cycle: LifeCycle) -> bool:

@@ -78,7 +78,7 @@ class Countdown:
             self._wanted.remove(self.job.name)
         else:
             self.job = None
-        return _with(advice, self._shown)
+        return _with(advice, self._shown) if self._shown else advice
 
     def next_job(self) -> Job | None:
         """The missing deadlines come first, and of those the recommended one's."""

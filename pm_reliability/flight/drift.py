@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 from ..analysis.figures import Figures
@@ -15,6 +16,7 @@ from .situation import Situation
 LEVELS = SUSPICIONS | {Kind.RATE}  # these may come in a stream, each a little different
 
 _DEVIATIONS = 3.0  # below its mean is about where a charge meets a threshold
+_WORKING = Kind.WORKING
 _GRADUAL = LEVELS | WHEREABOUTS | {Kind.REMAINING, Kind.WORKING}
 
 
@@ -40,10 +42,10 @@ class Footing:
         self._charges: dict[str, float] = {}  # when each may run out, in seconds
         events = []
         for said in figures.flight.evidence.observations:
-            if said.kind not in _GRADUAL:
-                events.append((said.kind, said.subject, said.label, said.kind is Kind.CAUSE and bool(said.value)))
-            elif said.kind is Kind.WORKING:
+            if said.kind is _WORKING:
                 self._working.add(said.subject)
+            elif said.kind not in _GRADUAL:
+                events.append((said.kind, said.subject, said.label, said.kind is Kind.CAUSE and bool(said.value)))
             elif said.kind is Kind.REMAINING:
                 self._charges[said.subject] = (said.at + said.value - _DEVIATIONS * sd_of(model, said)) * model.seconds
             elif said.kind in LEVELS:
@@ -55,15 +57,29 @@ class Footing:
         """A fault, a switch, a phase or the like is a `BREAK`."""
         if self._facts != old._facts or self.at < old.at or not old._working <= self._working:
             return BREAK
-        tracks, old_tracks = self.figures.flight.timeline.tracks, old.figures.flight.timeline.tracks
-        ways = (self._way(tracks[name], old_tracks[name]) for name in self.figures.flight.engine.scope)
         charges = (old._charges[name] - ends for name, ends in self._charges.items())
         levels = (_log_ratio(level, old._levels[key]) for key, level in self._levels.items())
-        return Drift(max(ways), max([0.0, *charges]), max(levels, default=0.0))
+        return Drift(self._longest_way(old), max([0.0, *charges]), max(levels, default=0.0))
 
     def charge_gained_since(self, old: Footing) -> float:
         """In seconds."""
         return max([0.0, *(ends - old._charges.get(name, ends) for name, ends in self._charges.items())])
+
+    def _longest_way(self, old: Footing) -> float:
+        """Each of a fleet's alternatives may rest on another footing, so the usual case must be quick."""
+        if self._schedules is not None and self._schedules == old._schedules:
+            return 0.0
+        tracks, old_tracks = self.figures.flight.timeline.tracks, old.figures.flight.timeline.tracks
+        return max(self._way(tracks[name], old_tracks[name]) for name in self.figures.flight.engine.scope)
+
+    @cached_property
+    def _schedules(self) -> list[list[float]] | None:
+        """When each platform's phases end. None if there are speeds, as it then also matters where it is."""
+        flight = self.figures.flight
+        tracks = [flight.timeline.tracks[name] for name in flight.engine.scope]
+        if any(self._speeds_out) or any(track.chart.speed for track in tracks):
+            return None
+        return [[leg.end for leg in track.legs] for track in tracks]
 
     def _way(self, track: Track, old: Track) -> float:
         """It is off its old track by no more than it is now, or than it flies in the time by which it is late."""

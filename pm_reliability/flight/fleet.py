@@ -32,6 +32,7 @@ class Fleet:
         self._forgotten: dict[str, View] = {}  # the failures that a vehicle lost with its memory
         self._strangers: dict[str, VehicleState] = {}  # on another flight, by its name
         self._remembered: dict[str, VehicleState] = {}  # as at its last change
+        self._fitting: dict[str, LifeCycle] = {}  # as last sent, so that a repeat need not be checked
         self._gists: dict[str, list[object]] = {}
 
     def receive(self, sent: VehicleState, now: float, skew: float) -> VehicleState | None:
@@ -45,10 +46,13 @@ class Fleet:
             return None
         state, before = self._in_our_model(sent).shifted(link.offset), self.states.get(platform)
         state = state._replace(cycle=self.write_offs.applied(state.cycle, state.memory))
+        if before and before.cycle == state.cycle:  # what has been worked out from it is kept with that very object
+            state = state._replace(cycle=before.cycle)
         if before:
             self._note_restart(before, state)
-        for said in (*sent.withdrawals, *(said for said in state.view if said.kind is Kind.FAILED)):
-            self._recall(platform, said.subject)
+        if self._forgotten.get(platform):
+            for said in (*sent.withdrawals, *(said for said in state.view if said.kind is Kind.FAILED)):
+                self._recall(platform, said.subject)
         self._keep(state)
         if before is None or (before.advice, before.doubts) != (state.advice, state.doubts):
             self.revision += 1
@@ -58,7 +62,9 @@ class Fleet:
 
     def _in_our_model(self, state: VehicleState) -> VehicleState:
         view, cycle = known_part(self._model, state.view), state.cycle
-        if not fits(self._model, cycle):
+        if cycle == self._fitting.get(cycle.platform) or fits(self._model, cycle):
+            self._fitting[cycle.platform] = cycle
+        else:
             ends = tuple(event for event in cycle.progress if event.kind is Kind.FINISHED)
             cycle = cycle._replace(progress=ends, positions=(), home=None)
         if len(view) == len(state.view) and cycle == state.cycle:
@@ -69,7 +75,7 @@ class Fleet:
         platform, cycle = state.cycle.platform, state.cycle
         if cycle.stage is not Stage.READY or cycle.progress:
             self.flown.pop(platform, None)
-        elif self.cycles()[platform].stage is Stage.LANDED and before.cycle.stage is Stage.LANDED:
+        elif before.cycle.stage is Stage.LANDED and self.cycles()[platform].stage is Stage.LANDED:
             self.flown[platform] = before.cycle
         if before.memory != state.memory and before.cycle.is_under_way(self._model):
             failures = [said for said in before.view if said.kind is Kind.FAILED]

@@ -5,43 +5,52 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from operator import attrgetter
 
 from ..model.mission import Model, Subject
 from ..model.observation import SUSPICIONS, Kind, Observation
 from .rates import Step, Steps, highest
 
 View = tuple[Observation, ...]  # what one node has to say of components, gates and causes
+TIME_OF = attrgetter("at")
 
 # Among observations of the same instant the bad news comes last, so that it stands.
 _ORDER = (Kind.WORKING, Kind.REMAINING, Kind.RATE, Kind.STATE, Kind.PROBABILITY, Kind.FROZEN, Kind.FAILED, Kind.CAUSE)
 _RANK = {kind: rank for rank, kind in enumerate(_ORDER)}
+_KEPT_APART = frozenset({Kind.CAUSE, Kind.RATE})
 _DEVIATIONS = 3.0  # below its mean is about where a charge meets a threshold
 
 
 def gravest(model: Model, views: Iterable[View]) -> View:
     """In order of time. It is a view again, so it can be combined further."""
+    subjects = model.subjects
     causes: dict[str, list[Observation]] = defaultdict(list)
     said: dict[tuple[str, str], list[Observation]] = defaultdict(list)
-    streams: dict[tuple[str, str], dict[str, list[Steps]]] = defaultdict(lambda: defaultdict(list))
+    streams: dict[tuple[str, str], dict[str, list[Steps]]] = {}
     for view in views:
         steps: dict[str, list[Step]] = defaultdict(list)
         for observation in view:
-            if observation.kind is Kind.CAUSE:
+            if observation.kind not in _KEPT_APART:
+                said[subjects[observation.subject].whole].append(observation)
+            elif observation.kind is Kind.CAUSE:
                 causes[observation.subject].append(observation)
-            elif observation.kind is Kind.RATE:
-                steps[observation.subject].append(Step(observation.at, observation.value))
             else:
-                said[model.subjects[observation.subject].whole].append(observation)
+                steps[observation.subject].append(Step(observation.at, observation.value))
         for name, stream in steps.items():
-            streams[model.subjects[name].whole][name].append(tuple(stream))
+            streams.setdefault(subjects[name].whole, {}).setdefault(name, []).append(tuple(stream))
     result = [max(reports, key=lambda report: (report.value, -report.at)) for reports in causes.values()]
-    for whole in dict.fromkeys([*said, *streams]):
-        reports = said.get(whole, [])
-        if len(reports) == 1 and whole not in streams:
-            result += reports
+    for whole in streams:
+        said.setdefault(whole, [])
+    for whole, reports in said.items():
+        if whole in streams:
+            result += _of_one_component(model, reports, _rates(model, streams[whole]))
+        elif len(reports) > 1:
+            result += _of_one_component(model, reports, [])
         else:
-            result += _of_one_component(model, reports, _rates(model, streams.get(whole, {})))
-    return tuple(sorted(result, key=lambda observation: (observation.at, _RANK[observation.kind])))
+            result += reports
+    result.sort(key=lambda observation: _RANK[observation.kind])
+    result.sort(key=TIME_OF)
+    return tuple(result)
 
 
 def _of_one_component(model: Model, reports: list[Observation], rates: list[Observation]) -> list[Observation]:

@@ -23,6 +23,7 @@ from ..model.route import Work
 from ..model.timeline import plan_after, plan_called, track_of
 from ..model.track import Track
 from .course import hold_point
+from .per_cycle import per_cycle
 
 SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
 LOST_AFTER = 5.0  # seconds of silence in a stream of positions
@@ -30,8 +31,6 @@ _SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
 _PLANS_LEFT = 3
 _SWITCH_LASTS = 300.0  # seconds, at least
 _SAME_MOMENT = 0.01  # seconds
-
-_final_legs: dict[str, tuple[Model, LifeCycle, Leg]] = {}  # by platform, the latest that was asked for
 
 
 class Stage(str, Enum):
@@ -95,7 +94,10 @@ class LifeCycle(NamedTuple):
         return self.last(Kind.PHASE) is None
 
     def last(self, kind: Kind) -> Observation | None:
-        return next((event for event in reversed(self.progress) if event.kind is kind), None)
+        for event in reversed(self.progress):
+            if event.kind is kind:
+                return event
+        return None
 
     def is_news(self, event: Observation) -> bool:
         """Whether an event that was kept for us is later than all that is known of this flight."""
@@ -103,8 +105,7 @@ class LifeCycle(NamedTuple):
         return bool(known) and event.at > max(known) + _SAME_MOMENT
 
     def plan(self, model: Model) -> Plan:
-        switch = self.last(Kind.SWITCH)
-        return plan_after(model, switch) if switch else plan_called(model, self.platform, None)
+        return _plan(model, self)
 
     def is_under_way(self, model: Model) -> bool:
         """A reserve starts with the mission, but is under way only once it has a plan."""
@@ -289,11 +290,7 @@ class LifeCycle(NamedTuple):
         return track_of(model, self.platform, events, lost_at)
 
     def final_leg(self, model: Model) -> Leg:
-        """A node asks many times between two positions. A cycle and a model never change, so the answer is kept."""
-        known = _final_legs.get(self.platform)
-        if known is None or known[0] is not model or known[1] is not self:
-            known = _final_legs[self.platform] = (model, self, self.track(model).legs[-1])
-        return known[2]
+        return _final_leg(model, self)
 
     def work(self, model: Model, at: float) -> Work | None:
         """What is left of the phase that it is flying."""
@@ -310,9 +307,10 @@ class LifeCycle(NamedTuple):
 
     def switch_lapses(self, model: Model) -> float:
         """A switch on the ground is for a take-off soon, not for another day's mission. Infinity if there is none."""
-        switch, plan = self.last(Kind.SWITCH), self.plan(model)
+        switch = self.last(Kind.SWITCH)
         if switch is None or self.stage is not Stage.READY or self.airborne is not False:
             return math.inf
+        plan = self.plan(model)
         lasts = self.final_leg(model).end if plan.phases else plan.start
         return switch.at + max(lasts * model.seconds, _SWITCH_LASTS)
 
@@ -329,6 +327,17 @@ class LifeCycle(NamedTuple):
         return self.platform, self.stage, self.number, self.start, self.switches, self.phase, self.airborne
 
 
+@per_cycle
+def _plan(model: Model, cycle: LifeCycle) -> Plan:
+    switch = cycle.last(Kind.SWITCH)
+    return plan_after(model, switch) if switch else plan_called(model, cycle.platform, None)
+
+
+@per_cycle
+def _final_leg(model: Model, cycle: LifeCycle) -> Leg:
+    return cycle.track(model).legs[-1]
+
+
 def time_since(model: Model, start: float | None, time: float) -> float:
     """In the model's unit; 0 until the start."""
     return 0.0 if start is None else round(max(time - start, 0.0), 6) / model.seconds
@@ -342,7 +351,12 @@ def label_of(plan: Plan, place: int) -> str:
 
 
 def shifted(observations: Iterable[Observation], seconds: float) -> tuple[Observation, ...]:
-    return tuple(observation._replace(at=round(observation.at + seconds, 6)) for observation in observations)
+    return tuple(retimed(observation, round(observation.at + seconds, 6)) for observation in observations)
+
+
+def retimed(said: Observation, at: float) -> Observation:
+    """`_replace`, in a quarter of its time."""
+    return tuple.__new__(Observation, (at, *said[1:]))
 
 
 def _unlabelled(position: Observation) -> Observation:

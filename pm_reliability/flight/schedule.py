@@ -7,8 +7,10 @@ import math
 from ..model.mission import Model
 from ..model.observation import Kind, Observation, phases_called
 from .life_cycle import LifeCycle, Stage, label_of
+from .per_cycle import per_cycle
 
 
+@per_cycle
 def schedule_ends(model: Model, cycle: LifeCycle) -> float:
     """Infinity unless it is flying by the schedule."""
     if cycle.stage is not Stage.FLYING or cycle.start is None or not cycle.follows_schedule:
@@ -27,6 +29,7 @@ def _last_leg(model: Model, cycle: LifeCycle, start: float) -> tuple[float, floa
     return ends - plan.phases[-1].duration * model.seconds, ends
 
 
+@per_cycle
 def last_phase_ends(model: Model, cycle: LifeCycle) -> float:
     """Infinity unless it has reported its last phase."""
     plan = cycle.plan(model)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..analysis.figures import Staggering
@@ -11,8 +11,8 @@ from ..model.casting import switch_called
 from ..model.mission import Model
 from ..model.observation import SUSPICIONS, Kind, Observation
 from .doubts import Doubt
-from .gravest import View, gravest
-from .life_cycle import LifeCycle, Stage, time_since
+from .gravest import TIME_OF, View, gravest
+from .life_cycle import LifeCycle, Stage, retimed, time_since
 from .schedule import as_flown
 
 _INSTANT = 1e-3  # seconds
@@ -56,10 +56,10 @@ class Situation:
         return not (is_suspecting or self.grounded or self.next_flight is not None)
 
     def warning(self, *warnings: str) -> Situation:
-        return replace(self, warnings=tuple(dict.fromkeys([*warnings, *self.warnings])))
+        return replace(self, warnings=tuple(dict.fromkeys([*warnings, *self.warnings]))) if warnings else self
 
     def doubting(self, *doubts: Doubt) -> Situation:
-        return replace(self, doubts=(*self.doubts, *doubts))
+        return replace(self, doubts=(*self.doubts, *doubts)) if doubts else self
 
 
 def mission_start(model: Model, cycles: Iterable[LifeCycle]) -> float | None:
@@ -129,22 +129,14 @@ def situation_of(
     start = mission_start(model, cycles.values())
     every = {**{cycle.platform: cycle for cycle in others if start is not None}, **cycles}
 
-    def mission_time(time: float) -> float:
-        return time_since(model, start, min(time, now))
-
-    # A platform that has not started has its whole plan ahead, from now. What it knew before its start holds at it.
+    # A platform that has not started has its whole plan ahead, from now.
     begins = {platform: now if cycle.start is None else cycle.start for platform, cycle in every.items()}
+    mission_time = _MissionTimes(model, start, now).__getitem__
     view = gravest(model, views)
-    observations = []
-    for said in view:
-        subject = model.subjects.get(said.subject)
-        earliest = begins.get(subject.platform, -math.inf) if subject else -math.inf
-        if subject and subject.is_gate and said.kind is Kind.FAILED:  # its inputs need an instant in which to fail
-            earliest += _INSTANT
-        observations.append(Observation(mission_time(max(said.at, earliest)), *said[1:]))
+    observations = _from_their_starts(model, view, begins, mission_time)
     for platform, cycle in every.items():
         for event in as_flown(model, cycle, now):
-            observations.append(event._replace(at=mission_time(max(event.at, begins[platform]))))
+            observations.append(retimed(event, mission_time(max(event.at, begins[platform]))))
     all_finished = start is not None and all(is_idle(model, cycle) for cycle in cycles.values())
     any_landed = any(cycle.stage is Stage.LANDED and not cycle.is_written_off for cycle in cycles.values())
     unlocated = [platform for platform, cycle in every.items() if cycle.is_unlocated((as_of or {}).get(platform, now))]
@@ -152,7 +144,7 @@ def situation_of(
         now,
         mission_time(now),
         started=start is not None,
-        observations=tuple(sorted(observations, key=lambda observation: observation.at)),
+        observations=tuple(sorted(observations, key=TIME_OF)),
         delays={platform: mission_time(time) for platform, time in begins.items() if mission_time(time)},
         flying=frozenset(platform for platform, cycle in cycles.items() if _is_flying(model, cycle, now)),
         landed=frozenset(platform for platform, cycle in cycles.items() if sits_out(model, cycle)),
@@ -165,6 +157,34 @@ def situation_of(
         in_force={platform: cycle.alternative for platform, cycle in cycles.items() if cycle.alternative},
         written_off=frozenset(platform for platform, cycle in cycles.items() if cycle.is_written_off),
     )
+
+
+class _MissionTimes(dict[float, float]):
+    """By the node's time. Many reports come at once, so each is worked out once."""
+
+    def __init__(self, model: Model, start: float | None, now: float) -> None:
+        self._model, self._start, self._now = model, start, now
+
+    def __missing__(self, time: float) -> float:
+        self[time] = time_since(self._model, self._start, min(time, self._now))
+        return self[time]
+
+
+def _from_their_starts(
+    model: Model, view: View, begins: Mapping[str, float], mission_time: Callable[[float], float]
+) -> list[Observation]:
+    """In mission time. What a platform knew before its start holds at it."""
+    subjects, observations = model.subjects, []
+    for said in view:
+        at, subject = said.at, subjects.get(said.subject)
+        if subject and subject.platform in begins:
+            earliest = begins[subject.platform]
+            if subject.is_gate and said.kind is Kind.FAILED:  # its inputs need an instant in which to fail
+                earliest += _INSTANT
+            if at < earliest:
+                at = earliest
+        observations.append(retimed(said, mission_time(at)))
+    return observations
 
 
 def _next_flight(view: View, cycles: Iterable[LifeCycle]) -> View:

@@ -90,13 +90,17 @@ class Vehicle(Participant):
         return self._latching()
 
     def _file(self, findings: list[Finding], now: float) -> None:
-        landed_at = self.cycle.landed_at
-        for finding in findings:
-            # A failure that began in the air latches, though its debounce ends on the ground.
-            withdrawn = self.book.withdrawn.get(finding.rule.subject, -math.inf)
-            in_the_air = landed_at is not None and finding.is_lasting and withdrawn < finding.since < landed_at
-            self.book.find(finding, Latching(Stage.FLYING) if in_the_air else self._latching())
+        if findings:
+            landed_at, latching = self.cycle.landed_at, self._latching()
+            for finding in findings:
+                in_the_air = landed_at is not None and self._began_in_the_air(finding, landed_at)
+                self.book.find(finding, Latching(Stage.FLYING) if in_the_air else latching)
         self._follow(self.health.autopilot_says(now), now)
+
+    def _began_in_the_air(self, finding: Finding, landed_at: float) -> bool:
+        """Such a failure latches, though its debounce ends on the ground."""
+        withdrawn = self.book.withdrawn.get(finding.rule.subject, -math.inf)
+        return finding.is_lasting and withdrawn < finding.since < landed_at
 
     def _follow(self, says: AutopilotSays, now: float) -> None:
         before, self._autopilot = self._autopilot, says
