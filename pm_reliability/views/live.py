@@ -19,7 +19,6 @@ from ..model.mission import Model
 from ..model.observation import Observation
 from . import map_drawing
 from .live_moment import Moment
-from .text import as_json
 from .trails import Trails
 
 _FILES = {
@@ -93,7 +92,7 @@ class LivePage:
         moment = self._shown
         if moment is None:
             return "null"
-        return as_json({**moment.state, "age": time.monotonic() - moment.shown_at}, indent=None)
+        return moment.json_at(time.monotonic())
 
     def map(self, width: int, height: int) -> str:
         """Empty if there is nothing to draw."""

@@ -19,7 +19,7 @@ from ..model.timeline import Timeline, timeline
 from .map_drawing import hue
 from .orders import orders_of, plans_of, short_reason
 from .scene import Scene, has_map, scene_of, silent_platforms
-from .text import odds, with_clock_times
+from .text import as_json, odds, with_clock_times
 from .trails import Trails
 
 _MARKS = 40
@@ -34,6 +34,14 @@ class Moment:
     shown_at: float  # real time
     pace: float  # seconds of mission time in a real one
     history: Sequence[Point]
+
+    def json_at(self, now: float) -> str:
+        """With its age at that real time. The rest is encoded once, as a fleet's takes long."""
+        return f'{self._json.removesuffix("}")}, "age": {now - self.shown_at}}}'
+
+    @cached_property
+    def _json(self) -> str:
+        return as_json(self.state, indent=None)
 
     @cached_property
     def state(self) -> dict[str, Any]:
