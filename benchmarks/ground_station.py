@@ -31,6 +31,7 @@ from pm_reliability.ros.qos import LATEST, STATES
 
 FLEET = MODELS / "fleet_100.yaml"
 FLOWN = 1000.0  # seconds; by then all are in the air, and none has landed
+SETTLING = 3.0  # seconds
 QUIET, FAULTS = 8.0, 20  # seconds over which the share is measured; and how many faults are timed after that
 SHARE, LATENCY = 0.5, 0.1
 BACK = [{"task": "descend", "duration": 431}, {"task": "land", "duration": 60}]
@@ -55,7 +56,14 @@ class Station:
         return [(at, deserialize_message(data, msg.Advisory)) for at, data in list(self._arrivals) if at > moment]
 
     def wait_until_sound(self) -> None:
-        eventually(lambda: self._arrivals and is_sound(deserialize_message(self._arrivals[-1][1], msg.Advisory)))
+        """And has stayed so, as each link's delay is first being learnt."""
+
+        def has_settled() -> bool:
+            lately = self.since(time.perf_counter() - SETTLING)
+            time.sleep(0.2)
+            return len(lately) >= 2 and all(is_sound(advisory) for _, advisory in lately)
+
+        eventually(has_settled)
 
     def first_with_fault(self, subject: str, since: float) -> float | None:
         for at, advisory in self.since(since):
@@ -106,9 +114,11 @@ def measure(folder: Path, what: str, model: Path, **parameters: object) -> Itera
             station.wait_until_sound()
             if "page_port" in parameters:
                 threading.Thread(target=browse, args=(station, closed), daemon=True).start()
-            share, chance = share_of_a_core(station), random.Random(0)
-            times = [latency(station, fleet, chance) for _ in range(FAULTS)]
-            closed.set()
+            try:
+                share, chance = share_of_a_core(station), random.Random(0)
+                times = [latency(station, fleet, chance) for _ in range(FAULTS)]
+            finally:
+                closed.set()
     median = statistics.median(times)
     yield Row(f"{what}: share of a core", f"{share:.0%}", f"{SHARE:.0%}", share < SHARE)
     measured = f"{seconds(median)} (at most {seconds(max(times))})"

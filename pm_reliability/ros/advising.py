@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
+from rclpy.executors import Executor
 
 from pm_reliability import msg
 
@@ -26,6 +27,7 @@ from ..views.text import printable
 from . import conversions
 from .clock import FlightClock, uptime
 from .desk import Desk, Settings
+from .intake import Intake
 from .listener import Listener
 from .outlets import Outlets
 from .qos import STATES
@@ -49,6 +51,7 @@ class AdvisingNode(StoppableNode):
         self.clock = FlightClock(self)
         flight = self.text("flight", "", "a name for this flight; journals and nodes of any other are not believed")
         self.identity = Identity(self.clock.run, flight, self.clock.simulated)
+        self._intake = Intake(self)
         self._listeners: list[Listener] = []
         self._chores: list[tuple[int, Callable[[], None]]] = []  # each with the beats between its turns
         self._beats = 0
@@ -75,10 +78,13 @@ class AdvisingNode(StoppableNode):
         self._worker = Worker(self, self.desk, self.outlets, period)
 
         self.listen(topic_name(platform, "observations"), msg.Observation, self._on_observation)
-        Services(self, self.desk)
+        Services(self, self.desk, self._intake.wake)
         self.every(0.1, self._worker.stand_in)
         self.every(0.2, self._match_publishers)
         self._worker.start()
+
+    def spin_once(self, executor: Executor, timeout: float) -> None:
+        self._intake.spin_once(executor, timeout)
 
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         """In real time, which goes on when simulated time does not. All share one timer, as waking costs the most."""
@@ -106,10 +112,10 @@ class AdvisingNode(StoppableNode):
         return callback
 
     def listen(self, topic: str, kind: Any, take: Take) -> None:
-        self._listeners.append(
-            Listener(self, topic, kind, self.guarded(topic, take), self.clock.born, self.desk.note_lateness)
-        )
-        self._match(self._listeners[-1])
+        callback = self.guarded(topic, take)
+        listener = Listener(self, self._intake, topic, kind, callback, self.clock.born, self.desk.note_lateness)
+        self._listeners.append(listener)
+        self._match(listener)
 
     def _match_publishers(self) -> None:
         for listener in self._listeners:
@@ -128,7 +134,7 @@ class AdvisingNode(StoppableNode):
 
         topic = topic_name(platform, "knowledge")
         callback = self.guarded(topic, take)
-        self.create_subscription(msg.Knowledge, topic, lambda message: callback(message, None), STATES)
+        self._intake.subscribe(msg.Knowledge, topic, lambda message, _: callback(message, None), STATES)
 
     def _on_observation(self, message: Any, now: float, age: float | None) -> None:
         self.desk.heard()
@@ -145,4 +151,5 @@ class AdvisingNode(StoppableNode):
         self._worker.stop()
         self.outlets.close()
         self.desk.close()
+        self._intake.close()
         time.sleep(0.2)  # for the last messages to leave

@@ -10,27 +10,14 @@ from __future__ import annotations
 import threading
 import time
 from contextlib import suppress
-from typing import Any
 
-from rclpy.callback_groups import CallbackGroup
 from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from .never_run import NeverRun
+
 _HELD_UP = 0.15  # real seconds; an executor that is keeping up reads more often than this
-
-
-class _NeverRun(CallbackGroup):
-    """An executor does not wait for what it may not run."""
-
-    def can_execute(self, entity: Any) -> bool:
-        return False
-
-    def beginning_execution(self, entity: Any) -> bool:
-        return False
-
-    def ending_execution(self, entity: Any) -> None:
-        pass
 
 
 class ClockTopic:
@@ -43,7 +30,7 @@ class ClockTopic:
         if self._subscription is not None:
             # With Fast DDS, waiting for a subscription's QoS events also wakes for each of its messages.
             for entity in (self._subscription, *self._subscription.event_handlers):
-                entity.callback_group = _NeverRun()
+                entity.callback_group = NeverRun()
 
     def read(self) -> None:
         """Set the node's clock to the latest tick, if there is a new one. Any thread may call it.

@@ -22,6 +22,7 @@ from .qos import BACKLOG
 _CATCH_UP = 0.8  # real seconds after a restart in which publishers may still be being discovered
 _DISCOVERY = 0.4  # and after the first message from any of them
 _STAYS_LATE = 0.5  # real seconds after a message that had waited long
+_JUST_NOW = 0.002  # real seconds
 
 
 class Settings(NamedTuple):
@@ -45,12 +46,14 @@ class Desk:
         self.behind_until = 0.0  # on the uptime: until then, latched messages may still be on their way
         self.looked_at = clock.born  # for their publishers; a busy node has not caught up merely by waiting
         self._late_until = 0.0  # on the uptime
+        self._on_filing: tuple[frozenset[object], float] | None = None  # the concerns then, and until when they will do
         self._early: deque[Callable[[float], object]] = deque(maxlen=BACKLOG)
 
     @property
     def waits_for_journal(self) -> bool:
         """With no /clock yet it cannot be opened, and what it restores would replace what is filed now."""
-        self.now()
+        if not self._begun:
+            self.now()
         return not self._begun and self._settings.journal is not None
 
     def now(self) -> float:
@@ -84,9 +87,10 @@ class Desk:
                 self._early.append(work)
                 return
             now, revision = self.now(), self.knows.revision
+            self._on_filing = None
             work(now)
             if self.knows.revision != revision:
-                self.look()
+                self._on_filing = self.look(), uptime() + _JUST_NOW
                 self.news.set()
 
     def heard(self) -> None:
@@ -111,9 +115,14 @@ class Desk:
             self._journal.note(self.clock.anchor(), concerns)
         return concerns.union(self._own_doubts())
 
+    def glance(self) -> frozenset[object]:
+        """Like `look`, but that of news which has only just been filed will do. Look again before publishing."""
+        on_filing, self._on_filing = self._on_filing, None
+        return on_filing[0] if on_filing and uptime() < on_filing[1] else self.look()
+
     def situation(self) -> Situation:
         situation = self.knows.situation(self.now()).doubting(*self._own_doubts())
-        if self._journal:
+        if self._journal and self._journal.warnings:
             return replace(situation, warnings=(*self._journal.warnings, *situation.warnings))
         return situation
 

@@ -24,6 +24,7 @@ from .conversions import advice_code, observation_from
 
 _ADVICE = {advice_code(advice): advice for advice in (UNKNOWN, CONTINUE, RECONFIGURE, NO_SAFE_OPTION)}
 _AIRBORNE = (None, False, True)
+_WORKING = Kind.WORKING
 _START = 0  # in place of a kind of observation
 _MOST_32, _MOST_16 = 2**32 - 1, 2**16 - 1
 _LARGEST_RATE = 3e38
@@ -184,8 +185,8 @@ class Codec:
                 unknown = True
         if times.same_model:  # or else the places in the streams mean other subjects
             names, streams = self._names(platform), message.streams
-            for place, age in zip(streams.working, streams.working_ages, strict=True):
-                said.append(Observation(times.aged(age), Kind.WORKING, names[place]))
+            working = zip(streams.working, streams.working_ages, strict=True)
+            said += [Observation(times.aged(age), _WORKING, names[place]) for place, age in working]
             for place, age, rate in zip(streams.rated, streams.rate_ages, streams.rates, strict=True):
                 said.append(Observation(times.aged(age), Kind.RATE, names[place], rate))
         return said, unknown

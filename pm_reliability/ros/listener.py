@@ -12,22 +12,23 @@ from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from rclpy.subscription import Subscription
 
 from .clock import uptime
+from .intake import Intake
 from .qos import BACKLOG
 
 # The message and, if it was published before this node started, how many seconds ago.
 Take = Callable[[Any, float | None], None]
 
-_HAS_MESSAGE_INFO = hasattr(Subscription, "CallbackType")  # not on Humble, where a message may be heard twice
 _WAITS = 2.0  # real seconds that a message may spend in the queue
 
 
 class Listener:
-    def __init__(self, node: Node, topic: str, kind: Any, take: Take, born: float, late: Callable[[], None]) -> None:
+    def __init__(
+        self, node: Node, intake: Intake, topic: str, kind: Any, take: Take, born: float, late: Callable[[], None]
+    ) -> None:
         """`late` is called for each message that has waited long, as a fault may be waiting behind it."""
-        self._late = late
+        self._intake, self._late = intake, late
         self._node, self._topic, self._kind, self._take, self._born = node, topic, kind, take, born
         self._subscribed: set[tuple[ReliabilityPolicy, DurabilityPolicy]] = set()
         self._seen: dict[tuple[int, object], None] = {}
@@ -53,14 +54,11 @@ class Listener:
         self._subscribed.add((reliability, durability))
         latched = durability == DurabilityPolicy.TRANSIENT_LOCAL
 
-        def with_info(message: Any, info: Mapping[str, Any]) -> None:
+        def hear(message: Any, info: Mapping[str, Any]) -> None:
             self._arrived(message, info, latched)
 
-        def plain(message: Any) -> None:
-            self._take(message, None)
-
         qos = QoSProfile(depth=BACKLOG, reliability=reliability, durability=durability)
-        self._node.create_subscription(self._kind, self._topic, with_info if _HAS_MESSAGE_INFO else plain, qos)
+        self._intake.subscribe(self._kind, self._topic, hear, qos)
 
     def _arrived(self, message: Any, info: Mapping[str, Any], latched: bool) -> None:
         received = info.get("received_timestamp")
@@ -68,7 +66,7 @@ class Listener:
             self._late()
         published = info.get("source_timestamp") or 0
         identity = published, info.get("publication_sequence_number")
-        if not published:
+        if not published:  # on Humble, where a message may thus be heard twice
             self._take(message, None)
             return
         if identity in self._seen:

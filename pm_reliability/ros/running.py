@@ -10,7 +10,7 @@ from collections.abc import Callable
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
@@ -60,6 +60,9 @@ class StoppableNode(Node):
             raise InputError(f"the parameter {name} must be true or false, not {value!r}")
         return value
 
+    def spin_once(self, executor: Executor, timeout: float) -> None:
+        executor.spin_once(timeout_sec=timeout)
+
     def stop(self) -> None:
         """Called once, while the node can still publish."""
 
@@ -81,7 +84,7 @@ def run(make_node: Callable[[], StoppableNode]) -> int:
         try:
             while not signalled and node.exit_status is None:
                 node.read_clock()  # for timers on simulated time, which are thus at most one wait late
-                executor.spin_once(timeout_sec=0.1)
+                node.spin_once(executor, 0.1)
         finally:
             node.stop()
             executor.shutdown()

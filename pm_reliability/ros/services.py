@@ -30,8 +30,9 @@ _SLOW_AT_ONCE = 4
 
 
 class Services:
-    def __init__(self, node: Node, desk: Desk) -> None:
-        self._node, self._desk, self._running = node, desk, 0
+    def __init__(self, node: Node, desk: Desk, wake: Callable[[], None]) -> None:
+        """`wake` is called from another thread when an answer is ready to be sent."""
+        self._node, self._desk, self._wake, self._running = node, desk, wake, 0
         platform = desk.knows.platform
         handler: Handler
         for kind, leaf, handler in (
@@ -68,8 +69,13 @@ class Services:
                 response.message = f"{_SLOW_AT_ONCE} requests are being worked on already; try again"
                 return response
             done = Future(executor=self._node.executor)
+
+            def work() -> None:
+                done.set_result(_answer(handler, request, response))
+                self._wake()
+
             self._running += 1
-            threading.Thread(target=lambda: done.set_result(_answer(handler, request, response)), daemon=True).start()
+            threading.Thread(target=work, daemon=True).start()
             await done
             self._running -= 1
             return response

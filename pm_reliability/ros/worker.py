@@ -70,7 +70,7 @@ class Worker:
         while not self._stopping:
             desk.news.clear()
             with desk.lock:
-                concerns, now = desk.look(), desk.now()
+                concerns, now = desk.glance(), desk.now()
                 is_news = concerns != self._advised_on or desk.knows.revision != self._revision
                 is_due = max(abs(now - updated_at), time.monotonic() - really_updated_at) >= self._period
                 situation = self._begin_update() if is_news or is_due or self._has_deadlines else None

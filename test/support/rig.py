@@ -97,7 +97,7 @@ class Rig:
         return self.seen[topic]
 
     def start(self, executable, **parameters):
-        return self.run(command(executable, **parameters), executable)
+        return self.run(command(executable, **parameters), os.path.basename(executable))
 
     def run(self, arguments, name):
         log = self.folder / f"{len(self.processes)}-{name}.log"
