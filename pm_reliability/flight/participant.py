@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..model.mission import Model
+from ..model.mission import Model, Subject
 from ..model.observation import PROGRESS, WHEREABOUTS, Kind, Observation
 from .advisor import Advice
 from .alarms import AlarmBook
@@ -39,6 +39,7 @@ class Participant(ABC):
     def __init__(self, model: Model, identity: Identity, platform: str | None) -> None:
         """`platform` is None for the ground station."""
         self.model, self.identity, self.platform = model, identity, platform
+        self.gates: frozenset[Subject] = frozenset()  # those that its rules name
         self.book = AlarmBook(model)
         self._memory = identity.run
         self._outbox = Outbox(identity.run)

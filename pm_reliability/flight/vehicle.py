@@ -40,6 +40,8 @@ class Vehicle(Participant):
         super().__init__(model, identity, platform)
         self.cycle = LifeCycle(platform)
         self.health = PlatformHealth(model, platform, rules)
+        named = (model.subjects[rule.subject] for rule in (rules.rules if rules else ()) if rule.subject)
+        self.gates = frozenset(subject for subject in named if subject.is_gate)
         self._grounds = Grounds(model, platform, identity)
         self._autopilot = AutopilotSays()  # what was last acted on
         self._modes = Modes(model, platform, self.health.flight_meanings)

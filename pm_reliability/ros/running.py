@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import signal
 import sys
@@ -69,6 +70,7 @@ class StoppableNode(Node):
 
 def run(make_node: Callable[[], StoppableNode]) -> int:
     sys.setswitchinterval(0.001)  # or a fault could wait 5 ms each time that the two threads trade places
+    gc.set_threshold(20_000)  # or a fleet's reports, which are soon freed, are searched for cycles again and again
     signalled = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: signalled.append(True))

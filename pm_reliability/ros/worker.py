@@ -9,13 +9,12 @@ from __future__ import annotations
 import gc
 import threading
 import time
-from collections.abc import Iterator
 
 from ..advice.policy import CONTINUE
-from ..analysis.prepare import compile_each, needed
 from ..flight.advisor import Advice, no_advice, with_doubts
 from ..flight.countdown import without_deadlines
 from ..flight.doubts import Reason
+from ..flight.foresight import Foresight
 from ..flight.situation import Situation
 from ..model.errors import InputError
 from ..views.text import printable
@@ -38,6 +37,7 @@ class Worker:
         self._update_seconds = 0.0
         self._busy_since: float | None = time.monotonic()
         self._thread = threading.Thread(target=self._run, daemon=True)
+        self._foresight = Foresight(desk.advisor.engine, desk.knows.gates)
         self._deadlines = Deadlines(self._on_deadlines, self._log_error)
         self._has_deadlines = False  # that the latest advisory went without
         self._was_for_deadlines = False  # the latest advisory was; so they cannot set off one after another
@@ -60,13 +60,12 @@ class Worker:
             self._node.exit_status = None if self._stopping else 1
 
     def _loop(self) -> None:
-        desk, engine = self._desk, self._desk.advisor.engine
-        compiling = compile_each(needed(engine))
-        while self._compile_one(compiling) and not self._stopping:
+        desk = self._desk
+        while self._compile_one() and not self._stopping:
             pass
         gc.collect()
         gc.freeze()  # a full collection of all that start-up made would hold up an advisory for tens of milliseconds
-        updated_at, really_updated_at, legs = 0.0, 0.0, 0
+        updated_at, really_updated_at = 0.0, 0.0
         while not self._stopping:
             desk.news.clear()
             with desk.lock:
@@ -80,22 +79,20 @@ class Worker:
                 updated_at, really_updated_at = now, time.monotonic()
                 self._was_for_deadlines, self._has_deadlines = not (is_news or is_due), False
                 self._update(situation, concerns)
-                figures = desk.advisor.latest
-                if figures and len(figures.flight.evidence.progress) + situation.plans != legs:
-                    legs = len(figures.flight.evidence.progress) + situation.plans  # what lies ahead has changed
-                    compiling = compile_each(needed(engine, figures.flight.timeline))
+                if desk.advisor.latest:
+                    self._foresight.follow(desk.advisor.latest)
                 self._deadlines.resume()
             else:
                 self._busy_since = time.monotonic()
-                more = self._compile_one(compiling)
+                more = self._compile_one()
                 self._busy_since = None
                 if more:
                     continue
             desk.news.wait(max(min(POLL, really_updated_at + self._period - time.monotonic()), 0.001))
 
-    def _compile_one(self, steps: Iterator[None]) -> bool:
+    def _compile_one(self) -> bool:
         try:
-            return next(steps, False) is None
+            return self._foresight.step()
         except InputError as error:
             self._node.get_logger().error(printable(error))
             return False
