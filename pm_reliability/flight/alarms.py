@@ -232,7 +232,7 @@ class AlarmBook:
         """The last such report before a failure or a suspicion is kept, as it brackets it."""
         subjects = self._model.subjects
         for key, alarm in self.alarms.items():
-            is_barrier = key.kind in _BARRIERS and alarm.said.at < at
+            is_barrier = alarm.said.at < at and key.kind in _BARRIERS
             if is_barrier and subjects[key.subject].whole == subjects[subject].whole:
                 return
         self.working[subject] = max(at, self.working.get(subject, at))

@@ -16,7 +16,7 @@ from .findings import AutopilotSays, Complaint, Finding, Trouble
 from .measures import Measures
 from .messages import Message, Status
 from .nearest import Heard
-from .rules import DIAGNOSTICS, TIMEOUT, Feed, FlightMeaning, PlatformRules, Reading, Rule
+from .rules import DIAGNOSTIC_TYPE, DIAGNOSTICS, TIMEOUT, Feed, FlightMeaning, PlatformRules, Reading, Rule
 from .values import reading_of, values_for
 from .watcher import Watcher
 
@@ -139,7 +139,7 @@ class PlatformHealth:
         return self._measures.take_out()
 
     def _statuses_by_name(self, message: Message) -> dict[str, list[Status]]:
-        if not any(feed.is_on(message.topic) and feed.message_type == Feed().message_type for feed in self.feeds):
+        if not any(feed.is_on(message.topic) and feed.message_type == DIAGNOSTIC_TYPE for feed in self.feeds):
             return {}
         every = messages.statuses(message.content)
         self.heard.statuses(every)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from . import messages
@@ -42,12 +43,18 @@ def values_for(rule: Rule, message: Message, statuses: dict[str, list[Status]]) 
             if status.level == "STALE":
                 found.append(Value(_STALE))
             elif not feed.key:
-                found.append(Value(status.level, None, status.message[:100]))
+                found.append(_level(status.level, status.message[:100]))
             elif feed.key in status.values:
                 found.append(Value(status.values[feed.key]))
             elif rule.absent_clears:
                 found.append(Value(_ABSENT))
     return found
+
+
+@lru_cache(maxsize=256)
+def _level(level: str, words: str) -> Value:
+    """Most statuses say the same each time."""
+    return Value(level, words=words)
 
 
 def _field_values(feed: Feed, content: Any, logged_instance: int) -> list[Value]:

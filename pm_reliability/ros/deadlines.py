@@ -36,7 +36,9 @@ class Deadlines:
         self._may_run.clear()
 
     def resume(self) -> None:
+        """Call it once the advisory is out, which even waking this thread would delay."""
         self._may_run.set()
+        self._has_work.set()
 
     def added_to(self, advice: Advice, basis: Figures | None, situation: Situation) -> Advice:
         try:
@@ -45,8 +47,6 @@ class Deadlines:
         except Exception as error:
             self._on_error(f"the deadlines could not be checked: {explained(error)}")
             return advice
-        finally:
-            self._has_work.set()
 
     def stop(self) -> None:
         self._stopping = True
