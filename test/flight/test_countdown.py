@@ -5,7 +5,7 @@ import random
 from typing import NamedTuple
 
 import pytest
-from support import CASES, model_of
+from support import CASES, SURVEY, model_of
 from support.fleets import Fleet
 
 from pm_reliability import load_model
@@ -257,3 +257,15 @@ def test_what_is_being_flown_has_no_deadline():
     node.go_to(202)
     shown = node.settled()
     assert shown["return_home"] is None and shown["land_now"] > 202
+
+
+def test_without_routes_a_phase_that_will_end_later_voids_it():
+    node = Node(load_model(SURVEY))
+    node.tell("phase", "uav1", 600, label="outbound")
+    node.go_to(100)
+    assert node.settled()["return_home"] == math.inf
+    node.tell("phase", "uav1", 900, label="outbound")
+    node.go_to(101)
+    assert node.settled()["return_home"] == math.inf
+    node.tell("phase", "uav1", 1200, label="outbound")
+    assert node.advise()["return_home"] is None

@@ -9,6 +9,8 @@ from support import CASES, SURVEY, model_of
 from support.fleets import Fleet, flying
 
 from pm_reliability import load_model
+from pm_reliability.flight.state import Postmark
+from pm_reliability.model.observation import Kind, Observation
 
 HANDOVER = load_model(CASES / "handover.yaml")
 
@@ -240,3 +242,25 @@ def test_a_new_ground_station_that_starts_at_once_does_not_relaunch_a_landed_veh
     fleet = flying(pair())
     fleet.tell("uav1", "finished"), fleet.wait(2), fleet.launch(None), fleet.start(None), fleet.wait(5)
     assert fleet.flying() == ["uav2"]
+
+
+@pytest.mark.parametrize(
+    ("odd", "progress"),
+    [
+        ({"subject": "uav1.anchor"}, ()),
+        ({"at": math.nan}, ()),
+        ({"value": -1.0}, ()),
+        ({"sd": math.nan}, ()),
+        ({}, (Observation(0.0, Kind.PHASE, "uav1", label="loiter"),)),
+    ],
+)
+def test_a_state_that_makes_no_sense_is_doubted_each_time_that_it_comes(odd, progress):
+    fleet = flying()
+    ground, vehicle = fleet.nodes[None], fleet.nodes["uav1"]
+    for _ in range(2):
+        fleet.time += 1
+        now = fleet.now("uav1")
+        state = vehicle.state(Postmark(1, vehicle.identity.run, round(fleet.time * 1e6), now), fleet.advice["uav1"])
+        view = (Observation(now, Kind.WORKING, "uav1.gps")._replace(**odd),)
+        ground.receive(state._replace(view=view, cycle=state.cycle._replace(progress=progress)), fleet.now(None))
+        assert ["does not have" in doubt.text for doubt in ground.doubts(fleet.now(None))] == [True]
