@@ -30,6 +30,7 @@ class Job(NamedTuple):
     """It shares nothing that changes with the `Countdown`, so another thread can do it."""
 
     name: str
+    figures: Figures
     footing: Footing
     margin: Drift
     lasted_to_the_end: bool
@@ -37,16 +38,17 @@ class Job(NamedTuple):
 
     def steps(self) -> Steps[Forecast]:
         if self.lasted_to_the_end and any(self.margin):  # if it does so easily, that will hold for long
-            found = yield from forecast(self.footing, self.name, widest(self.margin), self.strays)
+            found = yield from forecast(self.figures, self.footing, self.name, widest(self.margin), self.strays)
             if found.until == math.inf:
                 return found
-        return (yield from forecast(self.footing, self.name, self.margin, self.strays))
+        return (yield from forecast(self.figures, self.footing, self.name, self.margin, self.strays))
 
 
 class Countdown:
     def __init__(self) -> None:
         self.job: Job | None = None  # the one being done; it is dropped as soon as its result would not hold
         self._now: Footing | None = None  # of the latest advisory
+        self._basis: Figures | None = None  # likewise
         self._margins = Margins()
         self._strays = Strays()
         self._speeds: Mapping[str, float] = {}  # of those
@@ -68,7 +70,7 @@ class Countdown:
         if basis is None or not names or plan_end(basis) <= result.at:
             self._now, self.job, self._forecasts, self._shown, self._wanted = None, None, {}, {}, []
             return advice
-        now = self._move_on_to(Footing(basis, situation))
+        self._basis, now = basis, self._move_on_to(Footing(basis, situation))
         self._note_strays(basis)
         self._forecasts = {name: self._forecasts[name] for name in names if name in self._forecasts}
         self._shown = {name: found.until for name, found in self._forecasts.items() if self._holds(found, now)}
@@ -83,12 +85,13 @@ class Countdown:
     def next_job(self) -> Job | None:
         """The missing deadlines come first, and of those the recommended one's."""
         self.job = None
-        if self._wanted and self._now:
+        if self._wanted and self._now and self._basis:
             name = self._wanted.pop(0)
             last = self._forecasts.get(name)
             left = _seconds_left(last, self._now) if last and last.until < math.inf else 0.0
             lasted = bool(last and last.until == math.inf)
-            self.job = Job(name, self._now, self._margins.for_deadline_in(left), lasted, self._speeds)
+            margin = self._margins.for_deadline_in(left)
+            self.job = Job(name, self._basis, self._now, margin, lasted, self._speeds)
         return self.job
 
     def file(self, job: Job, found: Forecast | None) -> bool:
@@ -177,11 +180,10 @@ def _with(advice: Advice, deadlines: Mapping[str, float]) -> Advice:
 def _is_too_early(found: Forecast, now: Footing) -> bool:
     if now.charge_gained_since(found.footing) > _gain_that_counts(found, now):
         return True
-    age = (now.at - found.footing.at) * now.figures.flight.engine.model.seconds
+    age = (now.at - found.footing.at) * now.seconds
     if age < max(_RENEWED, _RENEWED_SHARE * _seconds_left(found, now)):
         return False
-    was, latest = found.footing.figures.flight.evidence, now.figures.flight.evidence
-    return any(found.margin) or was.observations != latest.observations
+    return any(found.margin) or found.footing.observed != now.observed
 
 
 def _gain_that_counts(found: Forecast, now: Footing) -> float:
@@ -189,4 +191,4 @@ def _gain_that_counts(found: Forecast, now: Footing) -> float:
 
 
 def _seconds_left(found: Forecast, now: Footing) -> float:
-    return max(found.until - now.at, 0.0) * now.figures.flight.engine.model.seconds
+    return max(found.until - now.at, 0.0) * now.seconds

@@ -30,18 +30,21 @@ BREAK = Drift(math.inf, math.inf, math.inf)
 
 
 class Footing:
-    """What one advisory's alternatives rest on."""
+    """What one advisory's alternatives rest on. It keeps no figures, as a fleet may need a hundred footings."""
 
     def __init__(self, figures: Figures, situation: Situation) -> None:
-        self.figures, self.at = figures, figures.flight.at
-        self._model = model = figures.flight.engine.model
+        flight = figures.flight
+        self._model = model = flight.engine.model
+        self.at, self.seconds = flight.at, model.seconds
+        self.observed = hash(tuple(flight.evidence.observations))  # changes with any of them
+        self._tracks = [flight.timeline.tracks[name] for name in flight.engine.scope]
         plans = (plan for other in model.alternatives.values() for plan in other.plans.values())
         self._speeds_out = {phase.speed for plan in plans for phase in plan.phases}
         self._working: set[str] = set()
         self._levels: dict[tuple[Kind, str], float] = {}
         self._charges: dict[str, float] = {}  # when each may run out, in seconds
         events = []
-        for said in figures.flight.evidence.observations:
+        for said in flight.evidence.observations:
             if said.kind is _WORKING:
                 self._working.add(said.subject)
             elif said.kind not in _GRADUAL:
@@ -51,7 +54,7 @@ class Footing:
             elif said.kind in LEVELS:
                 self._levels[said.kind, said.subject] = said.value
         stage = situation.started, situation.grounded, situation.plans, situation.landed, situation.unlocated
-        self._facts = sorted(events), stage, set(self._levels), set(self._charges), set(figures.flight.cut_short)
+        self._facts = sorted(events), stage, set(self._levels), set(self._charges), set(flight.cut_short)
 
     def drift_since(self, old: Footing) -> Drift:
         """A fault, a switch, a phase or the like is a `BREAK`."""
@@ -69,22 +72,19 @@ class Footing:
         """Each of a fleet's alternatives may rest on another footing, so the usual case must be quick."""
         if self._schedules is not None and self._schedules == old._schedules:
             return 0.0
-        tracks, old_tracks = self.figures.flight.timeline.tracks, old.figures.flight.timeline.tracks
-        return max(self._way(tracks[name], old_tracks[name]) for name in self.figures.flight.engine.scope)
+        return max(map(self._way, self._tracks, old._tracks))
 
     @cached_property
     def _schedules(self) -> list[list[float]] | None:
         """When each platform's phases end. None if there are speeds, as it then also matters where it is."""
-        flight = self.figures.flight
-        tracks = [flight.timeline.tracks[name] for name in flight.engine.scope]
-        if any(self._speeds_out) or any(track.chart.speed for track in tracks):
+        if any(self._speeds_out) or any(track.chart.speed for track in self._tracks):
             return None
-        return [[leg.end for leg in track.legs] for track in tracks]
+        return [[leg.end for leg in track.legs] for track in self._tracks]
 
     def _way(self, track: Track, old: Track) -> float:
         """It is off its old track by no more than it is now, or than it flies in the time by which it is late."""
         ahead = [pair for pair in zip(reversed(track.legs), reversed(old.legs), strict=False) if pair[0].end > self.at]
-        shifts = [abs(leg.end - was.end) * self._model.seconds for leg, was in ahead]
+        shifts = [abs(leg.end - was.end) * self.seconds for leg, was in ahead]
         late = max(shifts, default=0.0)
         speeds = [speed for speed in (track.chart.speed, *self._speeds_out) if speed]
         if not speeds:

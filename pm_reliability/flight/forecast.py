@@ -28,9 +28,10 @@ class Forecast(NamedTuple):
     margin: Drift
 
 
-def forecast(footing: Footing, name: str, margin: Drift, strays: Mapping[str, float]) -> Steps[Forecast]:
-    """`strays` has the speeds of the platforms that do not move as their plans say."""
-    figures = footing.figures
+def forecast(
+    figures: Figures, footing: Footing, name: str, margin: Drift, strays: Mapping[str, float]
+) -> Steps[Forecast]:
+    """`footing` is that of `figures`. `strays` has the speeds of the platforms that do not move as their plans say."""
     model, way = figures.flight.engine.model, WayOut(figures, name)
     if margin.charge or margin.level or margin.way:
         figures = _worse(figures, margin, way)
