@@ -1,38 +1,50 @@
-"""Compile what the next fault may need while nothing is happening, and again whenever what lies ahead changes."""
+"""Which diagrams to compile before the next fault needs them. That changes with what lies ahead."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
 from ..analysis.engine import Engine
-from ..analysis.figures import Figures
-from ..analysis.prepare import compile_each, needed
+from ..analysis.flight import Flight
+from ..analysis.prepare import compile_each, compile_spare, needed, outlook_of, worth_having
 from ..model.mission import Subject
 from ..model.timeline import Timeline
 
 
 class Foresight:
+    """One other thread may call `compile_spare`."""
+
     def __init__(self, engine: Engine, gates: Iterable[Subject] = ()) -> None:
         """`gates` are those that rules name. A node without the rules learns of each when it is first reported."""
         self._engine, self._gates = engine, frozenset(gates)
-        self._ahead: object = None
-        self._steps = self._compiling(None, self._gates)
+        self._legs: object = None
+        self._outlook: object = None
+        self._needed = self._needed_for(None)
+        self._spare: Iterator[None] = iter(())
 
-    def _compiling(self, current: Timeline | None, gates: frozenset[Subject]) -> Iterator[None]:
-        yield from compile_each(needed(self._engine, current))
+    def _needed_for(self, timeline: Timeline | None) -> Iterator[None]:
+        yield from compile_each(needed(self._engine, timeline))
 
-    def follow(self, figures: Figures) -> None:
-        """Call it with each advisory's figures. It is quick."""
-        flight = figures.flight
-        self._gates = self._gates.union(subject for own in flight.evidence.gates.values() for subject, _ in own)
+    def follow(self, flight: Flight) -> bool:
+        """Call it for each advisory; it is quick. Returns whether there may be new spare diagrams to compile."""
         legs = [
             [(leg.phase.name, leg.phase.task, leg.phase.required, leg.in_force) for leg in flight.timeline[platform]]
             for platform in self._engine.scope
         ]
-        if (legs, self._gates) != self._ahead:
-            self._ahead = legs, self._gates
-            self._steps = self._compiling(flight.timeline, self._gates)
+        if legs != self._legs:
+            self._legs, self._needed = legs, self._needed_for(flight.timeline)
+        outlook = legs, outlook_of(flight)
+        if outlook == self._outlook:
+            return False
+        self._outlook = outlook
+        self._gates = self._gates.union(subject for own in flight.evidence.gates.values() for subject, _ in own)
+        self._spare = compile_spare(worth_having(self._engine, flight, self._gates))
+        return True
 
-    def step(self) -> bool:
-        """Compile one diagram, and return whether there was one. Raises `InputError`, once, if it is too large."""
-        return next(self._steps, False) is None
+    def compile_needed(self) -> bool:
+        """One diagram of the plan or an alternative. Returns whether there was one, or raises `InputError`."""
+        return next(self._needed, False) is None
+
+    def compile_spare(self) -> bool:
+        """One diagram for a fault on a gate, or for flying on after a switch. Returns whether there was one."""
+        return next(self._spare, False) is None

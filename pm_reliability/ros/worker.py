@@ -9,6 +9,7 @@ from __future__ import annotations
 import gc
 import threading
 import time
+from collections.abc import Iterator
 
 from ..advice.policy import CONTINUE
 from ..flight.advisor import Advice, no_advice, with_doubts
@@ -16,12 +17,13 @@ from ..flight.countdown import without_deadlines
 from ..flight.doubts import Reason
 from ..flight.foresight import Foresight
 from ..flight.situation import Situation
-from ..model.errors import InputError
+from ..model.errors import InputError, explained
 from ..views.text import printable
 from .deadlines import Deadlines
 from .desk import Desk
 from .outlets import Outlets
 from .running import StoppableNode
+from .spare_time import SpareTime
 
 POLL = 0.05  # seconds between looks at what time alone can change
 _PATIENCE = 0.25  # how long a CONTINUE may stand while a new concern is being worked out
@@ -39,6 +41,7 @@ class Worker:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._foresight = Foresight(desk.advisor.engine, desk.knows.gates)
         self._deadlines = Deadlines(self._on_deadlines, self._log_error)
+        self._for_deadlines, self._for_diagrams = SpareTime(self._deadlines.work_out), SpareTime(self._compile_spare)
         self._has_deadlines = False  # that the latest advisory went without
         self._was_for_deadlines = False  # the latest advisory was; so they cannot set off one after another
 
@@ -50,7 +53,8 @@ class Worker:
         self._node.get_logger().error(printable(text), throttle_duration_sec=10.0)
 
     def start(self) -> None:
-        self._deadlines.start()
+        self._for_deadlines.start()
+        self._for_diagrams.start()
         self._thread.start()
 
     def _run(self) -> None:
@@ -79,9 +83,9 @@ class Worker:
                 updated_at, really_updated_at = now, time.monotonic()
                 self._was_for_deadlines, self._has_deadlines = not (is_news or is_due), False
                 self._update(situation, concerns)
-                if desk.advisor.latest:
-                    self._foresight.follow(desk.advisor.latest)
-                self._deadlines.resume()
+                figures = desk.advisor.latest
+                self._for_diagrams.resume(has_work=figures is not None and self._foresight.follow(figures.flight))
+                self._for_deadlines.resume()
             else:
                 self._busy_since = time.monotonic()
                 more = self._compile_one()
@@ -92,13 +96,21 @@ class Worker:
 
     def _compile_one(self) -> bool:
         try:
-            return self._foresight.step()
+            return self._foresight.compile_needed()
         except InputError as error:
             self._node.get_logger().error(printable(error))
             return False
 
+    def _compile_spare(self) -> Iterator[None]:
+        try:
+            while self._foresight.compile_spare():
+                yield
+        except Exception as error:
+            self._log_error(f"some diagrams could not be compiled ahead: {explained(error)}")
+
     def _begin_update(self) -> Situation:
-        self._deadlines.pause()
+        self._for_deadlines.pause()
+        self._for_diagrams.pause()
         self._busy_since = self._busy_since or time.monotonic()
         self._revision = self._desk.knows.revision
         return self._desk.situation()
@@ -148,7 +160,8 @@ class Worker:
         desk, self._stopping = self._desk, True
         desk.news.set()
         self._thread.join(2.0)
-        self._deadlines.stop()
+        self._for_deadlines.stop()
+        self._for_diagrams.stop()
         with desk.lock:
             situation = desk.situation()
             stopped = no_advice(situation.at, "the node has stopped")._replace(doubts=(Reason.STOPPED.value,))

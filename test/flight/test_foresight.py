@@ -1,0 +1,62 @@
+"""What a node compiles between advisories is what the next fault needs."""
+
+import pytest
+from support.fleets import Fleet
+from support.flights import ERROR, MODEL, OK, diagnostics, rules_of
+
+from pm_reliability.analysis.engine import Engine
+from pm_reliability.flight.advisor import Advisor
+from pm_reliability.flight.foresight import Foresight
+from pm_reliability.flight.participant import Identity
+from pm_reliability.flight.vehicle import Vehicle
+
+
+class Watched:
+    """A vehicle or its ground station, and what that node's threads do. `fix` completes the rule on that status."""
+
+    def __init__(self, name, fix):
+        self.fleet, self._name = Fleet(MODEL), name
+        rules = rules_of("{status: camera, subject: camera}", f"{{status: fix, {fix}}}")
+        self.fleet.nodes["uav1"] = Vehicle(MODEL, "uav1", rules, Identity(run=9))
+        self.fleet.start("uav1")
+        engine = Engine(MODEL, [name] if name else None)
+        self._advisor, self._store = Advisor(engine), engine.store("uav1")
+        self._foresight = Foresight(engine, self.fleet.nodes[name].gates)
+
+    def advise(self, seconds, **levels):
+        """Returns the advisory, and how many diagrams were built for it."""
+        fleet = self.fleet
+        fleet.time += seconds
+        fleet.nodes["uav1"].hear(diagnostics({"camera": OK, "fix": OK, **levels}), fleet.now("uav1"))
+        fleet.wait(0.2, 0.1)
+        before = len(self._store.diagrams)
+        result = self._advisor.advise(fleet.nodes[self._name].situation(fleet.now(self._name))).advisory
+        built = len(self._store.diagrams) - before
+        self._foresight.follow(self._advisor.latest.flight)
+        while self._foresight.compile_needed() or self._foresight.compile_spare():
+            pass
+        return result, built
+
+
+@pytest.mark.parametrize(
+    ("name", "fix", "has_switched"),
+    [("uav1", "subject: navigation, vouches: false", False), (None, "subject: navigation", True)],
+    ids=["named by a rule", "heard of by the ground station"],
+)
+def test_a_fault_on_a_gate_builds_no_diagram(name, fix, has_switched):
+    node = Watched(name, fix)
+    node.advise(700)
+    if has_switched:
+        node.fleet.tell("uav1", "switch", "return_home")
+        node.advise(1)
+    result, built = node.advise(1, fix=ERROR)
+    assert "uav1.navigation failed" in result.faults[0] and result.lost
+    assert not built
+
+
+def test_a_fault_that_comes_with_a_switch_builds_no_diagram():
+    node = Watched("uav1", "subject: gps")
+    node.advise(700)
+    node.fleet.tell("uav1", "switch", "return_home")
+    result, built = node.advise(1, fix=ERROR)
+    assert result.faults and not built

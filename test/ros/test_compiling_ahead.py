@@ -1,0 +1,45 @@
+import json
+import sys
+
+from support import SURVEY
+from support.rig import CONTINUE, ERROR, NO_SAFE_OPTION, eventually, status
+
+# The real node, which also says when it builds a diagram other than in its spare time, and when that work is done.
+TELLING_NODE = """
+import sys, threading
+from pm_reliability.diagram import store
+from pm_reliability.flight.foresight import Foresight
+from pm_reliability.ros.vehicle import main
+
+build, compile_spare, spare_threads = store.build, Foresight.compile_spare, set()
+
+def telling_build(*arguments):
+    if threading.current_thread() not in spare_threads:
+        print("built", flush=True)
+    return build(*arguments)
+
+def telling_compile_spare(self):
+    spare_threads.add(threading.current_thread())
+    return compile_spare(self) or print("ready", flush=True)
+
+store.build, Foresight.compile_spare = telling_build, telling_compile_spare
+sys.exit(main())
+"""
+
+
+def test_a_fault_on_a_gate_that_a_rule_names_builds_no_diagram(rig):
+    program, rules = rig.folder / "telling_node", rig.folder / "rules.json"
+    program.write_text(f"#!{sys.executable}{TELLING_NODE}")
+    program.chmod(0o755)
+    rule = {"status": "fix", "subject": "navigation", "vouches": False}
+    rules.write_text(json.dumps({"format": 1, "platforms": {"uav1": {"rules": [rule]}}}))
+    rig.statuses = [status("fix")]
+    node = rig.start(str(program), model=SURVEY, health=rules, start="now", period=0.2)
+    rig.advisory(CONTINUE)
+    eventually(lambda: "ready" in node.log.read_text())
+    rig.advisory(CONTINUE)
+
+    built = node.log.read_text().count("built")
+    rig.statuses = [status("fix", ERROR)]
+    rig.advisory(NO_SAFE_OPTION, where=lambda one: one.faults)
+    assert node.log.read_text().count("built") == built > 0
