@@ -7,16 +7,18 @@ import time
 from collections.abc import Callable, Iterator
 
 _SHARE = 0.1  # of a core, in the long run
-_BURST = 3.0  # seconds of CPU that may be spent at once
+_BURST = 3.0  # seconds of CPU that may be spent at once,
+_SMALL_FLEET = 30  # and less by a station that is kept busy by hearing more platforms than this
 _PAUSE = 2e-4  # seconds between steps, in which the other threads have the interpreter to themselves
 
 
 class SpareTime:
-    def __init__(self, work: Callable[[], Iterator[None]]) -> None:
+    def __init__(self, work: Callable[[], Iterator[None]], platforms: int) -> None:
         """`work` does all that there is to do, and yields between its steps."""
         self._work = work
         self._may_run, self._has_work, self._stopping = threading.Event(), threading.Event(), threading.Event()
-        self._credit, self._credited_at = _BURST, time.monotonic()
+        self._burst = _BURST * min(_SMALL_FLEET / platforms, 1.0)
+        self._credit, self._credited_at = self._burst, time.monotonic()
         self._thread = threading.Thread(target=self._run, daemon=True)
 
     def start(self) -> None:
@@ -53,6 +55,6 @@ class SpareTime:
 
     def _rest(self, spent: float) -> None:
         now = time.monotonic()
-        self._credit = min(self._credit + _SHARE * (now - self._credited_at), _BURST) - spent
+        self._credit = min(self._credit + _SHARE * (now - self._credited_at), self._burst) - spent
         self._credited_at = now
         self._stopping.wait(max(-self._credit / _SHARE, _PAUSE))

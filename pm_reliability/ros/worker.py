@@ -41,7 +41,9 @@ class Worker:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._foresight = Foresight(desk.advisor.engine, desk.knows.gates)
         self._deadlines = Deadlines(self._on_deadlines, self._log_error)
-        self._for_deadlines, self._for_diagrams = SpareTime(self._deadlines.work_out), SpareTime(self._compile_spare)
+        platforms = len(desk.advisor.engine.scope)
+        self._for_deadlines = SpareTime(self._deadlines.work_out, platforms)
+        self._for_diagrams = SpareTime(self._compile_spare, platforms)
         self._has_deadlines = False  # that the latest advisory went without
         self._was_for_deadlines = False  # the latest advisory was; so they cannot set off one after another
 

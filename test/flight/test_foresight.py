@@ -27,7 +27,7 @@ class Watched:
         """Returns the advisory, and how many diagrams were built for it."""
         fleet = self.fleet
         fleet.time += seconds
-        fleet.nodes["uav1"].hear(diagnostics({"camera": OK, "fix": OK, **levels}), fleet.now("uav1"))
+        fleet.nodes["uav1"].hear(diagnostics(levels or {"camera": OK, "fix": OK}), fleet.now("uav1"))
         fleet.wait(0.2, 0.1)
         before = len(self._store.diagrams)
         result = self._advisor.advise(fleet.nodes[self._name].situation(fleet.now(self._name))).advisory
@@ -57,6 +57,6 @@ def test_a_fault_on_a_gate_builds_no_diagram(name, fix, has_switched):
 def test_a_fault_that_comes_with_a_switch_builds_no_diagram():
     node = Watched("uav1", "subject: gps")
     node.advise(700)
-    node.fleet.tell("uav1", "switch", "return_home")
+    node.fleet.tell("uav1", "switch", "land_now")
     result, built = node.advise(1, fix=ERROR)
     assert result.faults and not built

@@ -2,7 +2,7 @@ import json
 import sys
 
 from support import SURVEY
-from support.rig import CONTINUE, ERROR, NO_SAFE_OPTION, eventually, status
+from support.rig import CONTINUE, ERROR, RECONFIGURE, eventually, status
 
 # The real node, which also says when it builds a diagram other than in its spare time, and when that work is done.
 TELLING_NODE = """
@@ -31,8 +31,9 @@ def test_a_fault_on_a_gate_that_a_rule_names_builds_no_diagram(rig):
     program, rules = rig.folder / "telling_node", rig.folder / "rules.json"
     program.write_text(f"#!{sys.executable}{TELLING_NODE}")
     program.chmod(0o755)
-    rule = {"status": "fix", "subject": "navigation", "vouches": False}
-    rules.write_text(json.dumps({"format": 1, "platforms": {"uav1": {"rules": [rule]}}}))
+    rules.write_text(
+        json.dumps({"format": 1, "platforms": {"uav1": {"rules": [{"status": "fix", "subject": "navigation"}]}}})
+    )
     rig.statuses = [status("fix")]
     node = rig.start(str(program), model=SURVEY, health=rules, start="now", period=0.2)
     rig.advisory(CONTINUE)
@@ -41,5 +42,5 @@ def test_a_fault_on_a_gate_that_a_rule_names_builds_no_diagram(rig):
 
     built = node.log.read_text().count("built")
     rig.statuses = [status("fix", ERROR)]
-    rig.advisory(NO_SAFE_OPTION, where=lambda one: one.faults)
+    rig.advisory(RECONFIGURE, where=lambda one: one.faults)
     assert node.log.read_text().count("built") == built > 0
