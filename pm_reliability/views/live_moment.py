@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -48,8 +48,10 @@ class Moment:
         model, result, situation = self.model, self.result, self.situation
         doubted = {doubt.platform for doubt in situation.doubts if doubt.weight is not Weight.DISSENT}
         orders = orders_of(model, self._plans)
+        # The page does not show each platform's risk in each alternative, and a fleet has thousands of those.
+        alternatives = [replace(other, platforms={}) for other in result.alternatives]
         return {
-            "advisory": result,
+            "advisory": replace(result, alternatives=alternatives),
             "valid_for": self.valid_for,
             "now": max(situation.at, result.at),  # an advisory is repeated while the next is slow to come
             "pace": self.pace,
