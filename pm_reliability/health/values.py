@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from . import messages
@@ -24,7 +25,7 @@ class Value(NamedTuple):
 
 
 def reading_of(rule: Rule, value: Value) -> Alarm | Reading:
-    if value.is_stale:
+    if value.value is _STALE:
         return Reading.STALE
     if value.value is _ABSENT:
         return Reading.ABSENT
@@ -37,17 +38,23 @@ def values_for(rule: Rule, message: Message, statuses: dict[str, list[Status]]) 
     if not feed.status:
         return _field_values(feed, message.content, message.instance)
     found = []
-    for name in dict.fromkeys((feed.status, feed.status.replace("/", " ").strip())):
+    for name in feed.status_names:
         for status in statuses.get(name, ()):
             if status.level == "STALE":
                 found.append(Value(_STALE))
             elif not feed.key:
-                found.append(Value(status.level, words=status.message[:100]))
+                found.append(_level(status.level, status.message[:100]))
             elif feed.key in status.values:
                 found.append(Value(status.values[feed.key]))
             elif rule.absent_clears:
                 found.append(Value(_ABSENT))
     return found
+
+
+@lru_cache(maxsize=256)
+def _level(level: str, words: str) -> Value:
+    """Most statuses say the same each time."""
+    return Value(level, words=words)
 
 
 def _field_values(feed: Feed, content: Any, logged_instance: int) -> list[Value]:

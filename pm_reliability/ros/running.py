@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import signal
 import sys
@@ -10,7 +11,7 @@ from collections.abc import Callable
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
@@ -60,12 +61,16 @@ class StoppableNode(Node):
             raise InputError(f"the parameter {name} must be true or false, not {value!r}")
         return value
 
+    def spin_once(self, executor: Executor, timeout: float) -> None:
+        executor.spin_once(timeout_sec=timeout)
+
     def stop(self) -> None:
         """Called once, while the node can still publish."""
 
 
 def run(make_node: Callable[[], StoppableNode]) -> int:
     sys.setswitchinterval(0.001)  # or a fault could wait 5 ms each time that the two threads trade places
+    gc.set_threshold(20_000)  # or a fleet's reports, which are soon freed, are searched for cycles again and again
     signalled = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: signalled.append(True))
@@ -81,7 +86,7 @@ def run(make_node: Callable[[], StoppableNode]) -> int:
         try:
             while not signalled and node.exit_status is None:
                 node.read_clock()  # for timers on simulated time, which are thus at most one wait late
-                executor.spin_once(timeout_sec=0.1)
+                node.spin_once(executor, 0.1)
         finally:
             node.stop()
             executor.shutdown()

@@ -12,17 +12,18 @@ import time
 from collections.abc import Iterator
 
 from ..advice.policy import CONTINUE
-from ..analysis.prepare import compile_each, needed
 from ..flight.advisor import Advice, no_advice, with_doubts
 from ..flight.countdown import without_deadlines
 from ..flight.doubts import Reason
+from ..flight.foresight import Foresight
 from ..flight.situation import Situation
-from ..model.errors import InputError
+from ..model.errors import InputError, explained
 from ..views.text import printable
 from .deadlines import Deadlines
 from .desk import Desk
 from .outlets import Outlets
 from .running import StoppableNode
+from .spare_time import SpareTime
 
 POLL = 0.05  # seconds between looks at what time alone can change
 _PATIENCE = 0.25  # how long a CONTINUE may stand while a new concern is being worked out
@@ -38,7 +39,11 @@ class Worker:
         self._update_seconds = 0.0
         self._busy_since: float | None = time.monotonic()
         self._thread = threading.Thread(target=self._run, daemon=True)
+        self._foresight = Foresight(desk.advisor.engine, desk.knows.gates)
         self._deadlines = Deadlines(self._on_deadlines, self._log_error)
+        platforms = len(desk.advisor.engine.scope)
+        self._for_deadlines = SpareTime(self._deadlines.work_out, platforms)
+        self._for_diagrams = SpareTime(self._compile_spare, platforms)
         self._has_deadlines = False  # that the latest advisory went without
         self._was_for_deadlines = False  # the latest advisory was; so they cannot set off one after another
 
@@ -50,7 +55,8 @@ class Worker:
         self._node.get_logger().error(printable(text), throttle_duration_sec=10.0)
 
     def start(self) -> None:
-        self._deadlines.start()
+        self._for_deadlines.start()
+        self._for_diagrams.start()
         self._thread.start()
 
     def _run(self) -> None:
@@ -60,17 +66,16 @@ class Worker:
             self._node.exit_status = None if self._stopping else 1
 
     def _loop(self) -> None:
-        desk, engine = self._desk, self._desk.advisor.engine
-        compiling = compile_each(needed(engine))
-        while self._compile_one(compiling) and not self._stopping:
+        desk = self._desk
+        while self._compile_one() and not self._stopping:
             pass
         gc.collect()
         gc.freeze()  # a full collection of all that start-up made would hold up an advisory for tens of milliseconds
-        updated_at, really_updated_at, legs = 0.0, 0.0, 0
+        updated_at, really_updated_at = 0.0, 0.0
         while not self._stopping:
             desk.news.clear()
             with desk.lock:
-                concerns, now = desk.look(), desk.now()
+                concerns, now = desk.glance(), desk.now()
                 is_news = concerns != self._advised_on or desk.knows.revision != self._revision
                 is_due = max(abs(now - updated_at), time.monotonic() - really_updated_at) >= self._period
                 situation = self._begin_update() if is_news or is_due or self._has_deadlines else None
@@ -81,27 +86,33 @@ class Worker:
                 self._was_for_deadlines, self._has_deadlines = not (is_news or is_due), False
                 self._update(situation, concerns)
                 figures = desk.advisor.latest
-                if figures and len(figures.flight.evidence.progress) + situation.plans != legs:
-                    legs = len(figures.flight.evidence.progress) + situation.plans  # what lies ahead has changed
-                    compiling = compile_each(needed(engine, figures.flight.timeline))
-                self._deadlines.resume()
+                self._for_diagrams.resume(has_work=figures is not None and self._foresight.follow(figures.flight))
+                self._for_deadlines.resume()
             else:
                 self._busy_since = time.monotonic()
-                more = self._compile_one(compiling)
+                more = self._compile_one()
                 self._busy_since = None
                 if more:
                     continue
             desk.news.wait(max(min(POLL, really_updated_at + self._period - time.monotonic()), 0.001))
 
-    def _compile_one(self, steps: Iterator[None]) -> bool:
+    def _compile_one(self) -> bool:
         try:
-            return next(steps, False) is None
+            return self._foresight.compile_needed()
         except InputError as error:
             self._node.get_logger().error(printable(error))
             return False
 
+    def _compile_spare(self) -> Iterator[None]:
+        try:
+            while self._foresight.compile_spare():
+                yield
+        except Exception as error:
+            self._log_error(f"some diagrams could not be compiled ahead: {explained(error)}")
+
     def _begin_update(self) -> Situation:
-        self._deadlines.pause()
+        self._for_deadlines.pause()
+        self._for_diagrams.pause()
         self._busy_since = self._busy_since or time.monotonic()
         self._revision = self._desk.knows.revision
         return self._desk.situation()
@@ -151,7 +162,8 @@ class Worker:
         desk, self._stopping = self._desk, True
         desk.news.set()
         self._thread.join(2.0)
-        self._deadlines.stop()
+        self._for_deadlines.stop()
+        self._for_diagrams.stop()
         with desk.lock:
             situation = desk.situation()
             stopped = no_advice(situation.at, "the node has stopped")._replace(doubts=(Reason.STOPPED.value,))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,7 @@ from ..model.timeline import Timeline, timeline
 from .map_drawing import hue
 from .orders import orders_of, plans_of, short_reason
 from .scene import Scene, has_map, scene_of, silent_platforms
-from .text import odds, with_clock_times
+from .text import as_json, odds, with_clock_times
 from .trails import Trails
 
 _MARKS = 40
@@ -35,13 +35,23 @@ class Moment:
     pace: float  # seconds of mission time in a real one
     history: Sequence[Point]
 
+    def json_at(self, now: float) -> str:
+        """With its age at that real time. The rest is encoded once, as a fleet's takes long."""
+        return f'{self._json.removesuffix("}")}, "age": {now - self.shown_at}}}'
+
+    @cached_property
+    def _json(self) -> str:
+        return as_json(self.state, indent=None)
+
     @cached_property
     def state(self) -> dict[str, Any]:
         model, result, situation = self.model, self.result, self.situation
         doubted = {doubt.platform for doubt in situation.doubts if doubt.weight is not Weight.DISSENT}
         orders = orders_of(model, self._plans)
+        # The page does not show each platform's risk in each alternative, and a fleet has thousands of those.
+        alternatives = [replace(other, platforms={}) for other in result.alternatives]
         return {
-            "advisory": result,
+            "advisory": replace(result, alternatives=alternatives),
             "valid_for": self.valid_for,
             "now": max(situation.at, result.at),  # an advisory is repeated while the next is slow to come
             "pace": self.pace,
