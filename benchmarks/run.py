@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import draws
 import files
 import peers
 import release
@@ -49,9 +50,11 @@ def main() -> int:
             peers.against_model_3(),
             updates.one_platform(folder),
             updates.fleets(folder),
+            draws.band(folder),
             sets.hundred(folder),
             sets.shortfall(folder),
             on_ros("nodes.py"),
+            on_ros("ground_station.py"),
             on_ros("sizes.py"),
             on_ros("simulated_clock.py"),
             files.reading(folder),

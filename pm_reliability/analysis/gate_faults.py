@@ -76,7 +76,9 @@ class _Reports:
                 yield from self._with_each(past, rests if place in (last_working, failure) else [()])
             for kept in range(len(before) + 1):
                 observed = [check for check in before[kept:] if check.tree not in self._vehicle.tasks.values()]
-                yield from self._with_each([*before[:kept], *observed, *reports], [()])
+                yield from self._with_each(
+                    [*before[:kept], *observed, *reports], rests if kept == len(before) else [()]
+                )
 
     def _orders(self, gate: str) -> Iterator[list[Check]]:
         """The other gates' latest reports come before its last report of working, or after it, or after the fault."""

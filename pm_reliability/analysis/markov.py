@@ -10,6 +10,8 @@ import numpy as np
 from ..diagram.table import Floats
 from ..model.lifetime import Markov
 
+_FEW = 4  # scenarios
+
 
 def steps(markov: Markov, moves: Floats, direct: Floats) -> Floats:
     """[scenario, interval, working state, state]: where the module goes in each interval, failed states last.
@@ -17,6 +19,13 @@ def steps(markov: Markov, moves: Floats, direct: Floats) -> Floats:
     `moves` is [scenario, transition, interval] and `direct` is [scenario, failed state, interval], for failure
     straight from any working state. Both are rates times the interval's length.
     """
+    if len(moves) > _FEW:  # draws of other components' rates leave the module's as they are
+        both = np.concatenate([moves, direct], 1).reshape(len(moves), -1)
+        numbers: dict[bytes, int] = {}
+        which = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in both])
+        if len(numbers) < len(moves):
+            first = np.unique(which, return_index=True)[1]
+            return steps(markov, moves[first], direct[first])[which]
     states = {name: index for index, name in enumerate((*markov.working, *markov.failed))}
     working, size = len(markov.working), len(states)
     generator = np.zeros((moves.shape[0], moves.shape[2], size, size))

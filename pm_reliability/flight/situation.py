@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..analysis.figures import Staggering
+from ..analysis.gate_faults import FRESH
 from ..model.casting import switch_called
 from ..model.mission import Model
 from ..model.observation import SUSPICIONS, Kind, Observation
@@ -174,7 +176,9 @@ def _from_their_starts(
     model: Model, view: View, begins: Mapping[str, float], mission_time: Callable[[float], float]
 ) -> list[Observation]:
     """In mission time. What a platform knew before its start holds at it."""
-    subjects, observations = model.subjects, []
+    subjects = model.subjects
+    observations: list[Observation] = []
+    of_gates: list[Observation] = []
     for said in view:
         at, subject = said.at, subjects.get(said.subject)
         if subject and subject.platform in begins:
@@ -183,8 +187,26 @@ def _from_their_starts(
                 earliest += _INSTANT
             if at < earliest:
                 at = earliest
-        observations.append(retimed(said, mission_time(at)))
-    return observations
+        (of_gates if subject and subject.is_gate else observations).append(retimed(said, mission_time(at)))
+    return observations + _in_step(model, of_gates)
+
+
+def _in_step(model: Model, reports: list[Observation]) -> list[Observation]:
+    """A platform's sound gates are taken as heard together, at the oldest of their latest reports.
+
+    Each order of the reports needs a diagram of its own, and sources that come by turns would bring every order.
+    """
+    failed = {said.subject for said in reports if said.kind is Kind.FAILED}
+    sound: dict[str, list[Observation]] = defaultdict(list)
+    found = [said for said in reports if said.subject in failed]
+    for said in reports:
+        if said.subject not in failed:
+            sound[model.subjects[said.subject].platform].append(said)
+    for own in sound.values():
+        since = max(said.at for said in own) - FRESH / model.seconds
+        oldest = min(said.at for said in own if said.at >= since)
+        found += [retimed(said, min(said.at, oldest)) for said in own]
+    return found
 
 
 def _next_flight(view: View, cycles: Iterable[LifeCycle]) -> View:

@@ -1,14 +1,19 @@
 """What a node compiles between advisories is what the next fault needs."""
 
 import pytest
+import yaml
+from support import SURVEY, model_of
 from support.fleets import Fleet
 from support.flights import ERROR, MODEL, OK, diagnostics, rules_of
 
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.flight.advisor import Advisor
 from pm_reliability.flight.foresight import Foresight
+from pm_reliability.flight.life_cycle import LifeCycle
 from pm_reliability.flight.participant import Identity
+from pm_reliability.flight.situation import situation_of
 from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.model.observation import Kind, Observation
 
 
 class Watched:
@@ -60,3 +65,17 @@ def test_a_fault_that_comes_with_a_switch_builds_no_diagram():
     node.fleet.tell("uav1", "switch", "land_now")
     result, built = node.advise(1, fix=ERROR)
     assert result.faults and not built
+
+
+def test_gates_that_are_heard_by_turns_count_as_heard_together():
+    """But for one that is no longer heard, and one that has failed."""
+    data = yaml.safe_load(SURVEY.read_text())
+    data["vehicles"]["scout"]["gates"] |= {name: {"or": ["gps", "camera"]} for name in ("eyes", "stale", "broken")}
+    model = model_of(data)
+    heard = {"navigation": 99.5, "eyes": 98.0, "stale": 20.0, "broken": 97.0}
+    view = [Observation(at, Kind.WORKING, f"uav1.{gate}") for gate, at in heard.items()]
+    view.append(Observation(99.0, Kind.FAILED, "uav1.broken"))
+    cycle = LifeCycle("uav1", start=0.0)
+    situation = situation_of(model, {"uav1": cycle}, [tuple(view)], 100.0)
+    working = {said.subject[5:]: said.at for said in situation.observations if said.kind is Kind.WORKING}
+    assert working == {**heard, "navigation": 98.0}

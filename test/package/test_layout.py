@@ -77,7 +77,7 @@ def test_no_imports_form_a_circle():
 
 def test_flight_has_no_clock_thread_or_io():
     allowed = {"__future__", "abc", "collections", "contextlib", "dataclasses", "enum", "itertools", "math"}
-    allowed |= {"copy", "operator", "statistics", "typing"}
+    allowed |= {"copy", "functools", "operator", "statistics", "typing"}
     for module, source in MODULES.items():
         if module.startswith("pm_reliability.flight."):
             imported = re.findall(r"(?m)^\s*(?:from (\w+)[\w.]* import|import (\w+))", source)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ...diagram.table import Floats
 from ..answers import Answer, Request, answered
 from ..figures import Figures
 from ..flight import Flight
+from ..masses import Masses, Setting
 from ..scenarios import DrawnScenarios, Scenarios
 from .laws import Factors, UnsureLaws
 
@@ -22,12 +24,20 @@ _NUMBERS_AT_ONCE = 2_000_000  # in the answers of one batch
 _FAINT = 1e-100  # a draw this much less likely than others of its batch may have lost digits
 
 
+class _Kept(NamedTuple):
+    """Within one batch of draws. Most platforms have the same answer in most plans, and a lone one the same masses."""
+
+    answers: dict[Request, Answer]
+    masses: dict[tuple[Setting, frozenset[float]], Masses]
+
+
 class _DrawnFlight(Flight):
     """The same flight, with draws among its scenarios. Its answers stay out of the engine's cache."""
 
-    def __init__(self, flight: Flight, scenarios: DrawnScenarios, answers: dict[Request, Answer]) -> None:
-        super().__init__(*(getattr(flight, one.name) for one in fields(Flight)))
-        self._drawn, self._answers = scenarios, answers
+    def __init__(self, flight: Flight, scenarios: DrawnScenarios, kept: _Kept) -> None:
+        super().__init__(*(getattr(flight, one.name) for one in fields(Flight) if one.init))
+        self._drawn = scenarios
+        self._answers, self._masses = kept
 
     @cached_property
     def scenarios(self) -> Scenarios:
@@ -44,7 +54,10 @@ class _DrawnFlight(Flight):
         lifetimes = self.engine.lifetimes[platform]
         local = self._drawn.local(lifetimes.vehicle, lifetimes.hazards.causes)
         diagram = self.engine.store(platform).diagram(asked.checks, asked.form)
-        masses = lifetimes.masses([setting], [asked.times], local)
+        times = self.also.union(asked.times)
+        masses = self._masses.get((setting, times)) or lifetimes.masses([setting], [times], local)
+        if self.also:
+            self._masses[setting, times] = masses
         with np.errstate(over="ignore"):  # of `Batch.likelihood`, unused here, if the draws can hardly have survived
             return answered(diagram, [asked.times], masses, local)[0]
 
@@ -89,11 +102,11 @@ class DrawnRisks:
         """The risks, and the likelihoods of the flight so far. A draw that cannot have survived it has a risk of 1."""
         draws = len(factors.rates)
         scenarios = DrawnScenarios(self._causes, draws, self._laws.by_type(factors))
-        answers: dict[Request, Answer] = {}  # most platforms have the same one in most plans
+        kept = _Kept({}, {})
         risks, totals = np.ones((len(self._plans), draws)), np.ones((len(self._plans), draws))
         for row, plan in enumerate(self._plans):
             if not plan.flight.lost:
-                joint = _DrawnFlight(plan.flight, scenarios, answers).ask(plan.questions)
+                joint = _DrawnFlight(plan.flight, scenarios, kept).ask(plan.questions)
                 failing, totals[row] = (part.reshape(draws, -1).sum(1) for part in joint.by_scenario())
                 np.divide(failing, totals[row], out=risks[row], where=totals[row] > 0)
         return np.minimum(risks, 1.0), totals
