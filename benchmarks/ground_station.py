@@ -103,7 +103,7 @@ def browse(station: Station, closed: threading.Event) -> None:
     """As the page does, for a model with no map."""
     address = re.findall(r"Live page: (\S+)", station.process.log.read_text())[0]
     while not closed.wait(0.25):
-        with urlopen(f"{address}state.json") as answer:
+        with urlopen(f"{address}state.json?brief") as answer:
             answer.read()
 
 

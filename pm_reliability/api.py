@@ -15,7 +15,7 @@ from .advice.until import with_until
 from .analysis.engine import Engine
 from .analysis.figures import Figures, assess
 from .analysis.importance import Importance, importance
-from .analysis.prepare import compile_each, compile_spare, needed, worth_having
+from .analysis.prepare import after_switches, compile_each, compile_spare, needed
 from .formats import quantities
 from .formats.cache_files import cache_folder, load_cache
 from .formats.document import collector_paused
@@ -36,7 +36,7 @@ class Analyzer:
     def compile(self) -> None:
         """Build the diagrams of every phase and alternative, and of flying those, now and not when first needed."""
         load_solver(self._engine)
-        for _ in chain(compile_each(needed(self._engine)), compile_spare(worth_having(self._engine))):
+        for _ in chain(compile_each(needed(self._engine)), compile_spare(after_switches(self._engine))):
             pass
 
     def analyze(self, at: float | str = 0, observations: Observations = (), *, summary: bool = False) -> Advisory:

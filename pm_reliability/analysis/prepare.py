@@ -11,7 +11,6 @@ from ..model.errors import LimitError
 from ..model.mission import Subject
 from ..model.timeline import Timeline, timeline
 from .engine import Engine
-from .evidence import Evidence
 from .flight import Flight
 from .foreseen import Foreseen, Part, around, outline
 from .gate_faults import for_gates
@@ -44,32 +43,40 @@ def needed(engine: Engine, current: Timeline | None = None) -> list[tuple[Store,
     return list(found)
 
 
-def worth_having(
-    engine: Engine, flight: Flight | None = None, gates: Collection[Subject] = ()
-) -> Iterator[tuple[Store, Checks]]:
-    """Further diagrams, the most urgent first, for `compile_spare`.
-
-    They are for the `gates` that rules name, in the phase that `flight` is in and in the next; and for flying on
-    after a switch. So ask again whenever `outlook_of(flight)` changes. Without a flight, it is about to start.
-    """
-    if flight is None:
-        flight = Flight(engine, Evidence(engine.model, (), 0.0), 0.0, timeline(engine.model, [], 0.0, {}), {})
+def after_switches(engine: Engine, flight: Flight | None = None) -> Iterator[tuple[Store, Checks]]:
+    """The diagrams for flying each plain alternative, if it is taken from now on. By default, from the start."""
+    legs_of, at = (flight.timeline, flight.at) if flight else (timeline(engine.model, [], 0.0, {}), 0.0)
     foreseen, listed = Foreseen(engine.model), _listed(engine)
     for platform in engine.scope:
-        named = [gate.name for gate in gates if gate.platform == platform]
-        if named or platform in flight.evidence.gates:
-            for checks in for_gates(flight, platform, named, foreseen, foreseen.ways_out(platform, listed[platform])):
-                yield engine.store(platform), checks
-    for platform in engine.scope:
-        legs, options = flight.timeline[platform], listed[platform]
+        legs, options = legs_of[platform], listed[platform]
         phases = tuple(leg.phase for leg in legs)
-        for entered in range(sum(leg.start < flight.at for leg in legs), len(phases) + 1):
+        for entered in range(sum(leg.start < at for leg in legs), len(phases) + 1):
             for checks in foreseen.after_switch(platform, options, options, phases[:entered], around(phases, entered)):
                 yield engine.store(platform), checks
 
 
+def compile_ahead(flight: Flight, gates: Collection[Subject]) -> Iterator[None]:
+    """One diagram per step: for the `gates` that rules name, in this phase and the next; and then `after_switches`.
+
+    Begin again whenever `outlook_of(flight)` changes. What was built for gates at an earlier outlook is then dropped.
+    """
+    engine = flight.engine
+    foreseen, listed = Foreseen(engine.model), _listed(engine)
+    wanted: dict[Store, dict[Checks, None]] = {store: {} for store in engine.stores.values()}
+    for platform in engine.scope:
+        named = sorted(gate.name for gate in gates if gate.platform == platform)
+        if named or platform in flight.evidence.gates:
+            options = foreseen.ways_out(platform, listed[platform])
+            wanted[engine.store(platform)].update(dict.fromkeys(for_gates(flight, platform, named, foreseen, options)))
+            yield
+    for store, own in wanted.items():
+        store.drop_unused(but=own)
+    yield from compile_spare(((store, checks) for store, own in wanted.items() for checks in own), Store.build_for_now)
+    yield from compile_spare(after_switches(engine, flight))
+
+
 def outlook_of(flight: Flight) -> object:
-    """What `needed` and `worth_having` depend on, beside the times."""
+    """What `needed` and `compile_ahead` depend on, beside the times."""
     stages = [(len(legs), sum(leg.start < flight.at for leg in legs)) for legs in flight.timeline.values()]
     reports = {(subject, said.kind) for own in flight.evidence.gates.values() for subject, said in own}
     return stages, reports, len(flight.cut_short)
@@ -83,13 +90,15 @@ def _listed(engine: Engine) -> dict[str, list[Part]]:
     return found
 
 
-def compile_spare(diagrams: Iterable[tuple[Store, Checks]]) -> Iterator[None]:
+def compile_spare(
+    diagrams: Iterable[tuple[Store, Checks]], build: Callable[[Store, Checks], object] = Store.diagram
+) -> Iterator[None]:
     """One new diagram per step, while there is room. What is too large is left until it is needed."""
     refused = set()
     for store, checks in diagrams:
         if store not in refused and not store.has(checks) and store.has_room:
             try:
-                store.diagram(checks)
+                build(store, checks)
             except LimitError:
                 refused.add(store)
             yield

@@ -7,7 +7,7 @@ from argparse import Namespace
 from importlib.resources import files
 
 from ..analysis.engine import Engine
-from ..analysis.prepare import compile_each, compile_spare, improve_order, needed, worth_having
+from ..analysis.prepare import after_switches, compile_each, compile_spare, improve_order, needed
 from ..diagram.bdd import BUDGETS, NODE_LIMIT
 from ..diagram.build import build
 from ..diagram.search import MOVES, scheme_order
@@ -73,7 +73,7 @@ def compile_model(args: Namespace) -> None:
             _search(engine, store)
         for _ in zip(progress(diagrams, f"{printable(name)}: diagrams"), compile_each(diagrams), strict=True):
             pass
-        spare = dict.fromkeys(pair for pair in worth_having(engine) if pair[0] is store and not store.has(pair[1]))
+        spare = dict.fromkeys(pair for pair in after_switches(engine) if pair[0] is store and not store.has(pair[1]))
         for _ in zip(progress(list(spare), f"{printable(name)}: after a switch"), compile_spare(spare), strict=False):
             pass
         largest = max(diagram.rows for diagram in store.diagrams.values())

@@ -6,7 +6,7 @@ rows are numbered anew, to bring together those with as many different children.
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -31,6 +31,15 @@ class _Pull(NamedTuple):
     parents: Indices
     sets: Indices
     adding: Any  # a sparse matrix: [row, edge]
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Or glibc hands each pass's arrays back to the kernel, and faulting them in again takes a third of the time.
+
+    It keeps blocks up to the size of the largest that it has freed (mallopt(3)). This one is never touched.
+    """
+    np.empty(30 << 20, np.uint8)
 
 
 def _adding(counts: Indices, columns: Indices, width: int) -> Any:
@@ -59,6 +68,7 @@ class Abreast:
     """Its arrays have the members as their last axis, and its own numbers for the rows."""
 
     def __init__(self, block: Block, width: int) -> None:
+        _keep_freed_memory()
         self._block = block
         self._numbers = np.arange(block.size)  # of each row of the block
         self._groups: list[_Group] = []

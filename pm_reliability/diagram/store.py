@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from ..model.errors import LimitError
@@ -29,6 +29,7 @@ class Store:
             {name: model.shared[name].modes for name in vehicle.shared},
         )
         self.diagrams: dict[tuple[Checks, Form], Diagram] = {}
+        self._unused: set[Checks] = set()  # built on speculation, for a moment that will pass
         self._lock = threading.Lock()
 
     @cached_property
@@ -53,7 +54,20 @@ class Store:
     def has(self, checks: Checks) -> bool:
         return (checks, Form.STAGED) in self.diagrams
 
+    def build_for_now(self, checks: Checks) -> None:
+        """`drop_unused` takes it away again, unless it has been asked for by then."""
+        self.diagram(checks)
+        self._unused.add(checks)
+
+    def drop_unused(self, but: Collection[Checks]) -> None:
+        with self._lock:
+            for checks in self._unused.difference(but):
+                self._unused.discard(checks)
+                self.diagrams.pop((checks, Form.STAGED), None)
+
     def diagram(self, checks: Checks, form: Form = Form.STAGED) -> Diagram:
+        if self._unused:
+            self._unused.discard(checks)
         diagram = self.diagrams.get((checks, form))
         if diagram is None:
             try:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from ..analysis.engine import Engine
 from ..analysis.flight import Flight
-from ..analysis.prepare import compile_each, compile_spare, needed, outlook_of, worth_having
+from ..analysis.prepare import compile_ahead, compile_each, needed, outlook_of
 from ..model.mission import Subject
 from ..model.timeline import Timeline
 
@@ -38,7 +38,7 @@ class Foresight:
             return False
         self._outlook = outlook
         self._gates = self._gates.union(subject for own in flight.evidence.gates.values() for subject, _ in own)
-        self._spare = compile_spare(worth_having(self._engine, flight, self._gates))
+        self._spare = compile_ahead(flight, self._gates)
         return True
 
     def compile_needed(self) -> bool:

@@ -88,11 +88,11 @@ class LivePage:
             then, at = self._paced_from
             self._pace, self._paced_from = (situation.at - at) * self._model.seconds / (now - then), (now, situation.at)
 
-    def state(self) -> str:
+    def state(self, is_brief: bool = False) -> str:
         moment = self._shown
         if moment is None:
             return "null"
-        return moment.json_at(time.monotonic())
+        return moment.json_at(time.monotonic(), is_brief)
 
     def map(self, width: int, height: int) -> str:
         """Empty if there is nothing to draw."""
@@ -169,7 +169,8 @@ class _Handler(BaseHTTPRequestHandler):
         ):
             self.send_error(403)
         elif path == "/state.json":
-            self._send(self.server.page.state().encode(), "application/json")
+            is_brief = urlsplit(self.path).query == "brief"
+            self._send(self.server.page.state(is_brief).encode(), "application/json")
         elif path == "/map.svg":
             self._send_map()
         elif path in _FILES:

@@ -35,23 +35,28 @@ class Moment:
     pace: float  # seconds of mission time in a real one
     history: Sequence[Point]
 
-    def json_at(self, now: float) -> str:
+    def json_at(self, now: float, is_brief: bool) -> str:
         """With its age at that real time. The rest is encoded once, as a fleet's takes long."""
-        return f'{self._json.removesuffix("}")}, "age": {now - self.shown_at}}}'
+        encoded = self._brief_json if is_brief else self._json
+        return f'{encoded.removesuffix("}")}, "age": {now - self.shown_at}}}'
 
     @cached_property
     def _json(self) -> str:
         return as_json(self.state, indent=None)
 
     @cached_property
+    def _brief_json(self) -> str:
+        """The page does not show each platform's risk in each alternative, and a fleet has thousands of those."""
+        alternatives = [replace(other, platforms={}) for other in self.result.alternatives]
+        return as_json({**self.state, "advisory": replace(self.result, alternatives=alternatives)}, indent=None)
+
+    @cached_property
     def state(self) -> dict[str, Any]:
         model, result, situation = self.model, self.result, self.situation
         doubted = {doubt.platform for doubt in situation.doubts if doubt.weight is not Weight.DISSENT}
         orders = orders_of(model, self._plans)
-        # The page does not show each platform's risk in each alternative, and a fleet has thousands of those.
-        alternatives = [replace(other, platforms={}) for other in result.alternatives]
         return {
-            "advisory": replace(result, alternatives=alternatives),
+            "advisory": result,
             "valid_for": self.valid_for,
             "now": max(situation.at, result.at),  # an advisory is repeated while the next is slow to come
             "pace": self.pace,

@@ -11,7 +11,7 @@ from pm_reliability.advice.until import with_until
 from pm_reliability.analysis import foreseen
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
-from pm_reliability.analysis.prepare import compile_each, compile_spare, needed, worth_having
+from pm_reliability.analysis.prepare import compile_ahead, compile_each, needed
 from pm_reliability.diagram import bdd
 from pm_reliability.model.observation import Kind, Observation
 
@@ -106,7 +106,7 @@ def test_a_fault_on_a_gate_that_a_rule_names_builds_no_bdd_node(is_reported_work
     model = model_of(data)
     engine = Engine(model)
     gates = [subject for subject in model.subjects.values() if subject.is_gate]
-    list(chain(compile_each(needed(engine)), compile_spare(worth_having(engine, gates=gates))))
+    list(chain(compile_each(needed(engine)), compile_ahead(assess(engine, 0.0).flight, gates)))
 
     def advised(at, heard, *fault):
         """`fault` is a gate, when it last worked, and when it failed."""
@@ -120,15 +120,17 @@ def test_a_fault_on_a_gate_that_a_rule_names_builds_no_bdd_node(is_reported_work
         assert not managers, (at, heard, fault)
         return figures.flight
 
-    lost = 0
+    lost, kept = 0, []
     for leg in assess(engine, 0.0).flight.timeline["uav1"]:
         flight = advised(leg.start + 0.2, max(leg.start - 0.2, 0.1 if leg.start == 0 else 0))
-        list(compile_spare(worth_having(engine, flight, gates)))
+        list(compile_ahead(flight, gates))
+        kept.append(len(engine.store("uav1").diagrams))
         at = (leg.start + leg.end) / 2
         advised(at, at - 0.5)
         for gate, heard in product(gates, (at - 3, at - 2, at - 1.5, at - 1, at - 0.5)):
             lost += advised(at, heard, gate, at - 2, at - 1).lost
     assert lost
+    assert kept[-1] < max(kept)  # what the earlier phases did not use has been dropped
 
 
 def test_a_gate_observation_is_built_once(managers):

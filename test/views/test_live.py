@@ -35,6 +35,7 @@ def test_the_released_keys_stay():
             "advisory", "age", "valid_for", "started", "flying", "pending", "link_ages", "doubted", "threshold",
             "platform_threshold", "seconds", "duration", "history", "marks",
         }  # fmt: skip
+        assert list(json.loads(live.state())["advisory"]["alternatives"][0]["platforms"]) == ["uav1"]
 
 
 def test_a_deadline_counts_down_and_goes_with_its_advisory():

@@ -123,7 +123,7 @@ function showAdvice() {
 async function poll() {
   try {
     const askedAt = Date.now();
-    const response = await fetch("state.json", {signal: AbortSignal.timeout(LOST_AFTER_MS)});
+    const response = await fetch("state.json?brief", {signal: AbortSignal.timeout(LOST_AFTER_MS)});
     const fresh = await response.json();
     if (fresh) {
       [state, receivedAt] = [fresh, askedAt];
