@@ -75,7 +75,7 @@ def parser() -> argparse.ArgumentParser:
     command(
         "uncertainty",
         "uncertainty:uncertainty",
-        "the band that unsure rates put on the figure",
+        "the band that unsure rates put on the risk, and which to measure",
         "model moment draws json",
     )
     command("compile", "preflight:compile_model", "find a good order, and cache every diagram", "model cache json")
@@ -94,7 +94,7 @@ def parser() -> argparse.ArgumentParser:
     learn.add_argument("logs", nargs="+", metavar="LOG", help="journals, bags and autopilot logs, or folders of them")
     learn.add_argument("--platform", default="", help="whose flights the bags and autopilot logs are")
     learn.add_argument("--msg-path", action="append", metavar="FOLDER", help="of .msg files, for a bag that has none")
-    learn.add_argument("-o", "--output", metavar="FILE.csv", help="write a table that `rates:` reads")
+    learn.add_argument("-o", "--output", metavar="FILE.csv", help="write a table for `rates:`, with `replace: true`")
     report = command("report", "report:report", "write a self-contained HTML report", "model moment")
     report.add_argument("-o", "--output", required=True, metavar="FILE.html")
     tree = command("tree", "tree:tree", "the exact probability of each top gate in Open-PSA files", "json")
