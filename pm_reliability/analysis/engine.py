@@ -21,6 +21,8 @@ from .scenarios import Scenarios
 _FEW = 16  # scenarios; the masses of more are too large to keep
 _INSTANCES = 300  # answers; about as many as one search for a set of switches asks for
 
+Also = Mapping[str, frozenset[float]]  # by platform: the times that its plan and its alternatives ask about
+
 
 def _always_listed(model: Model, scope: tuple[str, ...]) -> dict[str, Alternative]:
     """The plain alternatives that name no other platform; and for one platform alone, its own instances."""
@@ -50,7 +52,7 @@ class Engine:
             self._room += _INSTANCES
         self._kept: OrderedDict[object, tuple[Request, Answer]] = OrderedDict()
         self._lock = threading.Lock()
-        self._masses_alone = lru_cache(maxsize=8)(self._work_out_masses)
+        self._masses_alone = lru_cache(maxsize=16)(self._work_out_masses)
 
     def store(self, platform: str) -> Store:
         return self.stores[self.model.platforms[platform].name]
@@ -81,9 +83,7 @@ class Engine:
             if cause.phase and any(subject.platform != cause.phase[0] for subject, _ in cause.rates)
         )
 
-    def answers(
-        self, requests: Sequence[Request], scenarios: Scenarios, also: frozenset[float] = frozenset()
-    ) -> list[Answer]:
+    def answers(self, requests: Sequence[Request], scenarios: Scenarios, also: Also) -> list[Answer]:
         """Those that are not at hand are worked out in batches.
 
         One platform's questions share their masses if their times are all in `also`, as a plan's and its alternatives'.
@@ -112,16 +112,17 @@ class Engine:
                 self._kept.popitem(last=False)
         return [found[place] for place in range(len(requests))]
 
-    def _work_out(self, requests: Sequence[Request], scenarios: Scenarios, also: frozenset[float]) -> Iterator[Answer]:
+    def _work_out(self, requests: Sequence[Request], scenarios: Scenarios, also: Also) -> Iterator[Answer]:
         """They ask the same checks of like platforms."""
         first = requests[0]
         lifetimes = self.lifetimes[first.platform]
         local = scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)
         diagram: Diagram = self.store(first.platform).diagram(first.question.checks, first.question.form)
         check_cases(diagram.shared, len(local.on) * diagram.cases, len(self.scope))
-        if also and len(requests) == 1 and len(local.on) <= _FEW:
-            masses = self._masses_alone(first.setting, also.union(first.question.times), scenarios)
-            yield from answered(diagram, [first.question.times], masses, local)
+        if len(local.on) <= _FEW and all(request.platform in also for request in requests):
+            for platform, asked, setting in requests:
+                masses = self._masses_alone(setting, also[platform].union(asked.times), scenarios)
+                yield from answered(diagram, [asked.times], masses, local)
             return
         for part in lifetimes.in_parts(requests, local):
             times = [request.question.times for request in part]

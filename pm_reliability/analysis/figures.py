@@ -15,7 +15,7 @@ from ..model.observation import Observation
 from ..model.timeline import Timeline, timeline
 from .answers import Answer
 from .cases import with_times
-from .engine import Engine
+from .engine import Also, Engine
 from .evidence import Evidence
 from .fleet import Joint
 from .flight import Flight
@@ -36,6 +36,7 @@ class Staggering(NamedTuple):
 
 
 AS_PLANNED = Staggering()
+_FEW_PLATFORMS = 3
 _FEW_CASES = 10_000  # that the answers of some switches tell apart; with more, fewer switches are taken at once
 
 
@@ -183,7 +184,7 @@ class Figures:
 
     def later(self, at: float) -> Figures:
         """If the plan in force is flown on until then and survived, and nothing more is observed."""
-        return _figures(replace(self.flight, at=at, cut_short={}, also=frozenset()), self.staggering)
+        return _figures(replace(self.flight, at=at, cut_short={}, also={}), self.staggering)
 
 
 def assess(
@@ -196,16 +197,17 @@ def assess(
     return _figures(Flight(engine, evidence, at, legs, {}, also, staggering.head_start), staggering)
 
 
-def _times_asked(engine: Engine, legs: Timeline, at: float) -> frozenset[float]:
-    """By the plan and the alternatives of a lone platform. With rates by task, each plan has hazards of its own."""
-    platform = engine.scope[0]
-    if len(engine.scope) > 1 or engine.lifetimes[platform].hazards.task_rates:
-        return frozenset()
-    times = {at, *(leg.end for leg in legs[platform])}
-    for alternative in engine.alternatives.values():
-        for plan in (legs.offer(alternative, at) or {}).values():
-            times.update(legs.tracks[platform].ends_if_switched(plan, at))
-    return frozenset(times)
+def _times_asked(engine: Engine, legs: Timeline, at: float) -> Also:
+    """Where the platforms are too few for batches. With rates by task, each plan has hazards of its own."""
+    if len(engine.scope) > _FEW_PLATFORMS:
+        return {}
+    alike = (platform for platform in engine.scope if not engine.lifetimes[platform].hazards.task_rates)
+    times = {platform: {at, *(leg.end for leg in legs[platform])} for platform in alike}
+    for alternative in engine.alternatives.values() if times else ():
+        for platform, plan in (legs.offer(alternative, at) or {}).items():
+            if platform in times:
+                times[platform].update(legs.tracks[platform].ends_if_switched(plan, at))
+    return {platform: frozenset(own) for platform, own in times.items()}
 
 
 def _figures(flight: Flight, staggering: Staggering) -> Figures:

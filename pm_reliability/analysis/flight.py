@@ -17,7 +17,7 @@ from ..model.observation import Kind
 from ..model.timeline import Timeline
 from .answers import Answer, Request
 from .cases import Axis, Cases, Read, Stack
-from .engine import Engine
+from .engine import Also, Engine
 from .evidence import Evidence
 from .fleet import Joint
 from .hazards import Exposure, Window
@@ -40,7 +40,7 @@ class Flight:
     at: float
     timeline: Timeline
     cut_short: Survived  # the flown legs that cannot have been survived in full
-    also: frozenset[float] = frozenset()  # of a lone platform: the times that its plan and its alternatives ask about
+    also: Also = field(default_factory=dict)
     head_start: float = 0.0  # how long the mission had run at time 0
     reserve: float = 0.0  # the share of each charge that is not counted on
     # While options are scored one platform at a time, these stand in for what the others' plans would settle.

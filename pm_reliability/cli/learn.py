@@ -41,6 +41,7 @@ def learn(args: Namespace) -> None:
     reader.warn([*cautions.of_flights(flights, bool(args.health)), *cautions.of_counts(counts)])
     if output:
         rows = rows_of(model, counts.tallies)
+        reader.warn(cautions.of_exposure(model, counts))
         reader.warn([*cautions.of_table(model, counts), *([] if rows else ["the table has no rows"])])
         output.write(table_text(model, rows))
     if args.json:

@@ -15,6 +15,7 @@ from ..analysis.uncertainty.bands import Uncertainty, uncertainty
 from ..analysis.uncertainty.laws import UnsureLaws
 from ..flight.situation import Situation
 from ..model.errors import InputError
+from ..model.observation import SUSPICIONS
 from ..views.trails import Trails
 from .common import progress, warn, write_file
 from .inputs import figures_of
@@ -47,13 +48,16 @@ def write_report(
         from ..views.report import render
     except ImportError as error:
         raise InputError(f'{error.name} is needed for reports: pip install "pm_reliability[report]"') from None
-    reviewed, band = review(result, figures, progress), _band(result, figures)
+    reviewed, band = review(result, figures, progress), _band(result, figures, situation)
     write_file(path, render(reviewed, history, flown, model.name, log, trails, situation, band))
 
 
-def _band(result: Advisory, figures: Figures) -> Uncertainty | None:
+def _band(result: Advisory, figures: Figures, situation: Situation | None) -> Uncertainty | None:
     """None if nothing is unsure. A law that cannot be drawn does not cost the rest of the report."""
     if not UnsureLaws(figures.flight.engine.model).deviates:
+        return None
+    if situation and any(said.kind in SUSPICIONS for said in situation.observations):
+        warn(["the report has no bands: a suspicion stands, which in flight counts for more than any draw would show"])
         return None
     alternatives = {}
     for other in result.alternatives:

@@ -11,7 +11,7 @@ from ..analysis.figures import Staggering
 from ..analysis.gate_faults import FRESH
 from ..model.casting import switch_called
 from ..model.mission import Model
-from ..model.observation import SUSPICIONS, Kind, Observation
+from ..model.observation import ALARMS, SUSPICIONS, Kind, Observation
 from .doubts import Doubt
 from .gravest import TIME_OF, View, gravest
 from .life_cycle import LifeCycle, Stage, retimed, time_since
@@ -188,25 +188,39 @@ def _from_their_starts(
             if at < earliest:
                 at = earliest
         (of_gates if subject and subject.is_gate else observations).append(retimed(said, mission_time(at)))
-    return observations + _in_step(model, of_gates)
+    return observations + _in_step(model, of_gates, observations)
 
 
-def _in_step(model: Model, reports: list[Observation]) -> list[Observation]:
+def _in_step(model: Model, reports: list[Observation], others: list[Observation]) -> list[Observation]:
     """A platform's sound gates are taken as heard together, at the oldest of their latest reports.
 
-    Each order of the reports needs a diagram of its own, and sources that come by turns would bring every order.
+    Each order of the reports needs a diagram of its own, and sources that come by turns would bring every order. No
+    report goes back past an alarm, since what works after a fault tells where the fault is.
     """
+    if not reports:
+        return []
+    alarmed: dict[str, float] = defaultdict(float)
+    for said in (*reports, *others):
+        if said.kind in ALARMS and said.kind is not Kind.RATE:
+            platform = model.subjects[said.subject].platform
+            alarmed[platform] = max(alarmed[platform], said.at)
     failed = {said.subject for said in reports if said.kind is Kind.FAILED}
     sound: dict[str, list[Observation]] = defaultdict(list)
     found = [said for said in reports if said.subject in failed]
     for said in reports:
         if said.subject not in failed:
             sound[model.subjects[said.subject].platform].append(said)
-    for own in sound.values():
-        since = max(said.at for said in own) - FRESH / model.seconds
-        oldest = min(said.at for said in own if said.at >= since)
-        found += [retimed(said, min(said.at, oldest)) for said in own]
+    for platform, own in sound.items():
+        last_alarm = max(alarmed.values(), default=0.0) if model.shared else alarmed[platform]
+        found += [said for said in own if said.at <= last_alarm]
+        found += _together(model, [said for said in own if said.at > last_alarm])
     return found
+
+
+def _together(model: Model, reports: list[Observation]) -> list[Observation]:
+    since = max((said.at for said in reports), default=0.0) - FRESH / model.seconds
+    oldest = min((said.at for said in reports if said.at >= since), default=0.0)
+    return [retimed(said, min(said.at, oldest)) for said in reports]
 
 
 def _next_flight(view: View, cycles: Iterable[LifeCycle]) -> View:

@@ -10,6 +10,7 @@ from .flight import Flight, Witness
 from .table import is_told_in_part, why_left_out
 
 _FILES_NAMED = 3
+_FAR_ABOVE = 10
 
 _OF_COMPONENTS: dict[str, Callable[[Tally], int | bool]] = {
     "no rule watched these in flight, so they have no exposure": lambda tally: not tally.exposure,
@@ -89,6 +90,19 @@ def of_table(model: Model, counts: Counts) -> Iterator[str]:
             yield f"{called} is left out of the table, as {why}; keep it in the model. It has {laws}"
         elif is_told_in_part(component, tally):
             yield f"the table has only part of {called}; keep it in the model, and link the table with replace: true"
+
+
+def of_exposure(model: Model, counts: Counts) -> Iterator[str]:
+    """With no failure the learnt rate is ½ over the exposure, however good the part."""
+    too_short = {}
+    for key, component in components_of(model).items():
+        tally = counts.tallies[key]
+        expected = sum(law.rate for law in component.laws) / model.seconds * tally.exposure
+        too_short[full_name(*key)] = not tally.failures and 0 < expected < 0.5 / _FAR_ABOVE
+    yield from _listed(
+        f"these never failed, but were flown too little: each learnt rate is over {_FAR_ABOVE} times the model's",
+        too_short,
+    )
 
 
 def _law(count: Count) -> str:

@@ -27,6 +27,7 @@ from .spare_time import SpareTime
 
 POLL = 0.05  # seconds between looks at what time alone can change
 _PATIENCE = 0.25  # how long a CONTINUE may stand while a new concern is being worked out
+_REST = 4  # times an update's length, before one for figures that have only moved, as a fleet's rates always have
 
 
 class Worker:
@@ -71,12 +72,13 @@ class Worker:
             pass
         gc.collect()
         gc.freeze()  # a full collection of all that start-up made would hold up an advisory for tens of milliseconds
-        updated_at, really_updated_at = 0.0, 0.0
+        updated_at, really_updated_at, rested_at = 0.0, 0.0, 0.0
         while not self._stopping:
             desk.news.clear()
             with desk.lock:
                 concerns, now = desk.glance(), desk.now()
-                is_news = concerns != self._advised_on or desk.knows.revision != self._revision
+                has_moved = desk.knows.revision != self._revision
+                is_news = concerns != self._advised_on or (has_moved and time.monotonic() >= rested_at)
                 is_due = max(abs(now - updated_at), time.monotonic() - really_updated_at) >= self._period
                 situation = self._begin_update() if is_news or is_due or self._has_deadlines else None
                 if situation is None:
@@ -85,6 +87,7 @@ class Worker:
                 updated_at, really_updated_at = now, time.monotonic()
                 self._was_for_deadlines, self._has_deadlines = not (is_news or is_due), False
                 self._update(situation, concerns)
+                rested_at = time.monotonic() + min(_REST * self._update_seconds, _PATIENCE)
                 figures = desk.advisor.latest
                 self._for_diagrams.resume(has_work=figures is not None and self._foresight.follow(figures.flight))
                 self._for_deadlines.resume()

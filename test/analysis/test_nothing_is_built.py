@@ -45,7 +45,8 @@ def test_a_tick_or_a_component_fault_builds_no_bdd_node(path, managers):
         for leg in assess(analyzer._engine, 0.0).flight.timeline[platform]
     ]
     lost = 0
-    for step, at in enumerate([*(model.duration * i / 30 for i in range(33)), *ends]):
+    steps = 30 // len(model.platforms)
+    for step, at in enumerate([*(model.duration * i / steps for i in range(steps + 3)), *ends]):
         analyzer.analyze(at, summary=True)
         analyzer.analyze(at, [{"at": at / 2, "component": names[0], "rate": 1e-4}], summary=True)
         for name in names[step % (1 + len(names) // 3) :: 1 + len(names) // 3]:

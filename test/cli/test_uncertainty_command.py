@@ -8,6 +8,15 @@ import pytest
 from support import single
 from support.openpsa import call, one_event
 
+from pm_reliability import load_model
+from pm_reliability.advice.advisory import advisory
+from pm_reliability.advice.policy import decide
+from pm_reliability.analysis.engine import Engine
+from pm_reliability.analysis.figures import assess
+from pm_reliability.cli.report import risk_history, write_report
+from pm_reliability.flight.situation import Situation
+from pm_reliability.model.observation import Kind, Observation
+
 SHORTER = {"name": "short", "plans": {"p": {"phases": [{"task": "u", "duration": 1}]}}}
 
 
@@ -72,3 +81,14 @@ def test_the_report(run, model, write):
     assert [*map(float, shown)] == pytest.approx([3.667e-5, 2.5e-4], rel=0.01)
     section = text[text.index("<h2>How sure") : text.index("<h2>Importance")]
     assert ">short</text>" in section and ">mission threshold</text>" in section and "<td>v.a</td>" in section
+
+
+def test_a_flight_with_a_standing_suspicion_gets_no_band(model, tmp_path, capsys):
+    """In flight a suspicion counts as a failure, while the draws would explain it away."""
+    pytest.importorskip("matplotlib")
+    path, said = model(error_factor=3), (Observation(0.0, Kind.PROBABILITY, "p.a", 0.3),)
+    figures = assess(Engine(load_model(path)), 0.0, said)
+    result, situation = advisory(figures, decide(figures)), Situation(0.0, 0.0, observations=said)
+    write_report(tmp_path / "r.html", path, result, figures, risk_history(figures), figures.flight, situation=situation)
+    assert "With the unsure rates" not in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "a suspicion stands" in capsys.readouterr().err

@@ -67,15 +67,14 @@ def test_a_fault_that_comes_with_a_switch_builds_no_diagram():
     assert result.faults and not built
 
 
-def test_gates_that_are_heard_by_turns_count_as_heard_together():
-    """But for one that is no longer heard, and one that has failed."""
+@pytest.mark.parametrize(("failed_at", "moved"), [(97.5, {"navigation": 98.0}), (99.0, {})])
+def test_gates_that_are_heard_by_turns_count_as_heard_together(failed_at, moved):
+    """But for one that is no longer heard; and never across a fault, which a later report helps to locate."""
     data = yaml.safe_load(SURVEY.read_text())
     data["vehicles"]["scout"]["gates"] |= {name: {"or": ["gps", "camera"]} for name in ("eyes", "stale", "broken")}
-    model = model_of(data)
     heard = {"navigation": 99.5, "eyes": 98.0, "stale": 20.0, "broken": 97.0}
     view = [Observation(at, Kind.WORKING, f"uav1.{gate}") for gate, at in heard.items()]
-    view.append(Observation(99.0, Kind.FAILED, "uav1.broken"))
-    cycle = LifeCycle("uav1", start=0.0)
-    situation = situation_of(model, {"uav1": cycle}, [tuple(view)], 100.0)
+    view.append(Observation(failed_at, Kind.FAILED, "uav1.broken"))
+    situation = situation_of(model_of(data), {"uav1": LifeCycle("uav1", start=0.0)}, [tuple(view)], 100.0)
     working = {said.subject[5:]: said.at for said in situation.observations if said.kind is Kind.WORKING}
-    assert working == {**heard, "navigation": 98.0}
+    assert working == {**heard, **moved}

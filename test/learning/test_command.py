@@ -120,3 +120,9 @@ def test_memory_does_not_grow_with_a_journal(run, write):
             tracemalloc.stop()
 
     assert peak(50) + 300_000 > peak(400)
+
+
+def test_too_little_exposure_is_named(run, tmp_path):
+    fleet = flown(tmp_path, {"failing": RATE, "good": RATE, "poor": {"rate": 0.01}}, ["failing", "good", "poor"])
+    errors = run("learn", fleet.model_file, tmp_path, "-o", tmp_path / "rates.csv")[2]
+    assert "flown too little: each learnt rate is over 10 times the model's: quad.good\n" in errors

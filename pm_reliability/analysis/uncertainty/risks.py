@@ -25,7 +25,7 @@ _FAINT = 1e-100  # a draw this much less likely than others of its batch may hav
 
 
 class _Kept(NamedTuple):
-    """Within one batch of draws. Most platforms have the same answer in most plans, and a lone one the same masses."""
+    """Within one batch of draws. Most platforms have the same answer in most plans, and a few the same masses."""
 
     answers: dict[Request, Answer]
     masses: dict[tuple[Setting, frozenset[float]], Masses]
@@ -54,9 +54,9 @@ class _DrawnFlight(Flight):
         lifetimes = self.engine.lifetimes[platform]
         local = self._drawn.local(lifetimes.vehicle, lifetimes.hazards.causes)
         diagram = self.engine.store(platform).diagram(asked.checks, asked.form)
-        times = self.also.union(asked.times)
+        times = self.also.get(platform, frozenset()).union(asked.times)
         masses = self._masses.get((setting, times)) or lifetimes.masses([setting], [times], local)
-        if self.also:
+        if platform in self.also:
             self._masses[setting, times] = masses
         with np.errstate(over="ignore"):  # of `Batch.likelihood`, unused here, if the draws can hardly have survived
             return answered(diagram, [asked.times], masses, local)[0]
