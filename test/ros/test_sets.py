@@ -55,7 +55,7 @@ def test_two_faults_a_commit_and_a_write_off(rig, tmp_path):
     advisory = rig.advisory(CONTINUE, lambda one: sorted(one.acknowledged) == ["a", "b", "c"], "")
     assert (advisory.committed, advisory.unacknowledged) == (SET, [])
     assert [one.alternative for one in advisory.platforms] == ["home(a)", "cover(b,c)", "cover(b,c)"]
-    assert advisory.unreliability <= risk
+    assert advisory.unreliability <= risk * (1 + 1e-12)  # the same masses, summed in another order
     assert rig.advisory(CONTINUE, platform="c").unreliability == chance(of_c)
 
     nodes["b"].kill()
