@@ -1,5 +1,6 @@
 """Nothing that arrives stops a node, or makes it say "continue" wrongly."""
 
+import itertools
 import math
 import time
 
@@ -72,9 +73,10 @@ def test_a_node_that_falls_behind_withholds_continue_until_it_has_caught_up(rig)
     rig.advisory(CONTINUE)
     heavy = serialize_message(DiagnosticArray(status=[status(f"other {number}") for number in range(500)]))
     advisories, publisher = rig.advisories(), rig.publisher("/diagnostics", DiagnosticArray)
+    rounds = itertools.count()
 
     def is_behind():
-        for _ in range(10):
+        for _ in range(10 + next(rounds) // 20):  # the flood swells until it is too much for any machine
             publisher.publish(heavy)
         return advisories[-1].advice == UNKNOWN and "cannot keep up" in advisories[-1].reason
 
