@@ -53,8 +53,6 @@ class FlightClock:
         self.born = self._moved_at = self._heard_at = uptime()
 
     def _ros_time(self) -> float:
-        if not self.simulated:  # it is the system's then, which rclpy takes far longer to tell
-            return time.time()
         return float(self._node.get_clock().now().nanoseconds * 1e-9)
 
     def _compare(self) -> tuple[float, float]:
