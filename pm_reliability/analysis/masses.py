@@ -23,6 +23,7 @@ from .scenarios import NO_CAUSES, Local
 
 _TINY = 1e-300
 _AT_ONCE = 20_000  # members times scenarios times modes; more would not stay in the processor's cache
+_WIDE = 1000  # values in one interval, from which a step for each is quicker than `cumprod`
 
 _Item = TypeVar("_Item")
 
@@ -59,6 +60,16 @@ class _Steps(NamedTuple):
     gathered: Floats  # the constant hazard of each channel, times the interval's length
     dying: Floats  # the chance of failing in each mode
     surviving: Floats  # of each component
+
+
+def _running_product(steps: Floats) -> Floats:
+    """Along the intervals of [scenario, component, interval, member]."""
+    if steps.size < _WIDE * steps.shape[2]:
+        return steps.cumprod(2)
+    product = steps.copy()
+    for interval in range(1, steps.shape[2]):
+        product[:, :, interval] *= product[:, :, interval - 1]
+    return product
 
 
 class Lifetimes:
@@ -120,7 +131,7 @@ class Lifetimes:
                 masses[:, :, 0] *= good_until[: len(self._owner)] < 0
                 sound = np.where(good_until[self._first, None] < 0, sound, 1.0)
         steps = self._steps(members, estimates, rates, ageing, rates * at_risk, starts, span)
-        alive = sound * steps.surviving.cumprod(2)
+        alive = sound * _running_product(steps.surviving)
         np.multiply(alive[:, :, :-1].take(self._owner, 1), steps.dying[:, :, 1:], out=masses[:, :, 1:-1])
         masses[:, self._first, -1] = alive[:, :, -1]
 

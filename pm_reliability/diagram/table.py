@@ -26,6 +26,7 @@ Values = list[Floats]  # of one member of a batch: per block, [row, outcome]
 _FEWEST_ABREAST = 4
 _ABREAST = 96  # members in one pass; more would not stay in the processor's cache
 _STEP_VALUES = 1 << 22  # the most values that one step of such a pass gathers
+_SMALL_VALUES = 1 << 16  # so many stay in the cache however many members they are of
 _KEEP_VALUES = 50_000  # rows
 _LIKELY = 0.9  # up to this chance of tripping, 1 less it is as good as a pass for the chance of staying clear
 _CANCELLED = 1e-6  # a difference this much smaller than its terms is worked out again, with more digits
@@ -71,6 +72,11 @@ class Entry(NamedTuple):
 
     roots: Indices  # of those checks alone, per state of each shared component
     tripping: Mapping[int, int]  # by a module's column: how many of its states those checks read as true
+
+
+def _parts(members: int, most: int) -> Iterator[slice]:
+    size = math.ceil(members / math.ceil(members / most))
+    return (slice(first, first + size) for first in range(0, members, size))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +126,7 @@ class Diagram:
         """
         roots = self.blocks[-1].roots
         if self._is_quicker_abreast(len(masses)):
-            stages = np.concatenate([self._stages_abreast(masses[part]) for part in self._parts(len(masses))])
-            return self._between_stages(stages, masses), None
+            return self._between_stages(self._stages_abreast(masses), masses), None
         if len(masses) * self.rows > _KEEP_VALUES:
             return self._between_stages(np.array([self._values(own)[-1][roots] for own in masses]), masses), None
         kept = [self._values(own) for own in masses]
@@ -138,10 +143,6 @@ class Diagram:
     @cached_property
     def _abreast(self) -> list[Abreast]:
         return [Abreast(block, self.width) for block in self.blocks]
-
-    def _parts(self, members: int) -> Iterator[slice]:
-        size = math.ceil(members / math.ceil(members / self._most_abreast))
-        return (slice(first, first + size) for first in range(0, members, size))
 
     def _values(self, masses: Floats) -> Values:
         """Evaluate every block for one member, writing the modules' masses into `masses`."""
@@ -162,14 +163,23 @@ class Diagram:
 
     def _stages_abreast(self, masses: Floats) -> Floats:
         """[member, state of each shared component…, stage, tripped or clear]"""
-        top, own, abreast = self.blocks[-1], self._abreast[-1], masses.T.copy()
-        tripped = self._values_abreast(abreast)[-1][own.roots, 0]
-        masses[:] = abreast.T
+        top, abreast = self.blocks[-1], masses.T.copy()
+        for place, block in enumerate(self.blocks[:-1]):
+            columns = slice(block.column, block.column + block.outcomes)
+            abreast[columns] = self._at_roots(place, abreast, block.terminals)
+            masses[:, columns] = abreast[columns].T
+        tripped = self._at_roots(-1, abreast, top.terminals[:, [_TRIPPED]])[..., 0, :]
         clear = 1 - tripped
         likely = np.flatnonzero((tripped[top.roots > top.outcomes] > _LIKELY).any(0))
         if len(likely):
-            clear[..., likely] = own.values(abreast.take(likely, 1), top.terminals[:, [_CLEAR]])[own.roots, 0]
+            clear[..., likely] = self._at_roots(-1, abreast.take(likely, 1), top.terminals[:, [_CLEAR]])[..., 0, :]
         return np.moveaxis(np.stack([tripped, clear], -1), -2, 0)
+
+    def _at_roots(self, place: int, masses: Floats, terminals: Floats) -> Floats:
+        """[root…, outcome, member] of one block. A small block takes more members in one pass."""
+        block, own = self.blocks[place], self._abreast[place]
+        parts = _parts(masses.shape[1], max(self._most_abreast, _SMALL_VALUES // (block.size * block.outcomes)))
+        return np.concatenate([own.values(masses[:, part], terminals)[own.roots] for part in parts], -1)
 
     def _between_stages(self, stages: Floats, masses: Floats) -> Floats:
         tripped, clear = stages[..., _TRIPPED], stages[..., _CLEAR]
@@ -211,7 +221,7 @@ class Diagram:
         seeds = steps.reshape(*weights.shape[:2], -1)
         descents = self._descents(only_never)
         if values is None and self._is_quicker_abreast(len(masses)):
-            parts = self._parts(len(masses))
+            parts = _parts(len(masses), self._most_abreast)
             return np.concatenate([self._shifts_abreast(masses[part], seeds[part], descents) for part in parts])
         kept: Sequence[Values | None] = values or [None] * len(masses)
         return np.array([self._shifts(*member, descents) for member in zip(masses, seeds, kept, strict=True)])
