@@ -75,6 +75,10 @@ def reason_not_to_launch(figures: Figures) -> str:
     return _sentences("Do not launch.", _why_not(figures), figures)
 
 
+def reason_after_landing(figures: Figures) -> str:
+    return _sentences("The flight is over, so there is no switch to make.", _why_not(figures), figures)
+
+
 def _sentences(action: str, why: str, figures: Figures) -> str:
     alarms = faults(figures)
     return " ".join(filter(None, [action, why, f"Known: {listed(alarms)}." if alarms else ""]))

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from ..advice.advisory import Advisory, advisory
 from ..advice.choosing import InFlight
 from ..advice.orders import takers, with_work_waiting
-from ..advice.policy import CONTINUE, IN_FORCE, NO_SAFE_OPTION, UNKNOWN, Decision, acceptable, decide
-from ..advice.reason import listed, reason_not_to_launch
+from ..advice.policy import CONTINUE, IN_FORCE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN, Decision, acceptable, decide
+from ..advice.reason import listed, reason_after_landing, reason_not_to_launch
 from ..advice.sets import load_solver
 from ..analysis.engine import Engine
 from ..analysis.figures import Figures, assess
@@ -106,6 +106,8 @@ class Advisor:
                 result = _as_if_failed(result, self._advisory(suspected.figures, graver, situation), suspected)
         self.unacceptable, self.latest = decision.unacceptable, figures
         self._last = InFlight(decision.recommended, decision.advice == NO_SAFE_OPTION and not situation.grounded)
+        if self._sends_up_the_landed(result, situation):
+            result = _without_switch(result, figures)
         doubts = [*contradictions, *situation.doubts]
         if result.advice == CONTINUE:
             doubts += self._doubts_of_next_flight(situation)
@@ -174,6 +176,12 @@ class Advisor:
         figures, doubts, _ = self.assess(Situation(situation.now, 0.0, observations=situation.next_flight))
         return doubts if acceptable(figures) else [Reason.NEXT_FLIGHT.doubt(figures.unreliability)]
 
+    def _sends_up_the_landed(self, result: Advisory, situation: Situation) -> bool:
+        """Once all have finished. While others fly on, such a switch is how the fleet gives up lost work."""
+        if situation.next_flight is None or not result.switches:
+            return False
+        return self._switching(result, situation) <= situation.landed
+
     def _left_out(self, result: Advisory, situation: Situation) -> list[str]:
         named = [platform for name in result.switches for platform in switch_called(self.engine.model, name).plans]
         switching = self._switching(result, situation)
@@ -222,6 +230,11 @@ def _as_if_failed(plain: Advisory, supposed: Advisory, suspected: Suspected) -> 
         unreliability=max(plain.unreliability, suspected.chance * supposed.unreliability),
         reason=f"{reason} {why} Known: {listed(plain.faults)}.",
     )
+
+
+def _without_switch(result: Advisory, figures: Figures) -> Advisory:
+    advice = UNKNOWN if result.advice == RECONFIGURE else result.advice
+    return replace(result, advice=advice, recommended=None, switches=[], reason=reason_after_landing(figures))
 
 
 def _words(observations: Iterable[Observation]) -> str:

@@ -127,6 +127,15 @@ def test_a_landed_vehicle_may_be_switched_off_while_others_fly():
     assert fleet.said().advice == "unknown"
 
 
+def test_once_all_have_landed_none_is_told_to_switch():
+    fleet = flying(pair(together=True))
+    fleet.wait(1000, step=4), fleet.tell("uav1", "failed", "camera"), fleet.wait(2)
+    fleet.tell("uav1", "finished"), fleet.wait(2)
+    assert fleet.said().advice != "continue"
+    fleet.tell("uav2", "finished"), fleet.wait(2)
+    assert (fleet.said().advice, fleet.said().recommended) == ("unknown", None)
+
+
 def test_what_a_vehicle_is_told_of_others_reaches_them():
     fleet = flying(HANDOVER)
     fleet.tell("lead", "switch", "hand_over"), fleet.tell("lead", "failed", "link"), fleet.wait(4)

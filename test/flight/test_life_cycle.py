@@ -33,6 +33,16 @@ def test_a_reported_last_phase_does_not_last_for_ever():
     assert [flown.advisory(now).advice for now in (339, 341)] == ["continue", "unknown"]
 
 
+def test_a_vehicle_that_came_home_with_no_commit_is_not_sent_up_again():
+    flown = Flown()
+    flown.tell(1000, "failed", "camera")
+    assert flown.advisory(1000).recommended == "return_home"
+    flown.tell(1300, "finished")
+    advisory = flown.advisory(1301)
+    assert (advisory.advice, advisory.recommended, advisory.switches, advisory.lost) == ("unknown", None, [], True)
+    assert advisory.reason.startswith("The flight is over")
+
+
 @pytest.mark.parametrize("by", ["start", "its first phase"])
 def test_the_next_flight_has_the_whole_plan_ahead(by):
     flown = Flown()
