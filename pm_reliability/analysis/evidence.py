@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ..model.lifetime import Component
@@ -23,6 +23,7 @@ class Evidence:
     def __init__(self, model: Model, observations: Iterable[Observation], at: float) -> None:
         self.observations = standing(observations, at)
         self.progress: list[Observation] = []
+        self.starts: Mapping[str, float] = {}  # see earlier_use.py
         causes = []
         components: dict[str, list[Report]] = defaultdict(list)
         gates: dict[str, list[Report]] = defaultdict(list)

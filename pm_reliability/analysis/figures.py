@@ -15,6 +15,7 @@ from ..model.observation import Observation
 from ..model.timeline import Timeline, timeline
 from .answers import Answer
 from .cases import with_times
+from .earlier_use import allow_for_use
 from .engine import Also, Engine
 from .evidence import Evidence
 from .fleet import Joint
@@ -30,6 +31,7 @@ class Staggering(NamedTuple):
     head_start: float = 0.0  # that the mission, and so each cause's window, has over time 0
     landed: frozenset[str] = frozenset()  # these sit out an alternative that names others too
     unlocated: frozenset[str] = frozenset()  # their positions came in a stream, which has stopped
+    is_used: bool = False  # the parts are real ones, which can have failed before the start
 
     def switching(self, plans: Mapping[str, Plan]) -> Mapping[str, Plan]:
         return {platform: plan for platform, plan in plans.items() if platform not in self.landed} or plans
@@ -193,6 +195,9 @@ def assess(
     """The figures of the plan in force at `at`."""
     evidence = Evidence(engine.model, observations, at)
     legs = timeline(engine.model, evidence.progress, at, staggering.delays, staggering.unlocated, engine.tracks)
+    if staggering.is_used and evidence.gates:
+        starts = {platform: first_start(legs[platform]) for platform in engine.scope if platform in evidence.gates}
+        allow_for_use(engine.model, evidence, starts)
     also = _times_asked(engine, legs, at)
     return _figures(Flight(engine, evidence, at, legs, {}, also, staggering.head_start), staggering)
 

@@ -14,7 +14,7 @@ from dataclasses import replace
 
 from ..model import tree
 from ..model.observation import ALARMS, GOOD_REPORTS, Contradiction, Observation
-from .evidence import Evidence
+from .earlier_use import evidence_of
 from .flight import Flight, Survived
 from .questions import question
 
@@ -68,7 +68,8 @@ def _keep_in_order(flight: Flight, platforms: Sequence[str]) -> dict[tuple[str, 
 def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
     """Name as few observations as will do."""
     model, evidence = flight.engine.model, flight.evidence
-    reports = {report.said: report.subject for platform in platforms for report in evidence.about(platform)}
+    observed = set(evidence.observations)
+    reports = {said: subject for name in platforms for subject, said in evidence.about(name) if said in observed}
 
     def under_gates(observations: Sequence[Observation]) -> set[tuple[str, str]]:
         gates = [reports[o] for o in observations if o in reports and reports[o].is_gate]
@@ -80,7 +81,7 @@ def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
 
     def impossible(left_out: set[Observation]) -> bool:
         rest = [observation for observation in evidence.observations if observation not in left_out]
-        trial = replace(flight, evidence=Evidence(model, rest, flight.at))
+        trial = replace(flight, evidence=evidence_of(model, rest, flight.at, evidence.starts))
         return trial.ask({platform: question(trial.observed(platform)) for platform in platforms}).total == 0
 
     # An alarm on a component is never left out: without it, a gate that it explains would seem to be at fault.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..advice.until import Steps, deadline
 from ..advice.way_out import WayOut
-from ..analysis.evidence import Evidence
+from ..analysis.earlier_use import evidence_of
 from ..analysis.figures import Figures
 from ..model.geography import Point, distance, east_north, moved
 from ..model.leg import current_leg
@@ -64,7 +64,7 @@ def _worse(figures: Figures, margin: Drift, way: WayOut) -> Figures:
     observations = list(map(worse, flight.evidence.observations))
     if observations == flight.evidence.observations:
         return figures
-    evidence = Evidence(model, observations, flight.at)
+    evidence = evidence_of(model, observations, flight.at, flight.evidence.starts)
     return replace(figures, flight=replace(flight, evidence=evidence)).later(flight.at)
 
 

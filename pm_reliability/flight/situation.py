@@ -17,7 +17,6 @@ from .gravest import TIME_OF, View, gravest
 from .life_cycle import LifeCycle, Stage, retimed, time_since
 from .schedule import as_flown
 
-_INSTANT = 1e-3  # seconds
 _UNLOCATED = "the position of {} is lost, so its way home is taken to be growing"
 
 
@@ -49,7 +48,7 @@ class Situation:
 
     @property
     def staggering(self) -> Staggering:
-        return Staggering(self.delays, self.head_start, self.landed, self.unlocated)
+        return Staggering(self.delays, self.head_start, self.landed, self.unlocated, is_used=True)
 
     @property
     def rests_on_figures_alone(self) -> bool:
@@ -181,12 +180,8 @@ def _from_their_starts(
     of_gates: list[Observation] = []
     for said in view:
         at, subject = said.at, subjects.get(said.subject)
-        if subject and subject.platform in begins:
-            earliest = begins[subject.platform]
-            if subject.is_gate and said.kind is Kind.FAILED:  # its inputs need an instant in which to fail
-                earliest += _INSTANT
-            if at < earliest:
-                at = earliest
+        if subject and subject.platform in begins and at < begins[subject.platform]:
+            at = begins[subject.platform]
         (of_gates if subject and subject.is_gate else observations).append(retimed(said, mission_time(at)))
     return observations + _in_step(model, of_gates, observations)
 

@@ -5,7 +5,7 @@ import math
 import random
 
 import pytest
-from support import CASES, model_of, single
+from support import CASES, SURVEY, model_of, single
 from support.flights import ERROR, MODEL, OK, WARN, Flown
 
 from pm_reliability import Analyzer, load_model
@@ -133,11 +133,13 @@ def test_a_milder_rule_does_not_cancel_a_graver():
 
 
 def test_a_fault_that_nothing_explains_is_never_continue():
-    flown = Flown(wait=True)
+    perfect = SURVEY.read_text().replace("gps: {rate: 2e-3 /h}", "gps: {rate: 0}")
+    flown = Flown(model=model_of(perfect), wait=True)
     flown.tell(0, "failed", "navigation")
     assert flown.advisory(0).advice == "unknown"
     flown.vehicle.start(5)
-    assert flown.advisory(6).advice == "reconfigure"
+    advisory = flown.advisory(6)
+    assert advisory.advice == "unknown" and "nothing in the model can explain this" in advisory.reason
 
 
 @pytest.mark.parametrize("order", [("noisy", "jammed"), ("jammed", "noisy")])
