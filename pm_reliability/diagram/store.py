@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Collection, Sequence
 from functools import cached_property
 
@@ -18,6 +19,7 @@ from .table import Diagram
 
 ENTRY_LIMIT = 100_000_000  # table entries kept for one vehicle type, of 8 bytes each
 _DIAGRAM_LIMIT = 2000
+_IDLE = 60.0  # real seconds without a question, after which a diagram for reports on gates has had its moment
 
 
 class Store:
@@ -30,6 +32,7 @@ class Store:
         )
         self.diagrams: dict[tuple[Checks, Form], Diagram] = {}
         self._unused: set[Checks] = set()  # built on speculation, for a moment that will pass
+        self._of_reports: dict[Diagram, float] = {}  # those that check a report on a gate, and when each was last used
         self._lock = threading.Lock()
 
     @cached_property
@@ -40,7 +43,7 @@ class Store:
 
     def reorder(self, order: Sequence[str]) -> None:
         self.order = list(order)
-        self.diagrams = {}
+        self.diagrams, self._of_reports = {}, {}
 
     @property
     def entries(self) -> int:
@@ -60,10 +63,18 @@ class Store:
         self._unused.add(checks)
 
     def drop_unused(self, but: Collection[Checks]) -> None:
+        """Those that were built for now in vain, and those for reports on gates that are no longer used."""
         with self._lock:
-            for checks in self._unused.difference(but):
-                self._unused.discard(checks)
-                self.diagrams.pop((checks, Form.STAGED), None)
+            long_ago = time.monotonic() - _IDLE
+            for key, diagram in list(self.diagrams.items()):
+                checks = key[0]
+                is_idle = self._of_reports.get(diagram, long_ago) < long_ago
+                if (is_idle or checks in self._unused) and checks not in but:
+                    self._drop(key)
+
+    def _drop(self, key: tuple[Checks, Form]) -> None:
+        self._unused.discard(key[0])
+        self._of_reports.pop(self.diagrams.pop(key), None)
 
     def diagram(self, checks: Checks, form: Form = Form.STAGED) -> Diagram:
         if self._unused:
@@ -77,8 +88,15 @@ class Store:
             with self._lock:
                 # The newest go first: the oldest were compiled before flight, and the plan needs them.
                 while self.diagrams and (len(self.diagrams) >= _DIAGRAM_LIMIT or self.entries > ENTRY_LIMIT):
-                    self.diagrams.popitem()
-                self.diagrams[checks, form] = diagram
+                    self._drop(next(reversed(self.diagrams)))
+                diagram = self.diagrams.setdefault((checks, form), diagram)
+                tops = self.vehicle.tasks.values()
+                if not all(check.trips_if and check.tree in tops for check in checks):
+                    self._of_reports[diagram] = time.monotonic()
+        elif diagram in self._of_reports:
+            with self._lock:
+                if diagram in self._of_reports:  # another thread may have dropped it
+                    self._of_reports[diagram] = time.monotonic()
         return diagram
 
     def too_large(self, checks: Checks, need: str) -> LimitError:

@@ -1,5 +1,7 @@
 """What a node compiles between advisories is what the next fault needs."""
 
+import math
+
 import pytest
 import yaml
 from support import SURVEY, model_of
@@ -25,7 +27,7 @@ class Watched:
         self.fleet.nodes["uav1"] = Vehicle(MODEL, "uav1", rules, Identity(run=9))
         self.fleet.start("uav1")
         engine = Engine(MODEL, [name] if name else None)
-        self._advisor, self._store = Advisor(engine), engine.store("uav1")
+        self._advisor, self.store = Advisor(engine), engine.store("uav1")
         self._foresight = Foresight(engine, self.fleet.nodes[name].gates)
 
     def advise(self, seconds, **levels):
@@ -34,9 +36,9 @@ class Watched:
         fleet.time += seconds
         fleet.nodes["uav1"].hear(diagnostics(levels or {"camera": OK, "fix": OK}), fleet.now("uav1"))
         fleet.wait(0.2, 0.1)
-        before = len(self._store.diagrams)
+        before = len(self.store.diagrams)
         result = self._advisor.advise(fleet.nodes[self._name].situation(fleet.now(self._name))).advisory
-        built = len(self._store.diagrams) - before
+        built = len(self.store.diagrams) - before
         self._foresight.follow(self._advisor.latest.flight)
         while self._foresight.compile_needed() or self._foresight.compile_spare():
             pass
@@ -65,6 +67,20 @@ def test_a_fault_that_comes_with_a_switch_builds_no_diagram():
     node.fleet.tell("uav1", "switch", "land_now")
     result, built = node.advise(1, fix=ERROR)
     assert result.faults and not built
+
+
+def test_the_gates_diagrams_of_a_phase_go_once_it_is_well_past(monkeypatch):
+    def kept_at_the_end(idle):
+        monkeypatch.setattr("pm_reliability.diagram.store._IDLE", idle)
+        node = Watched("uav1", "subject: navigation")
+        for seconds in (10, 700, 1800, 520):  # one advisory in each phase
+            node.advise(seconds)
+        assert node.advise(1, fix=ERROR)[1] == 0
+        return set(node.store.diagrams)
+
+    soon, never = kept_at_the_end(0.0), kept_at_the_end(math.inf)
+    assert soon < never
+    assert all("navigation" in [check.tree for check in checks] for checks, _ in never - soon)
 
 
 @pytest.mark.parametrize(("failed_at", "moved"), [(97.5, {"navigation": 98.0}), (99.0, {})])
