@@ -107,9 +107,15 @@ class Hazards:
 
     def breaks(self, exposure: Exposure) -> list[float]:
         """The times at which some hazard changes its form, reports aside."""
-        times = [exposure.start, *(exposure.start + knot for knot in self._knots)]
-        times += [time for _, start, end in exposure.tasks for time in (start, end)]
-        return times + [time for windows in exposure.windows for window in windows for time in window]
+        times = [exposure.start]
+        for knot in self._knots:
+            times.append(exposure.start + knot)
+        for _, start, end in exposure.tasks:
+            times += start, end
+        for windows in exposure.windows:
+            for window in windows:
+                times += window
+        return times
 
     def estimates(self, exposure: Exposure, reports: Sequence[Report]) -> dict[int, list[Estimate]]:
         """For each mode that has an endurance."""

@@ -239,8 +239,10 @@ class Lifetimes:
     def _competing(self, hazard: Floats) -> tuple[Floats, Floats, Floats]:
         """The chance of each mode if their hazards are in proportion; and each component's, to survive and to fail."""
         total = self._rows.by_component(hazard)
-        failing = -np.expm1(-total)
-        dying = (failing / np.maximum(total, _TINY)).take(self._owner, 1)
+        failing = np.negative(total)
+        np.negative(np.expm1(failing, out=failing), out=failing)
+        per_hazard = np.maximum(total, _TINY)
+        dying = np.divide(failing, per_hazard, out=per_hazard).take(self._owner, 1)
         dying *= hazard
         return dying, 1 - failing if total.max() < 1 else np.exp(-total), failing
 

@@ -22,6 +22,7 @@ class _Group(NamedTuple):
     rows: slice
     children: Indices  # [edge, row]
     sets: Indices  # [edge, row]: of the states that take the edge
+    ends_at_once: bool  # each row's first edge leads to the first outcome
 
 
 class _Pull(NamedTuple):
@@ -81,9 +82,8 @@ class Abreast:
             for first, stop in pairwise([0, *np.flatnonzero(np.diff(counts[order])) + 1, len(order)]):
                 own_sets, own_children = sets.T[order[first:stop]], children.T[order[first:stop]]
                 below, taken = (own[own_sets >= 0].reshape(stop - first, -1).T for own in (own_children, own_sets))
-                self._groups.append(
-                    _Group(slice(row + first, row + stop), self._numbers[below].copy(), known + taken.copy())
-                )
+                rows, ends_at_once = slice(row + first, row + stop), bool((below[0] == 1).all())
+                self._groups.append(_Group(rows, self._numbers[below].copy(), known + taken.copy(), ends_at_once))
             sizes.append(states.sum(1))
             columns.append(column + states.nonzero()[1])
             known += len(states)
@@ -95,9 +95,22 @@ class Abreast:
         values = np.empty((self._block.size, terminals.shape[1], masses.shape[1]))
         values[: len(terminals)] = terminals[:, :, None]
         chances = self._sets @ masses
-        for rows, children, sets in self._groups:
+        if terminals.shape[1] == 1:
+            self._fill_one_outcome(values[:, 0], chances, is_first=bool(terminals[1, 0] == 1))
+            return values
+        for rows, children, sets, _ in self._groups:
             np.einsum("erom,erm->rom", values.take(children, 0), chances.take(sets, 0), out=values[rows])
         return values
+
+    def _fill_one_outcome(self, values: Floats, chances: Floats, is_first: bool) -> None:
+        """Most of a fleet's time is spent here. An edge that leads straight to that outcome is worth its chance."""
+        for rows, children, sets, ends_at_once in self._groups:
+            flow, rest = chances.take(sets, 0), int(is_first and ends_at_once)
+            flow[rest:] *= values.take(children[rest:], 0)
+            if len(flow) == 2:
+                np.add(flow[0], flow[1], out=values[rows])
+            else:
+                np.add.reduce(flow, 0, out=values[rows])
 
     def add_shifts(self, wanted: Wanted, masses: Floats, values: Floats, seeds: Floats, shifts: Floats) -> None:
         """As `Descent.add_shifts`."""
@@ -114,7 +127,7 @@ class Abreast:
     @cached_property
     def _pulls(self) -> list[_Pull]:
         groups = self._groups
-        parents = np.concatenate([np.tile(np.arange(rows.start, rows.stop), len(sets)) for rows, _, sets in groups])
+        parents = np.concatenate([np.tile(np.arange(one.rows.start, one.rows.stop), len(one.sets)) for one in groups])
         children = np.concatenate([group.children.ravel() for group in groups])
         sets = np.concatenate([group.sets.ravel() for group in groups])
         order = children.argsort(kind="stable")
