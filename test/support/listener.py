@@ -7,14 +7,14 @@ from pm_reliability.msg import Advisory
 
 
 def first_advisory(domain, topic):
-    """The first one that holds a risk."""
+    """The first one that holds a risk. A node that is slow to compile says so before that."""
     context = rclpy.Context()
     rclpy.init(args=[], context=context, domain_id=domain)
     node = rclpy.create_node("listener", context=context)
     heard = rclpy.Future()
 
     def hear(advisory):
-        if advisory.unreliability > 0 and not heard.done():
+        if advisory.platforms and not heard.done():
             heard.set_result(advisory)
 
     try:
