@@ -19,8 +19,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
 from support.random_fleets import figures_of, random_fleet
 
-from pm_reliability.advice import sets
-from pm_reliability.advice.policy import CONTINUE, RECONFIGURE, decide
+from pm_reliability.decision import sets
+from pm_reliability.decision.policy import CONTINUE, RECONFIGURE, decide
 
 BACK = [{"task": "descend", "duration": 431}, {"task": "land", "duration": 60}]
 WITH_ROLES = [

@@ -25,12 +25,12 @@ from support.rig import CONTINUE, ERROR, OK, Rig, command, eventually, status
 
 from pm_reliability import load_model, msg
 from pm_reliability.analysis.engine import Engine
-from pm_reliability.flight.advisor import Advisor
+from pm_reliability.decision.advisor import Advisor
 from pm_reliability.flight.participant import Identity
-from pm_reliability.flight.restart import Anchor
-from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.flight.vehicle.vehicle import Vehicle
 from pm_reliability.formats.logs.journal import Header
 from pm_reliability.formats.logs.journal_keeper import Journal
+from pm_reliability.formats.logs.restart import Anchor
 from pm_reliability.model.geography import Point, moved
 from pm_reliability.model.observation import Kind, Observation
 from pm_reliability.ros.clock import boot, uptime

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
 
-from .advice.advisory import Advisory, advisory, with_breakdown
-from .advice.next_failure import NextFailure, next_failures
-from .advice.policy import decide
-from .advice.sets import load_solver
-from .advice.until import with_until
 from .analysis.engine import Engine
 from .analysis.figures import Figures, assess
 from .analysis.importance import Importance, importance
 from .analysis.prepare import after_switches, compile_each, compile_spare, needed
+from .deadline.until import with_until
+from .decision.advisory import Advisory, advisory, with_breakdown
+from .decision.next_failure import NextFailure, next_failures
+from .decision.policy import decide
+from .decision.sets import load_solver
 from .formats import quantities
 from .formats.cache_files import cache_folder, load_cache
 from .formats.document import collector_paused

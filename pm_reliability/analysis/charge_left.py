@@ -34,10 +34,10 @@ def _charges(model: Model, evidence: Evidence, platform: str, legs: Legs, at: fl
         law = component.endurance("")
         if law is None:
             continue
-        reports = [said for subject, said in evidence.components.get(platform, ()) if subject.name == name]
-        if any(said.kind is Kind.FAILED for said in reports):
+        reports = [report for subject, report in evidence.components.get(platform, ()) if subject.name == name]
+        if any(report.kind is Kind.FAILED for report in reports):
             continue
-        readings = [said for said in reports if said.kind is Kind.REMAINING]
+        readings = [report for report in reports if report.kind is Kind.REMAINING]
         found = estimates(law, start, readings, 0.0)
         left, sd = law.mean, law.sd
         if found:

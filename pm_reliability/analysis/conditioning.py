@@ -68,14 +68,14 @@ def _bound(hazards: Hazards, member: Member, good_until: Floats, failed_by: Floa
     """Narrow the time in which each mode can have occurred. Returns the components whose reports say more."""
     modes, components = hazards.modes, hazards.components
     stepwise, alarmed = set(), set()
-    for (_, name, part, _), said in member.reports:
-        kind = said.kind
+    for (_, name, part, _), observation in member.reports:
+        kind = observation.kind
         if kind in GOOD_REPORTS or kind is Kind.FAILED:
             for row, mode in enumerate(components[name].modes, modes[name].start):
                 if kind is Kind.FAILED:
-                    failed_by[row] = min(failed_by[row], said.at) if part in ("", mode) else -math.inf
+                    failed_by[row] = min(failed_by[row], observation.at) if part in ("", mode) else -math.inf
                 elif not part or part == mode:
-                    good_until[row] = said.at
+                    good_until[row] = observation.at
         elif kind is not Kind.RATE:
             stepwise.add(name)
         if kind not in GOOD_REPORTS:

@@ -32,7 +32,7 @@ def allow_for_use(model: Model, evidence: Evidence, starts: Mapping[str, float])
     suspects: dict[Subject, None] = {}
     for platform, start in starts.items():
         reports = evidence.gates.get(platform, ())
-        early = [fault for fault in reports if fault.said.kind is Kind.FAILED and fault.said.at <= start]
+        early = [fault for fault in reports if fault.observation.kind is Kind.FAILED and fault.observation.at <= start]
         for fault in early:
             suspects.update(dict.fromkeys(_suspects(model, evidence, fault)))
             reports = tuple(report for report in reports if not _is_overtaken(report, fault))
@@ -45,7 +45,11 @@ def allow_for_use(model: Model, evidence: Evidence, starts: Mapping[str, float])
 
 def _is_overtaken(report: Report, fault: Report) -> bool:
     """No time passes for the parts before the start, so the gate's working earlier would contradict its fault."""
-    return report.subject == fault.subject and report.said.kind is Kind.WORKING and report.said.at <= fault.said.at
+    return (
+        report.subject == fault.subject
+        and report.observation.kind is Kind.WORKING
+        and report.observation.at <= fault.observation.at
+    )
 
 
 def _suspects(model: Model, evidence: Evidence, fault: Report) -> list[Subject]:
@@ -53,18 +57,20 @@ def _suspects(model: Model, evidence: Evidence, fault: Report) -> list[Subject]:
     platform, gate = fault.subject.whole
     gates = model.platforms[platform].gates
     known = [
-        (subject, said)
-        for subject, said in evidence.about(platform)
-        if not subject.is_gate and said.at <= fault.said.at and said.kind not in (Kind.RATE, Kind.REMAINING)
+        (subject, report)
+        for subject, report in evidence.about(platform)
+        if not subject.is_gate and report.at <= fault.observation.at and report.kind not in (Kind.RATE, Kind.REMAINING)
     ]
-    failed = {name for subject, said in known if said.kind is Kind.FAILED for name in (subject.name, subject.local)}
+    failed = {name for subject, report in known if report.kind is Kind.FAILED for name in (subject.name, subject.local)}
     if gate in tree.true_nodes(gates, [gate], failed):
         return []
     reported = {subject.name for subject, _ in known}
     own = model.platforms[platform].components
     names = [name for name in tree.components(gates, [gate]) if name not in reported]
     # Once the mission is under way, a shared component has had time of its own in which to fail.
-    return [Subject(platform if name in own else "", name) for name in names if name in own or fault.said.at == 0]
+    return [
+        Subject(platform if name in own else "", name) for name in names if name in own or fault.observation.at == 0
+    ]
 
 
 def _chances(model: Model, whole: Subject) -> Iterator[Report]:

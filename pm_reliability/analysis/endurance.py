@@ -31,13 +31,13 @@ def estimates(law: Endurance, start: float, reports: Sequence[Observation], rese
     """Each replaces those before it. The share `reserve` of each mean is not counted on. A reported rate is none."""
     least = _SHARPEST * law.mean
     found = [Estimate(start, start + law.mean * (1 - reserve), max(law.sd, least))] if start < math.inf else []
-    for said in reports:
-        if said.kind is Kind.REMAINING:
-            sd = max(said.sd or law.sd * said.value / law.mean, least)
-            held_back = reserve * max(said.value, _NOISY * law.mean)
-            estimate = Estimate(said.at, said.at + max(said.value - held_back, 0.0), sd)
-        elif said.kind is Kind.FROZEN:
-            estimate = Estimate(said.at, said.at, math.inf)
+    for report in reports:
+        if report.kind is Kind.REMAINING:
+            sd = max(report.sd or law.sd * report.value / law.mean, least)
+            held_back = reserve * max(report.value, _NOISY * law.mean)
+            estimate = Estimate(report.at, report.at + max(report.value - held_back, 0.0), sd)
+        elif report.kind is Kind.FROZEN:
+            estimate = Estimate(report.at, report.at, math.inf)
         else:
             continue
         found.append(estimate)

@@ -10,8 +10,8 @@ from functools import cached_property, lru_cache
 from ..diagram.flatten import check_cases
 from ..diagram.store import Store
 from ..diagram.table import Diagram
-from ..model.casting import own_alternatives
 from ..model.mission import Alternative, Model, Subject
+from ..model.roles import own_alternatives
 from ..model.timeline import KeptTracks
 from .answers import Answer, Request, answered
 from .masses import Lifetimes, Masses, Setting

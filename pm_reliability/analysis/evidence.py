@@ -13,7 +13,7 @@ from ..model.observation import GOOD_REPORTS, OF_PLATFORMS, Contradiction, Kind,
 
 class Report(NamedTuple):
     subject: Subject
-    said: Observation
+    observation: Observation
 
 
 Reports = tuple[Report, ...]
@@ -43,7 +43,7 @@ class Evidence:
 
     def failed(self, platform: str) -> frozenset[str]:
         """The events and gates that are reported failed, by their names inside a platform's vehicle."""
-        down = (subject for subject, said in self.about(platform) if said.kind is Kind.FAILED)
+        down = (subject for subject, report in self.about(platform) if report.kind is Kind.FAILED)
         return frozenset(name for subject in down for name in (subject.name, subject.local))
 
     def about(self, platform: str) -> Reports:
@@ -56,24 +56,24 @@ def check_consistent(component: Component, reports: Iterable[Report]) -> None:
     possible = set(component.modes)  # once it is known to have failed
     failures: list[Observation] = []
     state: Observation | None = None
-    for subject, said in reports:
+    for subject, report in reports:
         named = {subject.part} if subject.part else set(component.modes)
-        suspect = said.kind in (Kind.PROBABILITY, Kind.FROZEN)
-        if said.kind is Kind.STATE and component.markov:
-            if failures or (state and said.label not in component.markov.reachable(state.label)):
-                raise Contradiction([*(failures or filter(None, [state])), said])
-            state = said
+        suspect = report.kind in (Kind.PROBABILITY, Kind.FROZEN)
+        if report.kind is Kind.STATE and component.markov:
+            if failures or (state and report.label not in component.markov.reachable(state.label)):
+                raise Contradiction([*(failures or filter(None, [state])), report])
+            state = report
             continue
-        if said.kind is Kind.FAILED or (suspect and said.value == 1):
+        if report.kind is Kind.FAILED or (suspect and report.value == 1):
             possible &= named
-        elif failures and said.kind in GOOD_REPORTS:
+        elif failures and report.kind in GOOD_REPORTS:
             possible -= named
         elif failures and suspect:
-            if possible <= named or (said.value > 0 and not possible & named):
-                raise Contradiction([*failures, said])
+            if possible <= named or (report.value > 0 and not possible & named):
+                raise Contradiction([*failures, report])
             continue
         else:
             continue
-        failures.append(said)
+        failures.append(report)
         if not possible:
             raise Contradiction(failures)

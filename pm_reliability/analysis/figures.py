@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ..model.casting import switches_called
 from ..model.leg import first_start
 from ..model.mission import Alternative, Plan
 from ..model.observation import Observation
+from ..model.roles import switches_called
 from ..model.timeline import Timeline, timeline
 from .answers import Answer
 from .cases import with_times

@@ -63,9 +63,12 @@ class Flight:
         reports = self.evidence.gates.get(platform)
         if not reports:
             return []
-        failed = {subject for subject, said in reports if said.kind is Kind.FAILED}
+        failed = {subject for subject, observation in reports if observation.kind is Kind.FAILED}
         reports = tuple(sorted(reports, key=lambda report: (report.subject in failed, report.subject)))
-        return [(said.at, Check(subject.name, trips_if=said.kind is Kind.WORKING)) for subject, said in reports]
+        return [
+            (observation.at, Check(subject.name, trips_if=observation.kind is Kind.WORKING))
+            for subject, observation in reports
+        ]
 
     def past(self, platform: str) -> list[Timed]:
         """The checks that rule out every history but those that fit the flight so far."""

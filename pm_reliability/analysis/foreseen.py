@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from ..diagram.checks import Checks
-from ..model.casting import castable
 from ..model.handover import with_work
 from ..model.mission import Alternative, Model, Phase
+from ..model.roles import eligible
 from ..model.route import Work
 from .questions import structure
 
@@ -62,7 +62,7 @@ class Foreseen:
 
     def _parts(self, platform: str) -> Iterator[Part]:
         for template in self._templates:
-            roles = [role for role, _ in template.roles if castable(self._model, template, role, [platform])]
+            roles = [role for role, _ in template.roles if eligible(self._model, template, role, [platform])]
             yield from ((template, name) for name in (*roles, platform) if name in template.plans)
 
     def _work_of(self, giver: str, phase: Phase) -> Work:

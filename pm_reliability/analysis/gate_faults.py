@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..diagram.checks import Check, Checks
-from ..model.mission import Phase, Vehicle
+from ..model.mission import Phase, VehicleType
 from .flight import Flight
 from .foreseen import Foreseen, Part, around
 from .questions import Timed, ahead, question
@@ -51,7 +51,7 @@ def for_gates(
 
 
 class _Reports:
-    def __init__(self, vehicle: Vehicle, settled: Sequence[Timed], renewed: Sequence[str]) -> None:
+    def __init__(self, vehicle: VehicleType, settled: Sequence[Timed], renewed: Sequence[str]) -> None:
         """`settled` are the checks whose times will not change. The gates in `renewed` are reported again and again."""
         self._vehicle = vehicle
         self._settled = [check for _, check in sorted(settled, key=lambda timed: timed[0])]

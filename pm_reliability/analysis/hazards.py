@@ -121,7 +121,7 @@ class Hazards:
         """For each mode that has an endurance."""
         found = {}
         for row, (name, mode, law) in self._endurances.items():
-            own = [said for subject, said in reports if subject.name == name and subject.part in ("", mode)]
+            own = [report for subject, report in reports if subject.name == name and subject.part in ("", mode)]
             found[row] = estimates(law, exposure.start, own, exposure.reserve)
         return found
 
@@ -142,15 +142,15 @@ class Hazards:
             rates[:, : len(self.laws)] *= local.rate_factors[:, :, None, None]
         stressed = ageing.copy()
         for place, member in enumerate(members):
-            for subject, said in member.reports:
-                if said.kind is Kind.RATE or said.kind is Kind.FROZEN:
-                    rows, later = self._replaced(subject), slice(member.after(said.at), None)
+            for subject, report in member.reports:
+                if report.kind is Kind.RATE or report.kind is Kind.FROZEN:
+                    rows, later = self._replaced(subject), slice(member.after(report.at), None)
                     own = rates[..., place]
                     own[:, rows, later] = 0.0
                     ageing[rows, later, place] = False
-                    stressed[rows, later, place] = said.kind is Kind.RATE
-                    if said.kind is Kind.RATE:
-                        own[:, :, later] += said.value * self._channels(subject)[:, None]
+                    stressed[rows, later, place] = report.kind is Kind.RATE
+                    if report.kind is Kind.RATE:
+                        own[:, :, later] += report.value * self._channels(subject)[:, None]
         if len(self.stressed):
             rates[:, self.stressed] += self._added(members, starts, local.on) * stressed[self.stressed]
         return rates, ageing

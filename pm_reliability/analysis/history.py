@@ -37,32 +37,35 @@ class History:
             moved = (self.alive[:, None] @ steps[:, interval])[:, 0]
             self.alive = moved[:, :working]
             self.failed[:, :, interval] += moved[:, working:]
-            while waiting and interval_of[waiting[-1].said.at] == interval:
+            while waiting and interval_of[waiting[-1].observation.at] == interval:
                 self._apply(waiting.pop(), interval)
 
     def _apply(self, report: Report, now: int) -> None:
-        subject, said = report
+        subject, observation = report
         named = np.array([subject.part in ("", mode) for mode in self._component.modes])
-        if said.kind is Kind.FAILED:
+        if observation.kind is Kind.FAILED:
             self._possible &= named
             self._failed_by = min(self._failed_by, now)
             self._condition(self._failed_in(named, now))
-        elif said.kind in GOOD_REPORTS:
+        elif observation.kind in GOOD_REPORTS:
             self._good_until[named] = now
             self._possible &= ~named | (self._failed_by > now)
             self._condition(self._not_failed_in(named, now))
-        elif said.kind is Kind.STATE and self._component.markov:
-            self._state = self._component.markov.working.index(said.label)
+        elif observation.kind is Kind.STATE and self._component.markov:
+            self._state = self._component.markov.working.index(observation.label)
             self._good_until[:] = now
             chance, certain = self.alive[:, self._state], self._working()
             self._condition((chance, *certain))
-        elif said.kind is not Kind.RATE:
+        elif observation.kind is not Kind.RATE:
             _, _, failed = self._failed_in(named, now)
             _, alive, other = self._not_failed_in(named, now)
-            if said.kind is Kind.FROZEN:  # constant from the start, or from the last time it was seen working
+            if observation.kind is Kind.FROZEN:  # constant from the start, or from the last time it was seen working
                 shares, failed = failed.sum(2), np.zeros_like(failed)
                 failed[:, np.arange(len(named)), np.minimum(self._good_until + 1, now)] = shares
-            self.alive, self.failed = (1 - said.value) * alive, said.value * failed + (1 - said.value) * other
+            self.alive, self.failed = (
+                (1 - observation.value) * alive,
+                observation.value * failed + (1 - observation.value) * other,
+            )
 
     def _condition(self, part: tuple[Floats, Floats, Floats]) -> None:
         chance, self.alive, self.failed = part

@@ -161,14 +161,14 @@ class Lifetimes:
         if setting.reports:
             working, places, works = [-math.inf] * (len(self._names) + 1), self._plain, Kind.WORKING
             for report in setting.reports:
-                subject, said = report
-                if said.kind is works and not subject.part and subject.name in places:
-                    working[places[subject.name]] = said.at
+                subject, observation = report
+                if observation.kind is works and not subject.part and subject.name in places:
+                    working[places[subject.name]] = observation.at
                 else:
                     others.append(report)
             if named := {report.subject.name for report in others}:
                 others = [report for report in setting.reports if report.subject.name in named]
-                points.update([said.at for _, said in others])
+                points.update([observation.at for _, observation in others])
                 for name in named.intersection(places):
                     working[places[name]] = -math.inf
             points.add(max(*working, *points))

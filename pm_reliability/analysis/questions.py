@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..diagram.checks import FIRST, SECOND, Check, Checks, Form
 from ..model.leg import Leg, Legs
-from ..model.mission import Phase, Vehicle
+from ..model.mission import Phase, VehicleType
 
 Timed = tuple[float, Check]
 
@@ -45,12 +45,12 @@ def question(timed: Iterable[Timed], form: Form = Form.STAGED) -> Question:
     return Question(tuple(kept), tuple(kept.values()), form)
 
 
-def ahead(vehicle: Vehicle, phase: Phase) -> Check:
+def ahead(vehicle: VehicleType, phase: Phase) -> Check:
     """The check of a phase still to be flown: FIRST fails the mission, SECOND only the platform."""
     return check_of(vehicle.tasks[phase.task], FIRST if phase.required else SECOND)
 
 
-def structure(vehicle: Vehicle, flown: Sequence[Phase], rest: Sequence[Phase]) -> Checks:
+def structure(vehicle: VehicleType, flown: Sequence[Phase], rest: Sequence[Phase]) -> Checks:
     """The checks that an advisory needs once `flown` has been entered, whatever the times."""
     checks = [Check(vehicle.tasks[phase.task]) for phase in flown] + [ahead(vehicle, phase) for phase in rest]
     return question(enumerate(checks)).checks

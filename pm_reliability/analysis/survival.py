@@ -69,7 +69,7 @@ def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
     """Name as few observations as will do."""
     model, evidence = flight.engine.model, flight.evidence
     observed = set(evidence.observations)
-    reports = {said: subject for name in platforms for subject, said in evidence.about(name) if said in observed}
+    reports = {report: subject for name in platforms for subject, report in evidence.about(name) if report in observed}
 
     def under_gates(observations: Sequence[Observation]) -> set[tuple[str, str]]:
         gates = [reports[o] for o in observations if o in reports and reports[o].is_gate]

@@ -5,13 +5,13 @@ from __future__ import annotations
 from argparse import Namespace
 from dataclasses import asdict
 
-from ..advice.advisory import advisory, with_breakdown
-from ..advice.next_failure import next_failures
-from ..advice.policy import decide
-from ..advice.until import with_until
 from ..analysis import breakdown
 from ..analysis.failure_modes import failure_modes
 from ..analysis.importance import importance as measure_importance
+from ..deadline.until import with_until
+from ..decision.advisory import advisory, with_breakdown
+from ..decision.next_failure import next_failures
+from ..decision.policy import decide
 from ..views import terminal
 from ..views.text import as_json
 from .common import progress

@@ -11,7 +11,7 @@ from ..diagram.store import Store
 from ..formats.model.module_xml import write_bdd, write_markov
 from ..formats.openpsa.write import write_openpsa
 from ..model.errors import InputError, unknown_name
-from ..model.mission import Model, Vehicle
+from ..model.mission import Model, VehicleType
 from ..model.tree import is_named
 from ..views import graphviz
 from .common import warn, write_file
@@ -27,7 +27,7 @@ def export(args: Namespace) -> None:
         sys.stdout.buffer.write(text.encode())
 
 
-def _owners(model: Model) -> dict[str, Vehicle]:
+def _owners(model: Model) -> dict[str, VehicleType]:
     return {**model.platforms, **model.vehicles}
 
 

@@ -10,18 +10,18 @@ from ..formats.logs.copies import find_copies
 from ..formats.logs.finding import find_logs
 from ..formats.logs.journal import holds_journal
 from ..formats.logs.packed import unpacked
-from ..formats.logs.playback import Playback
 from ..formats.logs.recorded.recording import reading
 from ..formats.rules_file import load_rules
 from ..learning import cautions
 from ..learning.counting import Count, Counts, Tally, count
-from ..learning.flight import Flight, Origin, Witness
+from ..learning.flight import LoggedFlight, Origin, Witness
 from ..learning.from_journal import flights_in_journal
 from ..learning.from_recording import flights_in_recording
 from ..learning.merging import merged
 from ..learning.table import rows_of, table_text
 from ..model.errors import InputError, Problem, unknown_name
 from ..model.mission import SECONDS, Model
+from ..runtime.playback import Playback
 from ..views.text import as_json, table
 from .common import bar, progress, warn
 from .inputs import model_of
@@ -68,7 +68,7 @@ class _Reader:
         self.warnings += texts
         warn(texts)
 
-    def read_all(self, logs: list[Path]) -> list[Flight]:
+    def read_all(self, logs: list[Path]) -> list[LoggedFlight]:
         copies = find_copies(logs, lambda paths: progress(paths, "copies"))
         self.warn(
             f"{copy}: is a copy of {log}, or of its beginning, and counts once" for copy, log in copies.of.items()
@@ -78,7 +78,7 @@ class _Reader:
             for short, long in copies.alike.items()
         )
         logs = [log for log in logs if log not in copies.of]
-        flights: list[Flight] = []
+        flights: list[LoggedFlight] = []
         is_any_read = False
         with bar(len(logs), "logs") as shown:
             for number, log in enumerate(logs):
@@ -103,7 +103,7 @@ class _Reader:
             raise InputError("no journal or log could be read; the warnings say why")
         return flights
 
-    def _read(self, log: Path, problems: list[str], done: Callable[[float], None]) -> list[Flight]:
+    def _read(self, log: Path, problems: list[str], done: Callable[[float], None]) -> list[LoggedFlight]:
         def note(problem: Problem) -> None:
             if len(problems) < _PROBLEMS_SHOWN and str(problem) not in problems:
                 problems.append(str(problem))

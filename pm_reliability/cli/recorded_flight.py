@@ -6,11 +6,11 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..flight.replay import Replay
 from ..flight.situation import Situation
-from ..formats.logs.playback import Playback
 from ..formats.rules_file import load_rules
 from ..model.mission import Model
+from ..runtime.playback import Playback
+from ..runtime.replay import Replay
 from .common import bar, warn
 
 

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ..advice.advisory import Advisory
-from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
-from ..advice.review import Point
 from ..analysis.figures import Figures
-from ..flight.advisor import Advice, Advisor
-from ..flight.countdown import Countdown
+from ..deadline.cache import DeadlineCache
+from ..decision.advisor import Advice, Advisor
+from ..decision.advisory import Advisory
+from ..decision.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
+from ..decision.review import Point
 from ..flight.situation import Situation
 from ..formats.logs import journal, journal_v1
 from ..model.errors import InputError, Problem, unknown_name
@@ -39,7 +39,7 @@ class Moment(NamedTuple):
     def result(self) -> Advisory:
         return self.advice.advisory
 
-    def with_deadlines(self, countdown: Countdown) -> Moment:
+    def with_deadlines(self, countdown: DeadlineCache) -> Moment:
         return self._replace(advice=countdown.worked_out(self.advice, self.basis, self.situation))
 
 
@@ -47,18 +47,18 @@ def replay(args: Namespace) -> None:
     model, path = model_of(args), Path(args.log)
     if args.platform and args.platform not in model.platforms:
         raise InputError(unknown_name("platform", args.platform, model.platforms))
-    story, countdown, shown = _Story(), Countdown(), None
+    story, countdown, shown = _Story(), DeadlineCache(), None
     for moment in (_journal if journal.holds_journal(path) else _recording)(path, model, args):
         result = moment.result
         state, phase = _state_and_phase(moment)
-        gist = result.advice, result.recommended, result.faults, result.warnings
+        change_key = result.advice, result.recommended, result.faults, result.warnings
         if args.json:
             line = {"at": moment.at, **{key: getattr(result, key) for key in _KEYS}, "state": state, "phase": phase}
             line["alternatives"] = _alternatives(moment.with_deadlines(countdown))
             say(as_json(line, indent=None))
-        elif gist != shown:
+        elif change_key != shown:
             say(advisory_line(moment.at, result, model.time_unit) + _deadline_words(moment, model))
-        shown = gist
+        shown = change_key
         if args.report:
             story.add(moment)
     if args.report:
@@ -85,7 +85,7 @@ def _deadline_words(moment: Moment, model: Model) -> str:
     result = moment.result
     recommended = [other for other in result.alternatives if other.name == result.recommended]
     alone = moment._replace(advice=Advice(replace(result, alternatives=recommended)))
-    for other in alone.with_deadlines(Countdown()).result.alternatives:
+    for other in alone.with_deadlines(DeadlineCache()).result.alternatives:
         if other.until is not None:
             return f" Possible for another {clock((other.until - result.at) * model.seconds)}."
     return ""
@@ -132,7 +132,7 @@ class _Story:
         moment, figures, flight = self._gravest
         places = Path(args.report), Path(args.model)
         log, flown = Path(args.log).name, flight.last.flight
-        result = moment.with_deadlines(Countdown()).result
+        result = moment.with_deadlines(DeadlineCache()).result
         write_report(*places, result, figures, flight.history, flown, log, flight.trails, moment.situation)
 
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from ..advice.advisory import Advisory, advisory
-from ..advice.policy import decide
-from ..advice.review import Point, review, risk_history
-from ..advice.until import with_until
 from ..analysis.figures import Figures
 from ..analysis.flight import Flight
 from ..analysis.uncertainty.bands import Uncertainty, uncertainty
 from ..analysis.uncertainty.laws import UnsureLaws
+from ..deadline.until import with_until
+from ..decision.advisory import Advisory, advisory
+from ..decision.policy import decide
+from ..decision.review import Point, review, risk_history
 from ..flight.situation import Situation
 from ..model.errors import InputError
 from ..model.observation import SUSPICIONS
@@ -56,7 +56,7 @@ def _band(result: Advisory, figures: Figures, situation: Situation | None) -> Un
     """None if nothing is unsure. A law that cannot be drawn does not cost the rest of the report."""
     if not UnsureLaws(figures.flight.engine.model).deviates:
         return None
-    if situation and any(said.kind in SUSPICIONS for said in situation.observations):
+    if situation and any(observation.kind in SUSPICIONS for observation in situation.observations):
         warn(["the report has no bands: a suspicion stands, which in flight counts for more than any draw would show"])
         return None
     alternatives = {}

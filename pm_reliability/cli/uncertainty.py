@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ..advice.policy import decide
 from ..analysis.uncertainty import bands
+from ..decision.policy import decide
 from ..views.text import as_json
 from ..views.uncertainty import summary
 from .common import progress, warn

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from ..model.errors import LimitError
-from ..model.mission import Model, Vehicle
+from ..model.mission import Model, VehicleType
 from ..model.tree import components
 from .bdd import NODE_LIMIT
 from .boi import boi_order
@@ -23,7 +23,7 @@ _IDLE = 60.0  # real seconds without a question, after which a diagram for repor
 
 
 class Store:
-    def __init__(self, model: Model, vehicle: Vehicle) -> None:
+    def __init__(self, model: Model, vehicle: VehicleType) -> None:
         self.vehicle = vehicle
         self.structure = Structure(
             vehicle.gates,

@@ -10,11 +10,11 @@ from ..health.findings import Finding
 from ..health.rules import TIMEOUT
 from ..model.mission import Model
 from ..model.observation import SUSPICIONS, Kind, Observation, is_within
-from .charges import Charges
+from .battery.battery import Charges
 from .good_news import is_good_news
-from .gravest import View, gravest
-from .life_cycle import Stage
 from .rates import Step, Steps, with_step
+from .tracking.life_cycle import Stage
+from .worst_case import View, worst_case
 
 _SOURCES = 32  # for one subject; further ones are filed together, and can only make things worse
 _OTHERS = "others"
@@ -24,7 +24,7 @@ _BARRIERS = (Kind.FAILED, Kind.PROBABILITY)
 
 class StandingAlarm(NamedTuple):
     number: int  # rises whenever it is news again, so that a withdrawal can tell what its operator saw
-    said: Observation
+    observation: Observation
     latched: bool = False  # it stands even when its source has cleared
     lasting: bool = False  # and does so into the next flight
     cleared: bool = False
@@ -40,8 +40,8 @@ class Key(NamedTuple):
     kind: Kind
 
 
-def key_of(said: Observation) -> Key:
-    return Key(said.subject, said.source, Kind.PROBABILITY if said.kind in SUSPICIONS else said.kind)
+def key_of(report: Observation) -> Key:
+    return Key(report.subject, report.source, Kind.PROBABILITY if report.kind in SUSPICIONS else report.kind)
 
 
 class Latching(NamedTuple):
@@ -73,15 +73,19 @@ class AlarmBook:
 
     def view(self) -> View:
         """The gravest of each subject."""
-        return gravest(self._model, [self.all_views()])
+        return worst_case(self._model, [self.all_views()])
 
     def all_views(self) -> View:
-        said = [alarm.said._replace(source="") for alarm in self.alarms.values() if alarm.said.kind is not Kind.RATE]
+        observation = [
+            alarm.observation._replace(source="")
+            for alarm in self.alarms.values()
+            if alarm.observation.kind is not Kind.RATE
+        ]
         for subject, steps in self.rates.items():
-            said += [Observation(step.at, Kind.RATE, subject, step.rate) for step in steps]
-        said += [Observation(at, _WORKING, subject) for subject, at in self.working.items()]
-        said += [report._replace(source="") for report in self.charges.reports.values()]
-        return tuple(said)
+            observation += [Observation(step.at, Kind.RATE, subject, step.rate) for step in steps]
+        observation += [Observation(at, _WORKING, subject) for subject, at in self.working.items()]
+        observation += [report._replace(source="") for report in self.charges.reports.values()]
+        return tuple(observation)
 
     # What the rules find.
 
@@ -97,58 +101,58 @@ class AlarmBook:
         since = finding.since
         if since <= self.withdrawn.get(rule.subject, -math.inf):  # it is still being reported, so it comes back
             since = finding.at
-        said = Observation(since, kind, rule.subject, value, label, source)
+        report = Observation(since, kind, rule.subject, value, label, source)
         latched = rule.latch and latching.applies(finding.is_lasting)
-        self._raise(StandingAlarm(0, said, latched, finding.is_lasting, event=rule.ends_with_flight), latching)
+        self._raise(StandingAlarm(0, report, latched, finding.is_lasting, event=rule.ends_with_flight), latching)
         if finding.settled:  # the source has gone over from its other alarms to this one
             for key in self._keys(rule.subject, source):
-                if key != key_of(said) and not (self.alarms[key].latched and rule.latch):
+                if key != key_of(report) and not (self.alarms[key].latched and rule.latch):
                     self._end(key)
 
     # What the node is told directly.
 
-    def tell(self, said: Observation, latching: Latching, now: float, delayed: bool = False) -> None:
+    def tell(self, report: Observation, latching: Latching, now: float, delayed: bool = False) -> None:
         """A `delayed` observation was kept for us by its publisher, and may be one that was dealt with long ago."""
-        if said.kind is Kind.REMAINING:
-            if not (delayed and said.at <= self._dealt_with(said)) and self.charges.tell(said):
+        if report.kind is Kind.REMAINING:
+            if not (delayed and report.at <= self._dealt_with(report)) and self.charges.tell(report):
                 self.revision += 1
             return
-        sources = {key.source for key in self.alarms if key.subject == said.subject}
-        if said.kind is not Kind.WORKING and said.source not in sources and len(sources) >= _SOURCES:
-            said = said._replace(source=_OTHERS)
-            standing = self.alarms.get(key_of(said))
-            if standing and standing.said.value >= said.value:
+        sources = {key.source for key in self.alarms if key.subject == report.subject}
+        if report.kind is not Kind.WORKING and report.source not in sources and len(sources) >= _SOURCES:
+            report = report._replace(source=_OTHERS)
+            standing = self.alarms.get(key_of(report))
+            if standing and standing.observation.value >= report.value:
                 return
-        if said.kind is Kind.WORKING:
-            self._told_working(said, delayed)
+        if report.kind is Kind.WORKING:
+            self._told_working(report, delayed)
             return
-        key = key_of(said)
+        key = key_of(report)
         standing = self.alarms.get(key)
-        if delayed and said.at <= max(self._dealt_with(said), standing.said.at if standing else -math.inf):
+        if delayed and report.at <= max(self._dealt_with(report), standing.observation.at if standing else -math.inf):
             return
         if not delayed:
             self._note_repeat(key, now)
-        failure = said.kind is Kind.FAILED
-        latched = latching.applies(lasting=True) if failure else said.kind not in SUSPICIONS
-        self._raise(StandingAlarm(0, said, latched, lasting=failure), latching, told=True)
+        failure = report.kind is Kind.FAILED
+        latched = latching.applies(lasting=True) if failure else report.kind not in SUSPICIONS
+        self._raise(StandingAlarm(0, report, latched, lasting=failure), latching, told=True)
 
-    def _dealt_with(self, said: Observation) -> float:
-        times = [at for subject, at in self.withdrawn.items() if is_within(said.subject, subject)]
-        if said.subject in self.ended:
-            times.append(self.ended[said.subject])
+    def _dealt_with(self, report: Observation) -> float:
+        times = [at for subject, at in self.withdrawn.items() if is_within(report.subject, subject)]
+        if report.subject in self.ended:
+            times.append(self.ended[report.subject])
         return max(times, default=-math.inf)
 
-    def _told_working(self, said: Observation, delayed: bool) -> None:
+    def _told_working(self, report: Observation, delayed: bool) -> None:
         """It takes back its source's suspicion. A rate or a state can go with working, and stays."""
-        for key in self._keys(said.subject, said.source):
-            if key.kind is Kind.STATE or (delayed and said.at < self.alarms[key].said.at):
+        for key in self._keys(report.subject, report.source):
+            if key.kind is Kind.STATE or (delayed and report.at < self.alarms[key].observation.at):
                 continue
             if key.kind is Kind.FAILED and not self.alarms[key].latched:
-                self.ended[key.subject] = said.at
+                self.ended[key.subject] = report.at
             self._source_cleared(key, may_end=key.kind is not Kind.RATE)
         for kind in (Kind.FAILED, Kind.PROBABILITY):
-            self._repeats_until.pop(Key(said.subject, said.source, kind), None)
-        self._works(said.subject, said.at)
+            self._repeats_until.pop(Key(report.subject, report.source, kind), None)
+        self._works(report.subject, report.at)
 
     def _note_repeat(self, key: Key, now: float) -> None:
         self._told_at = {other: at for other, at in self._told_at.items() if 0 <= now - at <= TIMEOUT}
@@ -161,26 +165,32 @@ class AlarmBook:
     # What both come to.
 
     def _raise(self, alarm: StandingAlarm, latching: Latching, told: bool = False) -> None:
-        said, key = alarm.said, key_of(alarm.said)
+        report, key = alarm.observation, key_of(alarm.observation)
         old = self.alarms.get(key)
         self._voided.discard(key)
         alarm = alarm._replace(flown=latching.stage is not Stage.READY)
         is_news = True
         if old:
-            same = (old.said.kind, old.said.value, old.said.label) == (said.kind, said.value, said.label)
-            if same and not (told and said.kind in SUSPICIONS):
-                said = old.said._replace(at=min(old.said.at, said.at))
+            same = (old.observation.kind, old.observation.value, old.observation.label) == (
+                report.kind,
+                report.value,
+                report.label,
+            )
+            if same and not (told and report.kind in SUSPICIONS):
+                report = old.observation._replace(at=min(old.observation.at, report.at))
             is_news = told or old.cleared or not same  # a rule says the same with each reading, which is no news
             latched = old.latched or (alarm.latched and latching.stage is Stage.FLYING)
-            alarm = alarm._replace(said=said, number=old.number, latched=latched, flown=old.flown or alarm.flown)
+            alarm = alarm._replace(
+                observation=report, number=old.number, latched=latched, flown=old.flown or alarm.flown
+            )
         if is_news:
             self.raised += 1
             alarm = alarm._replace(number=self.raised)
         if alarm != old:
             self.alarms[key] = alarm
             self.revision += 1
-            if said.kind is Kind.RATE:
-                self._rate_changed(said.subject, said.at)
+            if report.kind is Kind.RATE:
+                self._rate_changed(report.subject, report.at)
 
     def _source_cleared(self, key: Key, may_end: bool, latch: bool = True) -> None:
         alarm = self.alarms[key]
@@ -207,8 +217,10 @@ class AlarmBook:
         return [key for key in self.alarms if key.subject == subject and key.source == source]
 
     def _rates_of(self, subject: str) -> list[Step]:
-        said = (alarm.said for key, alarm in self.alarms.items() if key.subject == subject and key.kind is Kind.RATE)
-        return sorted(Step(rate.at, rate.value) for rate in said)
+        report = (
+            alarm.observation for key, alarm in self.alarms.items() if key.subject == subject and key.kind is Kind.RATE
+        )
+        return sorted(Step(rate.at, rate.value) for rate in report)
 
     def _rate_changed(self, subject: str, at: float) -> None:
         worst = max(step.rate for step in self._rates_of(subject))
@@ -232,38 +244,38 @@ class AlarmBook:
         """The last such report before a failure or a suspicion is kept, as it brackets it."""
         subjects = self._model.subjects
         for key, alarm in self.alarms.items():
-            is_barrier = alarm.said.at < at and key.kind in _BARRIERS
+            is_barrier = alarm.observation.at < at and key.kind in _BARRIERS
             if is_barrier and subjects[key.subject].whole == subjects[subject].whole:
                 return
         self.working[subject] = max(at, self.working.get(subject, at))
 
     # The operator, and the life cycle.
 
-    def withdraw(self, said: Observation, seen: float = math.inf, also: Container[int] = ()) -> bool:
+    def withdraw(self, report: Observation, seen: float = math.inf, also: Container[int] = ()) -> bool:
         """Void the alarms that `said` covers, up to the number `seen`. Returns whether that was all of them."""
-        covered = [alarm for alarm in self.alarms.values() if said.voids(alarm.said._replace(at=said.at))]
+        covered = [alarm for alarm in self.alarms.values() if report.voids(alarm.observation._replace(at=report.at))]
         voided = [alarm for alarm in covered if alarm.number <= seen or alarm.number in also]
         self._end_all(lambda alarm: alarm in voided)
-        self.charges.forget(said.voids)
-        self._voided.update(key_of(alarm.said) for alarm in voided)
+        self.charges.forget(report.voids)
+        self._voided.update(key_of(alarm.observation) for alarm in voided)
         if len(voided) == len(covered):
-            self.withdrawn[said.subject] = said.at
+            self.withdrawn[report.subject] = report.at
         self.revision += 1
         return len(voided) == len(covered)
 
-    def withdraw_earlier(self, said: Observation) -> None:
+    def withdraw_earlier(self, report: Observation) -> None:
         """For a withdrawal from the past: it voids only the alarms that there were at its time."""
-        earlier = [alarm.number for alarm in self.alarms.values() if alarm.said.at <= said.at]
-        self.withdraw(said, seen=0, also=earlier)
+        earlier = [alarm.number for alarm in self.alarms.values() if alarm.observation.at <= report.at]
+        self.withdraw(report, seen=0, also=earlier)
 
     def hand_over(self, subject: str, now: float) -> None:
         """Another node owns these alarms now."""
-        self._end_all(lambda alarm: alarm.said.subject == subject)
-        self.charges.forget(lambda said: said.subject == subject)
+        self._end_all(lambda alarm: alarm.observation.subject == subject)
+        self.charges.forget(lambda report: report.subject == subject)
         self.ended[subject] = now
 
     def take_off(self) -> None:
-        self._end_all(lambda alarm: alarm.cleared and not alarm.latched and alarm.said.kind is not Kind.RATE)
+        self._end_all(lambda alarm: alarm.cleared and not alarm.latched and alarm.observation.kind is not Kind.RATE)
         self.alarms = {key: alarm._replace(flown=True) for key, alarm in self.alarms.items()}
         for subject in list(self.rates):
             self._begin_rates_anew(subject)
@@ -274,20 +286,20 @@ class AlarmBook:
             if not alarm.lasting:
                 self.alarms[key] = alarm._replace(latched=False)
         self._end_all(lambda alarm: not alarm.latched and (alarm.cleared or alarm.event))
-        self._end_all(lambda alarm: is_good_news(self._model, alarm.said))
+        self._end_all(lambda alarm: is_good_news(self._model, alarm.observation))
         self.charges.land(now)
         self.revision += 1
 
     def unlatch(self, since: float) -> None:
         """What was raised from then on turns out to have been raised on the ground."""
         for key, alarm in self.alarms.items():
-            if alarm.said.at >= since:
+            if alarm.observation.at >= since:
                 self.alarms[key] = alarm._replace(latched=False, flown=False)
         self.revision += 1
 
     def forget_working_after(self, at: float) -> None:
         self.working = {subject: seen for subject, seen in self.working.items() if seen <= at}
-        self.charges.forget(lambda said: said.at > at)
+        self.charges.forget(lambda report: report.at > at)
 
     def forget_working_until(self, at: float) -> None:
         self.working = {subject: seen for subject, seen in self.working.items() if seen > at}
@@ -303,7 +315,7 @@ class AlarmBook:
 
     def warnings(self) -> list[str]:
         """Of the failures that stand although the sources that raised them have cleared."""
-        failures = [alarm for alarm in self.alarms.values() if alarm.said.kind is Kind.FAILED]
-        still = {alarm.said.subject for alarm in failures if not alarm.cleared}
-        again = sorted({alarm.said.subject for alarm in failures if alarm.latched} - still)
+        failures = [alarm for alarm in self.alarms.values() if alarm.observation.kind is Kind.FAILED]
+        still = {alarm.observation.subject for alarm in failures if not alarm.cleared}
+        again = sorted({alarm.observation.subject for alarm in failures if alarm.latched} - still)
         return [f"{subject} is reported working again; its fault stands until it is withdrawn" for subject in again]

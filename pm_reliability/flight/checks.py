@@ -4,34 +4,36 @@ from __future__ import annotations
 
 import math
 
-from ..model.casting import alternative_called
 from ..model.errors import InputError
 from ..model.mission import Model
 from ..model.observation import OF_PLATFORMS, Kind, Observation, validated
+from ..model.roles import alternative_called
 from ..model.timeline import plan_after
-from .gravest import View
-from .life_cycle import LifeCycle
+from .tracking.life_cycle import LifeCycle
+from .worst_case import View
 
 _WORKING = Kind.WORKING
 
 
-def checked(model: Model, said: Observation, now: float, platform: str = "") -> Observation:
+def checked(model: Model, observation: Observation, now: float, platform: str = "") -> Observation:
     """With its subject's full name, and not later than now. Raises `InputError` if it makes no sense."""
-    if not math.isfinite(said.at):
-        raise InputError(f"the time must be a finite number, not {said.at}")
-    return validated(model, said._replace(at=0.0), platform)._replace(at=min(said.at, now))
+    if not math.isfinite(observation.at):
+        raise InputError(f"the time must be a finite number, not {observation.at}")
+    return validated(model, observation._replace(at=0.0), platform)._replace(at=min(observation.at, now))
 
 
-def makes_sense(model: Model, said: Observation) -> bool:
-    if said.kind is Kind.SWITCH and said.label:  # of one platform, and perhaps back to the mission's own plan
-        if not said.subject:
-            return said.label in model.platforms
-        alternative = alternative_called(model, said.subject)
-        return alternative is not None and said.label in alternative.plans and _has_its_work(model, said)
-    if said.kind is Kind.POSITION:  # a node labels it with its phase
-        said = said._replace(label="")
+def makes_sense(model: Model, observation: Observation) -> bool:
+    if (
+        observation.kind is Kind.SWITCH and observation.label
+    ):  # of one platform, and perhaps back to the mission's own plan
+        if not observation.subject:
+            return observation.label in model.platforms
+        alternative = alternative_called(model, observation.subject)
+        return alternative is not None and observation.label in alternative.plans and _has_its_work(model, observation)
+    if observation.kind is Kind.POSITION:  # a node labels it with its phase
+        observation = observation._replace(label="")
     try:
-        return checked(model, said, math.inf) == said
+        return checked(model, observation, math.inf) == observation
     except InputError:
         return False
 
@@ -45,19 +47,27 @@ def _has_its_work(model: Model, switch: Observation) -> bool:
 
 
 def known_part(model: Model, view: View) -> View:
-    return tuple(said for said in view if _is_plainly_working(model, said) or _is_sound_report(model, said))
+    return tuple(
+        observation
+        for observation in view
+        if _is_plainly_working(model, observation) or _is_sound_report(model, observation)
+    )
 
 
-def _is_plainly_working(model: Model, said: Observation) -> bool:
+def _is_plainly_working(model: Model, observation: Observation) -> bool:
     """Nearly all reports are, and a station hears thousands a second."""
-    if said.kind is not _WORKING or said.value or said.sd:
+    if observation.kind is not _WORKING or observation.value or observation.sd:
         return False
-    subject = model.subjects.get(said.subject)
-    return subject is not None and not subject.part and math.isfinite(said.at)
+    subject = model.subjects.get(observation.subject)
+    return subject is not None and not subject.part and math.isfinite(observation.at)
 
 
-def _is_sound_report(model: Model, said: Observation) -> bool:
-    return said.kind not in OF_PLATFORMS and said.kind is not Kind.WITHDRAW and makes_sense(model, said)
+def _is_sound_report(model: Model, observation: Observation) -> bool:
+    return (
+        observation.kind not in OF_PLATFORMS
+        and observation.kind is not Kind.WITHDRAW
+        and makes_sense(model, observation)
+    )
 
 
 def fits(model: Model, cycle: LifeCycle) -> bool:

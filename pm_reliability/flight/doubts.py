@@ -10,15 +10,15 @@ from collections.abc import Iterable
 from enum import Enum
 from typing import NamedTuple
 
-from ..advice.policy import CONTINUE, UNKNOWN
-from ..health.findings import Complaint, Trouble
+from ..decision.policy import CONTINUE, UNKNOWN
+from ..health.findings import SourceReport, SourceStatus
 from ..model.mission import Model
 from ..model.observation import Kind
-from . import schedule
 from .alarms import AlarmBook
-from .life_cycle import LifeCycle
-from .link import Link
-from .state import VehicleState
+from .link.reception import Link
+from .link.state import VehicleState
+from .tracking import schedule
+from .tracking.life_cycle import LifeCycle
 
 _LAST_PHASE_GRACE = 120.0  # seconds, on top of twice its planned duration
 
@@ -82,10 +82,10 @@ class Reason(Enum):
         return Doubt(self.value.format(*words))
 
 
-def of_health(complaints: Iterable[Complaint], book: AlarmBook, now: float) -> list[Doubt]:
+def of_health(source_reports: Iterable[SourceReport], book: AlarmBook, now: float) -> list[Doubt]:
     doubts = []
-    for trouble, name, subject, source in complaints:
-        if trouble is Trouble.IN_ALARM:
+    for trouble, name, subject, source in source_reports:
+        if trouble is SourceStatus.IN_ALARM:
             if not book.stands(subject, source):
                 doubts.append(Reason.STILL_REPORTED.doubt(name))
         elif not book.stands(subject, source, [Kind.FAILED]):  # or else the worst is assumed already

@@ -9,13 +9,13 @@ from ..model.mission import Model
 from ..model.observation import Kind, Observation
 from .alarms import AlarmBook, StandingAlarm, key_of
 from .checks import fits, known_part, makes_sense
-from .gravest import View
-from .life_cycle import LifeCycle, Stage
+from .ground.write_offs import WriteOff
+from .link.requests import Receipt, Request
+from .link.state import GroundState, VehicleState
 from .orders import Order
 from .rates import Steps
-from .requests import Receipt, Request
-from .state import GroundState, VehicleState
-from .write_offs import WriteOff
+from .tracking.life_cycle import LifeCycle, Stage
+from .worst_case import View
 
 _LOST_NUMBERS = 10_000  # more alarms than can have been raised and not yet recorded
 
@@ -58,7 +58,7 @@ def memory_of(book: AlarmBook) -> Memory:
 
 def restore_book(book: AlarmBook, memory: Memory) -> None:
     book.raised = memory.counters.get("alarms_raised", 0) + _LOST_NUMBERS
-    book.alarms = {key_of(alarm.said): alarm for alarm in memory.alarms.values()}
+    book.alarms = {key_of(alarm.observation): alarm for alarm in memory.alarms.values()}
     book.rates, book.working = dict(memory.rates), dict(memory.working)
     book.withdrawn, book.ended = dict(memory.withdrawn), dict(memory.ended)
     book.charges.reports = dict(memory.charges)
@@ -67,7 +67,7 @@ def restore_book(book: AlarmBook, memory: Memory) -> None:
 
 def is_over(memory: Memory, model: Model) -> bool:
     """Whether every platform that flew has reported that it finished, and nothing known of them would be lost."""
-    if any(said.kind is Kind.FAILED for state in memory.vehicles.values() for said in state.view):
+    if any(observation.kind is Kind.FAILED for state in memory.vehicles.values() for observation in state.view):
         return False
     heard = [state.cycle for state in memory.vehicles.values()]
     cycles = heard or list(memory.cycles.values())
@@ -104,10 +104,12 @@ def sound_part(memory: Memory, model: Model) -> Memory:
         memory,
         cycles={name: cycle for name, cycle in memory.cycles.items() if fits(model, cycle)},
         flown={name: cycle for name, cycle in memory.flown.items() if fits(model, cycle)},
-        alarms={name: alarm for name, alarm in memory.alarms.items() if known_part(model, (alarm.said,))},
+        alarms={name: alarm for name, alarm in memory.alarms.items() if known_part(model, (alarm.observation,))},
         forgotten={name: known_part(model, view) for name, view in memory.forgotten.items()},
         working={name: at for name, at in memory.working.items() if name in model.subjects},
-        charges={name: said for name, said in memory.charges.items() if known_part(model, (said,))},
+        charges={
+            name: observation for name, observation in memory.charges.items() if known_part(model, (observation,))
+        },
         orders={name: order for name, order in memory.orders.items() if name in model.platforms},
         write_offs={name: write_off for name, write_off in memory.write_offs.items() if name in model.platforms},
         requests={

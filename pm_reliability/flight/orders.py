@@ -5,29 +5,33 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from ..model.casting import switches_called
 from ..model.errors import InputError
 from ..model.mission import Alternative, Model
 from ..model.observation import Observation
+from ..model.roles import switches_called
 from ..model.route import Work
-from .life_cycle import LifeCycle
+from .tracking.life_cycle import LifeCycle
 
 
-def switches_of(model: Model, said: Observation) -> dict[str, Alternative]:
+def switches_of(model: Model, observation: Observation) -> dict[str, Alternative]:
     """By the platforms that it switches."""
-    return {platform: switch for switch in switches_called(model, said.subject) for platform in switch.plans}
+    return {platform: switch for switch in switches_called(model, observation.subject) for platform in switch.plans}
 
 
-def takes_over(model: Model, said: Observation, platform: str) -> list[str]:
+def takes_over(model: Model, observation: Observation, platform: str) -> list[str]:
     """The other platforms whose work this one is handed."""
-    return [name for name in switches_of(model, said)[platform].plans[platform].rests if name != platform]
+    return [name for name in switches_of(model, observation)[platform].plans[platform].rests if name != platform]
 
 
-def order_for(model: Model, said: Observation, platform: str, cycle_of: Callable[[str], LifeCycle]) -> Observation:
+def order_for(
+    model: Model, observation: Observation, platform: str, cycle_of: Callable[[str], LifeCycle]
+) -> Observation:
     """Raises `InputError` if the work that the switch is meant for is over."""
-    switch = switches_of(model, said)[platform]
-    work = [_handed_over(model, switch, name, cycle_of, said.at) for name in takes_over(model, said, platform)]
-    return said._replace(subject=switch.name, work=tuple(filter(None, work)))
+    switch = switches_of(model, observation)[platform]
+    work = [
+        _handed_over(model, switch, name, cycle_of, observation.at) for name in takes_over(model, observation, platform)
+    ]
+    return observation._replace(subject=switch.name, work=tuple(filter(None, work)))
 
 
 def _handed_over(

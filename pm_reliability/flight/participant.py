@@ -7,17 +7,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..decision.advisor import Advice
 from ..model.mission import Model, Subject
-from ..model.observation import PROGRESS, WHEREABOUTS, Kind, Observation
-from .advisor import Advice
+from ..model.observation import POSITION_AND_HOME, PROGRESS, Kind, Observation
 from .alarms import AlarmBook
 from .checks import checked
 from .doubts import Doubt, Reason
+from .link.requests import REQUEST_LIFE, Inbox, Outbox, Request
+from .link.state import GroundState, SequenceHeader, VehicleState
 from .memory import Memory, memory_of, restore_book
 from .orders import switches_of
-from .requests import REQUEST_LIFE, Inbox, Outbox, Request
 from .situation import Situation
-from .state import GroundState, Postmark, VehicleState
 
 _NOTICE_LASTS = 60.0  # seconds
 _NOTICES = 8
@@ -67,42 +67,42 @@ class Participant(ABC):
         A `delayed` one was kept for us by its publisher, and may have been dealt with before a restart.
         """
         self._advance(now)
-        said = checked(self.model, observation, now, self.platform or "")
-        if said.kind in PROGRESS:
-            return self._told_progress(said._replace(work=()), now, delayed)
-        if said.kind in WHEREABOUTS:
-            self._told_whereabouts(said, now)
-            return said.words
-        if said.kind is Kind.WRITTEN_OFF or said.reinstates:
-            return self._told_write_off(said, now, delayed)
-        if said.kind is not Kind.WITHDRAW:
-            self._told_report(said, now, delayed)
-            return said.words
+        event = checked(self.model, observation, now, self.platform or "")
+        if event.kind in PROGRESS:
+            return self._told_progress(event._replace(work=()), now, delayed)
+        if event.kind in POSITION_AND_HOME:
+            self._told_whereabouts(event, now)
+            return event.words
+        if event.kind is Kind.WRITTEN_OFF or event.reinstates:
+            return self._told_write_off(event, now, delayed)
+        if event.kind is not Kind.WITHDRAW:
+            self._told_report(event, now, delayed)
+            return event.words
         if not delayed:
-            return self._told_withdrawal(said._replace(at=now), now)
-        if said.at > self.book.withdrawn.get(said.subject, -math.inf):
-            self.book.withdraw_earlier(said)
-        return said.words
+            return self._told_withdrawal(event._replace(at=now), now)
+        if event.at > self.book.withdrawn.get(event.subject, -math.inf):
+            self.book.withdraw_earlier(event)
+        return event.words
 
     @abstractmethod
-    def _told_progress(self, said: Observation, now: float, delayed: bool) -> str: ...
+    def _told_progress(self, observation: Observation, now: float, delayed: bool) -> str: ...
 
     @abstractmethod
-    def _told_whereabouts(self, said: Observation, now: float) -> None: ...
+    def _told_whereabouts(self, observation: Observation, now: float) -> None: ...
 
     @abstractmethod
-    def _told_write_off(self, said: Observation, now: float, delayed: bool) -> str:
+    def _told_write_off(self, observation: Observation, now: float, delayed: bool) -> str:
         """Or the withdrawal of one."""
 
     @abstractmethod
-    def _told_report(self, said: Observation, now: float, delayed: bool) -> None: ...
+    def _told_report(self, observation: Observation, now: float, delayed: bool) -> None: ...
 
     @abstractmethod
-    def _told_withdrawal(self, said: Observation, now: float) -> str: ...
+    def _told_withdrawal(self, observation: Observation, now: float) -> str: ...
 
-    def _platforms_of(self, said: Observation) -> list[str]:
+    def _platforms_of(self, observation: Observation) -> list[str]:
         """Those that a switch, a phase or an end is about."""
-        return list(switches_of(self.model, said)) if said.kind is Kind.SWITCH else [said.subject]
+        return list(switches_of(self.model, observation)) if observation.kind is Kind.SWITCH else [observation.subject]
 
     def tick(self, now: float) -> None:
         """Let time pass."""
@@ -162,8 +162,10 @@ class Participant(ABC):
     def concerns(self, now: float) -> frozenset[object]:
         """All that bears on the advice, but for what streams in. A CONTINUE from before a new concern is stale."""
         self.tick(now)
-        alarms = [(key, alarm.said.label, alarm.latched, alarm.cleared) for key, alarm in self.book.alarms.items()]
-        causes = [alarm.said for key, alarm in self.book.alarms.items() if key.kind is Kind.CAUSE]
+        alarms = [
+            (key, alarm.observation.label, alarm.latched, alarm.cleared) for key, alarm in self.book.alarms.items()
+        ]
+        causes = [alarm.observation for key, alarm in self.book.alarms.items() if key.kind is Kind.CAUSE]
         requests = [request.words for request in self._pending() if request.kind is not Kind.PROBABILITY]
         return frozenset([*alarms, *causes, *requests, *self.doubts(now), *self._own_concerns()])
 
@@ -171,10 +173,10 @@ class Participant(ABC):
     def _own_concerns(self) -> Iterable[object]: ...
 
     @abstractmethod
-    def state(self, postmark: Postmark, advice: Advice) -> VehicleState | GroundState:
+    def state(self, sequence: SequenceHeader, advice: Advice) -> VehicleState | GroundState:
         """What it sends to the other nodes."""
 
-    def gist(self, advice: Advice, concerns: frozenset[object]) -> object:
+    def change_key(self, advice: Advice, concerns: frozenset[object]) -> object:
         """Changes when the other nodes should hear from this one at once."""
         return tuple(request.serial for request in self._outbox.requests), tuple(self._inbox.receipts.values())
 

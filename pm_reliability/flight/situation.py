@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 
 from ..analysis.figures import Staggering
 from ..analysis.gate_faults import FRESH
-from ..model.casting import switch_called
 from ..model.mission import Model
 from ..model.observation import ALARMS, SUSPICIONS, Kind, Observation
+from ..model.roles import switch_called
 from .doubts import Doubt
-from .gravest import TIME_OF, View, gravest
-from .life_cycle import LifeCycle, Stage, retimed, time_since
-from .schedule import as_flown
+from .tracking.life_cycle import LifeCycle, Stage, retimed, time_since
+from .tracking.schedule import as_flown
+from .worst_case import TIME_OF, View, worst_case
 
 _UNLOCATED = "the position of {} is lost, so its way home is taken to be growing"
 
@@ -53,7 +53,7 @@ class Situation:
     @property
     def rests_on_figures_alone(self) -> bool:
         """Whether the advice, doubts apart, is what `analyze` would give."""
-        is_suspecting = any(said.kind in SUSPICIONS for said in self.observations)
+        is_suspecting = any(report.kind in SUSPICIONS for report in self.observations)
         return not (is_suspecting or self.grounded or self.next_flight is not None)
 
     def warning(self, *warnings: str) -> Situation:
@@ -133,7 +133,7 @@ def situation_of(
     # A platform that has not started has its whole plan ahead, from now.
     begins = {platform: now if cycle.start is None else cycle.start for platform, cycle in every.items()}
     mission_time = _MissionTimes(model, start, now).__getitem__
-    view = gravest(model, views)
+    view = worst_case(model, views)
     observations = _from_their_starts(model, view, begins, mission_time)
     for platform, cycle in every.items():
         for event in as_flown(model, cycle, now):
@@ -178,11 +178,11 @@ def _from_their_starts(
     subjects = model.subjects
     observations: list[Observation] = []
     of_gates: list[Observation] = []
-    for said in view:
-        at, subject = said.at, subjects.get(said.subject)
+    for report in view:
+        at, subject = report.at, subjects.get(report.subject)
         if subject and subject.platform in begins and at < begins[subject.platform]:
             at = begins[subject.platform]
-        (of_gates if subject and subject.is_gate else observations).append(retimed(said, mission_time(at)))
+        (of_gates if subject and subject.is_gate else observations).append(retimed(report, mission_time(at)))
     return observations + _in_step(model, of_gates, observations)
 
 
@@ -195,32 +195,32 @@ def _in_step(model: Model, reports: list[Observation], others: list[Observation]
     if not reports:
         return []
     alarmed: dict[str, float] = defaultdict(float)
-    for said in (*reports, *others):
-        if said.kind in ALARMS and said.kind is not Kind.RATE:
-            platform = model.subjects[said.subject].platform
-            alarmed[platform] = max(alarmed[platform], said.at)
-    failed = {said.subject for said in reports if said.kind is Kind.FAILED}
+    for report in (*reports, *others):
+        if report.kind in ALARMS and report.kind is not Kind.RATE:
+            platform = model.subjects[report.subject].platform
+            alarmed[platform] = max(alarmed[platform], report.at)
+    failed = {report.subject for report in reports if report.kind is Kind.FAILED}
     sound: dict[str, list[Observation]] = defaultdict(list)
-    found = [said for said in reports if said.subject in failed]
-    for said in reports:
-        if said.subject not in failed:
-            sound[model.subjects[said.subject].platform].append(said)
+    found = [report for report in reports if report.subject in failed]
+    for report in reports:
+        if report.subject not in failed:
+            sound[model.subjects[report.subject].platform].append(report)
     for platform, own in sound.items():
         last_alarm = max(alarmed.values(), default=0.0) if model.shared else alarmed[platform]
-        found += [said for said in own if said.at <= last_alarm]
-        found += _together(model, [said for said in own if said.at > last_alarm])
+        found += [report for report in own if report.at <= last_alarm]
+        found += _together(model, [report for report in own if report.at > last_alarm])
     return found
 
 
 def _together(model: Model, reports: list[Observation]) -> list[Observation]:
-    since = max((said.at for said in reports), default=0.0) - FRESH / model.seconds
-    oldest = min((said.at for said in reports if said.at >= since), default=0.0)
-    return [retimed(said, min(said.at, oldest)) for said in reports]
+    since = max((report.at for report in reports), default=0.0) - FRESH / model.seconds
+    oldest = min((report.at for report in reports if report.at >= since), default=0.0)
+    return [retimed(report, min(report.at, oldest)) for report in reports]
 
 
 def _next_flight(view: View, cycles: Iterable[LifeCycle]) -> View:
     write_offs = [cycle.progress[-1] for cycle in cycles if cycle.is_written_off]
-    return tuple(said._replace(at=0.0) for said in (*view, *write_offs) if said.kind is not Kind.WORKING)
+    return tuple(report._replace(at=0.0) for report in (*view, *write_offs) if report.kind is not Kind.WORKING)
 
 
 def _is_flying(model: Model, cycle: LifeCycle, now: float) -> bool:

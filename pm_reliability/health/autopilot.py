@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from .conditions import Condition, is_no_value
-from .findings import AutopilotSays, Complaint, Trouble
+from .findings import AutopilotSays, SourceReport, SourceStatus
 from .rules import FlightMeaning, Rule
 
 
@@ -76,10 +76,10 @@ class FlightWatcher:
             return self._says._replace(airborne=True)
         return self._says
 
-    def complaints(self, now: float) -> list[Complaint]:
+    def source_reports(self, now: float) -> list[SourceReport]:
         if self.matched:
-            return [] if self.is_fresh(now) else [Complaint(Trouble.STALE, self.name)]
-        return [] if self.may_be_missing else [Complaint(Trouble.NEVER_HEARD, self.name)]
+            return [] if self.is_fresh(now) else [SourceReport(SourceStatus.STALE, self.name)]
+        return [] if self.may_be_missing else [SourceReport(SourceStatus.NEVER_HEARD, self.name)]
 
 
 def _named(meanings: tuple[tuple[str, Condition], ...], value: object) -> str | None:

@@ -25,7 +25,7 @@ class Finding(NamedTuple):
         return self.alarm is not None and self.alarm.kind is Kind.FAILED and not self.rule.swapped
 
 
-class Trouble(Enum):
+class SourceStatus(Enum):
     """What may be wrong with a source. `flight/doubts.py` says what follows from each."""
 
     NO_DATA = auto()  # there are no rules, and no status is named after a component
@@ -38,8 +38,8 @@ class Trouble(Enum):
     GATING = auto()  # the rules that depend on it cannot be believed
 
 
-class Complaint(NamedTuple):
-    trouble: Trouble
+class SourceReport(NamedTuple):
+    trouble: SourceStatus
     name: str  # of the rule, and of the instance if there are several
     subject: str = ""
     source: str = ""

@@ -13,9 +13,9 @@ from . import messages
 from .conditions import as_number
 from .messages import Message, Status
 from .packs import Packs
+from .positions import PositionFilter, is_fix
 from .rules import Feed, Gives, Measure, Rule
 from .values import values_for
-from .whereabouts import Whereabouts, is_fix
 
 Statuses = dict[str, list[Status]]
 
@@ -28,7 +28,7 @@ class Measures:
         self._entries = [(rule, rule.measure) for rule in rules if rule.measure]
         self._columns = [_columns(rule, measure) for rule, measure in self._entries]
         self._places_on: dict[str, list[int]] = {}
-        self._whereabouts = Whereabouts(model, platform)
+        self._positions = PositionFilter(model, platform)
         self._packs = {m.subject: Packs(model, platform, m.subject, m.full) for _, m in self._entries if m.full}
         self.restart()
 
@@ -42,7 +42,7 @@ class Measures:
         self._impossible: dict[str, float] = {}  # by what is measured: the first value that was far too large
         self._flying = False
         self.is_parked = False  # by the autopilot's own word, as a node may start in the air
-        self._whereabouts.restart()
+        self._positions.restart()
         for packs in self._packs.values():
             packs.restart()
 
@@ -56,7 +56,7 @@ class Measures:
         """Returns whether it gave anything."""
         before = len(self._given)
         if flying and not self._flying:
-            self._whereabouts.took_off()
+            self._positions.took_off()
         self._flying = flying
         if message.topic not in self._places_on:
             self._places_on[message.topic] = [n for n, feed in enumerate(self.feeds) if feed.is_on(message.topic)]
@@ -86,9 +86,9 @@ class Measures:
         elif is_fix(point := Point(*numbers)):
             self._chosen[rule.name] = place
             if measure.gives is Gives.HOME:
-                self._given += self._whereabouts.home(point, stamp, now)
+                self._given += self._positions.home(point, stamp, now)
             else:
-                self._given += self._whereabouts.position(point, stamp, now, self.is_parked)
+                self._given += self._positions.position(point, stamp, now, self.is_parked)
         elif not point.is_on_earth:
             self._impossible.setdefault(measure.what, max(numbers, key=abs))
 
@@ -108,7 +108,7 @@ class Measures:
                 found.append(f"{what} cannot be {value:g}; if that does not mean unknown, give its rule a scale")
         for packs in self._packs.values():
             found += packs.warnings(now)
-        return found + (self._whereabouts.warnings(self.is_parked) if self._model.places else [])
+        return found + (self._positions.warnings(self.is_parked) if self._model.places else [])
 
 
 def _columns(rule: Rule, measure: Measure) -> list[Rule]:

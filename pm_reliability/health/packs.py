@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 
+from ..flight.battery.gauge import Gauge
 from ..model.lifetime import Endurance
 from ..model.mission import Model
 from ..model.observation import Kind, Observation
-from .gauge import Gauge
 from .rules import Gives, Measure
 
 _GAUGES = 16  # further ones are not read

@@ -12,7 +12,7 @@ from ..model.mission import Model
 from ..model.observation import Observation
 from . import messages
 from .autopilot import FlightWatcher, together
-from .findings import AutopilotSays, Complaint, Finding, Trouble
+from .findings import AutopilotSays, Finding, SourceReport, SourceStatus
 from .measures import Measures
 from .messages import Message, Status
 from .nearest import Heard
@@ -185,9 +185,9 @@ class PlatformHealth:
         self._measures.is_parked = says.airborne is False
         return says
 
-    def complaints(self, now: float) -> list[Complaint]:
+    def source_reports(self, now: float) -> list[SourceReport]:
         if self._by_default and not self._watchers and not 0 <= now - self._told_at <= TIMEOUT:
-            return [Complaint(Trouble.NO_DATA, self._platform)]
+            return [SourceReport(SourceStatus.NO_DATA, self._platform)]
         found = []
         replaced = self._replaced(now)
         watchers: list[Watcher | FlightWatcher] = [*self._unsettled(now), *self._flight]
@@ -195,13 +195,13 @@ class PlatformHealth:
             if watcher in replaced:
                 continue
             if self._may_believe(watcher.rule, now):
-                found += watcher.complaints(now)
+                found += watcher.source_reports(now)
             elif watcher.rule.silence != "ignore" and not watcher.rule.event:
                 gate = self._watchers[watcher.rule.only_while]
                 if watcher.matched or not watcher.may_be_missing:
-                    found += gate.complaints(now) or [Complaint(Trouble.GATING, gate.name)]
+                    found += gate.source_reports(now) or [SourceReport(SourceStatus.GATING, gate.name)]
                     if gate.rule.subject:  # its own alarm may be no reason to withhold anything
-                        found.append(Complaint(Trouble.GATING, gate.name))
+                        found.append(SourceReport(SourceStatus.GATING, gate.name))
         return list(dict.fromkeys(found))
 
     def _replaced(self, now: float) -> list[FlightWatcher]:

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from ..model.observation import Kind
-from .findings import Finding, Trouble
+from .findings import Finding, SourceStatus
 from .rules import Alarm, Reading, Rule
 from .stamps import Stamps
 
@@ -184,14 +184,14 @@ class Source:
         """Whether its fault forbids CONTINUE, whatever the risk that is left."""
         return self.alarm is not None and now >= max(self._fault_since + self.rule.withhold_after, self._grace_ends)
 
-    def trouble(self, now: float) -> Trouble | None:
+    def trouble(self, now: float) -> SourceStatus | None:
         rule = self.rule
         if self.alarm and now < self._grace_ends:
-            return Trouble.STARTING
+            return SourceStatus.STARTING
         if self.alarm and not rule.subject:
-            return Trouble.FAULT
+            return SourceStatus.FAULT
         if not self.is_fresh(now):
-            return None if rule.may_be_silent else Trouble.STALE
+            return None if rule.may_be_silent else SourceStatus.STALE
         if self.alarm in self._confirmed:
-            return None if rule.event else Trouble.IN_ALARM
-        return Trouble.FLAPPING if self._flapping else None
+            return None if rule.event else SourceStatus.IN_ALARM
+        return SourceStatus.FLAPPING if self._flapping else None

@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from .findings import Complaint, Finding, Trouble
+from .findings import Finding, SourceReport, SourceStatus
 from .rules import Alarm, Reading, Rule
 from .source import Source
 
@@ -25,7 +25,7 @@ class Watcher:
     def restart(self) -> None:
         self.matched = False
         self.rule = self.entries[0]  # the entry that counts
-        self.calm_until = -math.inf  # up to then, it need be asked for neither findings nor complaints
+        self.calm_until = -math.inf  # up to then, it need be asked for neither findings nor the status of its sources
         self.all_is_well = False  # its one source vouches that its subject works, so there is nothing to warn of
         self._chosen: int | None = None
         self._sources: dict[Hashable, Source] = {}
@@ -122,19 +122,19 @@ class Watcher:
         sources = self._sources.values()
         return bool(sources) and all(source.is_fresh(now) and not source.alarm for source in sources)
 
-    def complaints(self, now: float) -> list[Complaint]:
+    def source_reports(self, now: float) -> list[SourceReport]:
         rule = self.rule
         found = []
         for source in self._sources.values():
             if trouble := source.trouble(now):
-                found.append(Complaint(trouble, source.name, rule.subject, source.identity))
+                found.append(SourceReport(trouble, source.name, rule.subject, source.identity))
             if rule.subject and source.withholds(now):  # with no subject, so that no standing alarm excuses it
-                found.append(Complaint(Trouble.FAULT, source.name))
+                found.append(SourceReport(SourceStatus.FAULT, source.name))
         if not any(source.reading for source in self._sources.values()):
             if self.matched and not rule.may_be_silent:
-                return [Complaint(Trouble.STALE, self.name, rule.subject, self._unheard.identity)]
+                return [SourceReport(SourceStatus.STALE, self.name, rule.subject, self._unheard.identity)]
             if not self.may_be_missing:
-                return [Complaint(Trouble.NEVER_HEARD, self.name, rule.subject, self._unheard.identity)]
+                return [SourceReport(SourceStatus.NEVER_HEARD, self.name, rule.subject, self._unheard.identity)]
         return found
 
     def measures(self) -> bool:

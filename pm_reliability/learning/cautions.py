@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from ..model.mission import SECONDS, Model
 from .counting import Count, Counts, Tally, components_of
-from .flight import Flight, Witness
+from .flight import LoggedFlight, Witness
 from .table import is_told_in_part, why_left_out
 
 _FILES_NAMED = 3
@@ -58,7 +58,7 @@ def _listed(words: str, numbers: Mapping[str, int | bool]) -> Iterator[str]:
         yield f"{words}: {', '.join(names)}"
 
 
-def of_flights(flights: list[Flight], has_rules: bool) -> Iterator[str]:
+def of_flights(flights: list[LoggedFlight], has_rules: bool) -> Iterator[str]:
     if unbounded := [flight for flight in flights if not (flight.has_autopilot or flight.has_landed)]:
         yield f"nothing tells of a landing in {_files(unbounded)}, so any time on the ground there counts as flown"
     simulated = [flight for flight in flights if flight.origin.is_simulated]
@@ -73,7 +73,7 @@ def of_flights(flights: list[Flight], has_rules: bool) -> Iterator[str]:
         yield f"in {_files(of_ground)}, an alarm that was withdrawn on the vehicle counts; add its journal, or --health"
 
 
-def _files(flights: list[Flight]) -> str:
+def _files(flights: list[LoggedFlight]) -> str:
     files = list(dict.fromkeys(flight.origin.file for flight in flights))
     more = f" and {len(files) - _FILES_NAMED} more" if len(files) > _FILES_NAMED else ""
     return ", ".join(files[:_FILES_NAMED]) + more

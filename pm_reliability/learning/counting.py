@@ -10,7 +10,7 @@ from ..model import tree
 from ..model.lifetime import Component
 from ..model.mission import Model, Subject
 from . import spans
-from .flight import Failure, Flight, Onset, Outcome
+from .flight import Failure, LoggedFlight, Onset, Outcome
 from .missions import missions, on_one_clock
 from .spans import Span, Spans
 
@@ -55,7 +55,7 @@ def components_of(model: Model) -> dict[tuple[str, str], Component]:
     return {(owner, name): component for owner, own in owners.items() for name, component in own.items()}
 
 
-def count(model: Model, flights: list[Flight]) -> Counts:
+def count(model: Model, flights: list[LoggedFlight]) -> Counts:
     counter = _Counter(model)
     flights = [counter.with_gates_resolved(flight) for flight in flights]
     for flight in flights:
@@ -83,7 +83,7 @@ class _Counter:
             self._model.platforms[subject.platform].name if subject.platform else "", subject.name
         ]
 
-    def with_gates_resolved(self, flight: Flight) -> Flight:
+    def with_gates_resolved(self, flight: LoggedFlight) -> LoggedFlight:
         """A gate's failure is that of each part without which it cannot fail. The others are not known to be sound."""
         subjects, watched = self._model.subjects, dict(flight.watched)
         real = [failure for failure in flight.failures if failure.outcome is not Outcome.WITHDRAWN]
@@ -109,7 +109,7 @@ class _Counter:
                         watched[name] = spans.without(watched[name], [failure.span])
         return replace(flight, watched=watched, failures=of_parts)
 
-    def note_sources(self, flight: Flight) -> None:
+    def note_sources(self, flight: LoggedFlight) -> None:
         for name, seen in flight.watched.items():
             subject = self._model.subjects.get(name)
             if seen and subject and not subject.is_gate:

@@ -65,7 +65,7 @@ class Origin:
 
 
 @dataclass
-class Flight:
+class LoggedFlight:
     origin: Origin
     platform: str
     memory: int | None  # of its vehicle's node, if that is known

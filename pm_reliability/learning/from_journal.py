@@ -6,15 +6,15 @@ import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from ..flight.life_cycle import LifeCycle, Stage
 from ..flight.situation import Situation
+from ..flight.tracking.life_cycle import LifeCycle, Stage
 from ..formats.logs import journal, journal_v1
 from ..formats.logs.journal import Header, Step, Tables, Warn
 from ..health.rules import PlatformRules
 from ..model.errors import InputError, Problem, unknown_name
 from ..model.mission import SECONDS, Model
 from ..model.observation import ALARMS, Kind, Observation
-from .flight import Flight, Origin, Witness
+from .flight import LoggedFlight, Origin, Witness
 from .listening import can_fail
 from .logbook import Logbook
 from .signs_of_life import SignsOfLife
@@ -24,7 +24,7 @@ _MOST_MARKS = 64
 
 def flights_in_journal(
     path: Path, name: str, model: Model, rules: Mapping[str, PlatformRules], warn: Warn, done: Callable[[float], None]
-) -> list[Flight]:
+) -> list[LoggedFlight]:
     """`done` is told the share that has been read."""
     size = path.stat().st_size
     with path.open("rb") as file:
@@ -81,7 +81,7 @@ class _Follower:
     def take(self, step: Step) -> None:
         tables, logbook = step.tables, self._logbook
         state = tables.vehicles.get(self._platform)
-        run = state.postmark.run if state else None
+        run = state.sequence.run if state else None
         if step.has_restarted or self._now == -math.inf:
             self._signs.end(self._now)
             self._signs.begin(step.at)
@@ -95,7 +95,7 @@ class _Follower:
         memory = state.memory if state else None
         if self._header.platform:
             memory = tables.counters.get("memory")
-        known = [said for said in self._known(tables) if logbook.is_ours(said.subject)]
+        known = [report for report in self._known(tables) if logbook.is_ours(report.subject)]
         if step.advised:
             self._advised(step.advised, tables, known)
         self._note_failures(known, tables, cycle, memory)
@@ -103,7 +103,7 @@ class _Follower:
             logbook.follow(cycle, memory, self._now)
 
     def _known(self, tables: Tables) -> list[Observation]:
-        known = [*(alarm.said for alarm in tables.alarms.values()), *tables.charges.values()]
+        known = [*(alarm.observation for alarm in tables.alarms.values()), *tables.charges.values()]
         if state := tables.vehicles.get(self._platform):
             known += state.view
         return [*known, *tables.forgotten.get(self._platform, ())]
@@ -111,13 +111,18 @@ class _Follower:
     def _note_failures(
         self, known: list[Observation], tables: Tables, cycle: LifeCycle | None, memory: int | None
     ) -> None:
-        failures = [said for said in known if said.kind is Kind.FAILED]
-        for said in failures:
-            if said.subject not in self._failed and (self._is_of_rule(said) or said.subject in self._logbook.vouched):
-                self._signs.failed(said.subject, said.at)
-        before, self._failed = self._failed, {said.subject for said in failures}
+        failures = [report for report in known if report.kind is Kind.FAILED]
+        for report in failures:
+            if report.subject not in self._failed and (
+                self._is_of_rule(report) or report.subject in self._logbook.vouched
+            ):
+                self._signs.failed(report.subject, report.at)
+        before, self._failed = self._failed, {report.subject for report in failures}
         asked = (request.told for request in tables.requests.values() if request.told)
-        withdrawn = {**tables.withdrawn, **{said.subject: self._now for said in asked if said.kind is Kind.WITHDRAW}}
+        withdrawn = {
+            **tables.withdrawn,
+            **{report.subject: self._now for report in asked if report.kind is Kind.WITHDRAW},
+        }
         is_flying = cycle is not None and cycle.stage is Stage.FLYING
         if self._unlatched is not None and is_flying and memory == self._memory:
             # The ground station only sees an alarm go. In flight, nothing but a withdrawal ends one that latches.
@@ -125,8 +130,8 @@ class _Follower:
         self._memory = memory
         self._logbook.note(known, withdrawn, self._now, self._unit)
 
-    def _is_of_rule(self, said: Observation) -> bool:
-        return said.source.startswith(f"{self._platform}: ")
+    def _is_of_rule(self, report: Observation) -> bool:
+        return report.source.startswith(f"{self._platform}: ")
 
     def _advised(self, situation: Situation, tables: Tables, known: list[Observation]) -> None:
         if not self._is_our_model:
@@ -135,17 +140,17 @@ class _Follower:
         if self._platform in tables.vehicles:
             seen = self._seen_from_the_ground(situation)
         doubts = [doubt.text for doubt in situation.doubts if doubt.platform in (None, self._platform)]
-        alarmed = {said.subject for said in known if said.kind in ALARMS}
+        alarmed = {report.subject for report in known if report.kind in ALARMS}
         lists_statuses = bool(self._header.platform) and self._header.format > 1
         self._signs.advised(situation.now, seen, alarmed, doubts, lists_statuses and not tables.statuses)
 
     def _seen_from_the_ground(self, situation: Situation) -> dict[str, float]:
         """A report from before a platform's start is given as made at it, so its age is lost."""
         start = situation.delays.get(self._platform, 0.0)
-        reports = (said for said in situation.observations if said.kind is Kind.WORKING and said.at > start)
-        return {said.subject: situation.now - (situation.at - said.at) * self._unit for said in reports}
+        reports = (report for report in situation.observations if report.kind is Kind.WORKING and report.at > start)
+        return {report.subject: situation.now - (situation.at - report.at) * self._unit for report in reports}
 
-    def flights(self) -> list[Flight]:
+    def flights(self) -> list[LoggedFlight]:
         self._signs.end(self._now)
         flights = self._logbook.flights()
         if self._header.platform:

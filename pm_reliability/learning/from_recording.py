@@ -7,15 +7,15 @@ from bisect import insort
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
-from ..flight.replay import Entry, Replay
-from ..flight.vehicle import Vehicle
+from ..flight.vehicle.vehicle import Vehicle
 from ..formats.logs.copies import is_round
-from ..formats.logs.playback import Playback
 from ..formats.logs.recorded.opening import is_bag, is_onboard_log
 from ..health.messages import Message
 from ..health.rules import PlatformRules
 from ..model.errors import InputError, Problem
-from .flight import Flight, Origin
+from ..runtime.playback import Playback
+from ..runtime.replay import Entry, Replay
+from .flight import LoggedFlight, Origin
 from .listening import ListeningHealth
 from .logbook import Logbook
 
@@ -53,7 +53,7 @@ def flights_in_recording(
     playback: Playback,
     rules: Mapping[str, PlatformRules | None],
     done: Callable[[float], None],
-) -> list[Flight]:
+) -> list[LoggedFlight]:
     """`rules` has the platforms to read it for. `done` is told the share that has been read."""
     model, is_onboard, of_ros = playback.model, is_onboard_log(path), is_bag(path)
     replay = Replay(model, rules)
@@ -87,5 +87,5 @@ def flights_in_recording(
 def _note(logbook: Logbook, vehicle: Vehicle, now: float) -> None:
     book = vehicle.book
     logbook.follow(vehicle.cycle, None, now)
-    known = [*(alarm.said for alarm in book.alarms.values()), *book.charges.reports.values()]
+    known = [*(alarm.observation for alarm in book.alarms.values()), *book.charges.reports.values()]
     logbook.note(known, book.withdrawn, now, vehicle.model.seconds)

@@ -8,14 +8,14 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from ..flight.life_cycle import LifeCycle, Stage
-from ..flight.requests import REQUEST_LIFE
+from ..flight.link.requests import REQUEST_LIFE
+from ..flight.tracking.life_cycle import LifeCycle, Stage
 from ..health.rules import TIMEOUT
 from ..model.errors import InputError
 from ..model.mission import Model
 from ..model.observation import Kind, Observation, is_within
 from . import spans
-from .flight import Failure, Flight, Onset, Origin, Outcome, Witness
+from .flight import Failure, LoggedFlight, Onset, Origin, Outcome, Witness
 from .spans import Span, Spans
 
 _EMPTY = 0.1  # of an endurance
@@ -28,14 +28,14 @@ class Logbook:
         self.to_wall: float | None = None
         self.vouched: set[str] = set()
         self.blind: set[str] = set()
-        self._flights: list[Flight] = []
+        self._flights: list[LoggedFlight] = []
         self._failures: list[Failure] = []
         self._latest: dict[str, Failure] = {}  # by subject
         self._outlasted_node: set[str] = set()  # the subjects whose failure stood through a restart on the ground
         self._charges: dict[str, float] = {}  # by component: the seconds left, as last reported
         self._watched: dict[str, Spans] = defaultdict(list)  # since the last flight was closed
         self._first_watched: dict[str, float] = {}  # by component
-        self._open: Flight | None = None
+        self._open: LoggedFlight | None = None
 
     def is_ours(self, subject: str) -> bool:
         """Also a shared component, and a name that the model no longer has."""
@@ -65,7 +65,9 @@ class Logbook:
         end = now if cycle.landed_at is None else cycle.landed_at
         if flight is None or not is_same:
             self._close(cycle.start)
-            flight = self._open = Flight(self._origin, self.platform, memory, cycle.number, cycle.start, self.to_wall)
+            flight = self._open = LoggedFlight(
+                self._origin, self.platform, memory, cycle.number, cycle.start, self.to_wall
+            )
         if not flight.flying or abs(cycle.start - flight.start) > _FIRST_READING:
             begin = max([lift_off, *(earlier.end for earlier in self._flights[-1:])])
             flight.start, flight.flying = cycle.start, [Span(begin, end)]
@@ -115,12 +117,12 @@ class Logbook:
         """`known` has all the failures that stand, and the charges in units of so many seconds."""
         standing: dict[str, float] = {}
         charges: dict[str, float] = {}
-        for said in known:
-            if said.kind is Kind.FAILED and self.is_ours(said.subject):
-                standing[said.subject] = min(said.at, standing.get(said.subject, math.inf))
-            elif said.kind is Kind.REMAINING:
-                whole = self._whole(said.subject)
-                charges[whole] = min(said.value * unit, charges.get(whole, math.inf))
+        for report in known:
+            if report.kind is Kind.FAILED and self.is_ours(report.subject):
+                standing[report.subject] = min(report.at, standing.get(report.subject, math.inf))
+            elif report.kind is Kind.REMAINING:
+                whole = self._whole(report.subject)
+                charges[whole] = min(report.value * unit, charges.get(whole, math.inf))
         self._charges = charges
         for subject, since in standing.items():
             self._stands(subject, since)
@@ -157,7 +159,7 @@ class Logbook:
 
     # What it comes to.
 
-    def flights(self) -> list[Flight]:
+    def flights(self) -> list[LoggedFlight]:
         """Call it once, at the end of the file."""
         self._close(math.inf)
         for flight in self._flights:
@@ -172,7 +174,7 @@ class Logbook:
                 earlier[-1].failures.append(replace(failure, onset=Onset.AFTER))
         return self._flights
 
-    def _onset(self, failure: Failure, flight: Flight) -> Onset:
+    def _onset(self, failure: Failure, flight: LoggedFlight) -> Onset:
         was_sound = self._first_watched.get(self._whole(failure.subject), math.inf) < failure.since
         first_look = flight.begin
         if self._origin.witness is Witness.LOG:
@@ -182,7 +184,7 @@ class Logbook:
         return Onset.BEFORE if failure.since < flight.begin else Onset.IN_FLIGHT
 
 
-def _is_flown_with(failure: Failure, flight: Flight) -> bool:
+def _is_flown_with(failure: Failure, flight: LoggedFlight) -> bool:
     """A failure may also be what ends a flight."""
     if failure.since == flight.end:
         return failure.outcome is not Outcome.ENDED

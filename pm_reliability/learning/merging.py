@@ -7,19 +7,19 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..flight.life_cycle import SAME_START
+from ..flight.tracking.life_cycle import SAME_START
 from ..model.observation import is_within
 from . import spans
-from .flight import Failure, Flight, Onset, Outcome, Witness
+from .flight import Failure, LoggedFlight, Onset, Outcome, Witness
 from .spans import Span
 
 _SLACK = 5.0  # seconds by which two witnesses may differ on when something happened
 _SHARED_MARKS = 2
 
 
-def merged(accounts: Iterable[Flight]) -> list[Flight]:
+def merged(accounts: Iterable[LoggedFlight]) -> list[LoggedFlight]:
     """Each flight once. Its most trusted and longest account is added to from the others."""
-    by_platform: dict[str, list[Flight]] = defaultdict(list)
+    by_platform: dict[str, list[LoggedFlight]] = defaultdict(list)
     for account in sorted(accounts, key=_rank):
         flights = by_platform[account.platform]
         shifts = _matches(account, flights)
@@ -30,12 +30,12 @@ def merged(accounts: Iterable[Flight]) -> list[Flight]:
     return [flight for flights in by_platform.values() for flight in flights]
 
 
-def _rank(account: Flight) -> tuple[object, ...]:
+def _rank(account: LoggedFlight) -> tuple[object, ...]:
     seen = sum(map(spans.length, account.watched.values()))
     return account.origin.witness, account.memory is None, -account.origin.last_record, -seen, account.origin.file
 
 
-def _matches(account: Flight, flights: list[Flight]) -> dict[int, float]:
+def _matches(account: LoggedFlight, flights: list[LoggedFlight]) -> dict[int, float]:
     """The places of the flights that it is about, each with what its times must be shifted by."""
     others = {place: flight for place, flight in enumerate(flights) if _may_be_same(flight, account)}
     same = {place: flight.start - account.start for place, flight in others.items() if _is_same(flight, account)}
@@ -50,12 +50,12 @@ def _matches(account: Flight, flights: list[Flight]) -> dict[int, float]:
     }
 
 
-def _may_be_same(first: Flight, second: Flight) -> bool:
+def _may_be_same(first: LoggedFlight, second: LoggedFlight) -> bool:
     names = {first.origin.flight_name, second.origin.flight_name} - {""}
     return first.origin is not second.origin and len(names) < 2
 
 
-def _is_same(first: Flight, second: Flight) -> bool:
+def _is_same(first: LoggedFlight, second: LoggedFlight) -> bool:
     """By what they hold. `first` is the more trusted."""
     one, other = first.origin, second.origin
     if Witness.LOG in (one.witness, other.witness):
@@ -71,7 +71,7 @@ def _is_same(first: Flight, second: Flight) -> bool:
     return is_same_start and (one.witness is not other.witness or not _contradict(first, second))
 
 
-def _contradict(first: Flight, second: Flight) -> bool:
+def _contradict(first: LoggedFlight, second: LoggedFlight) -> bool:
     """Simulated flights may begin alike. A damaged journal may have lost any of its lines."""
     if first.origin.is_damaged or second.origin.is_damaged:
         return False
@@ -89,7 +89,7 @@ def _is_same_onset(first: Failure, second: Failure) -> bool:
     return first.subject == second.subject and abs(first.since - second.since) <= SAME_START
 
 
-def _is_at_same_time(first: Flight, second: Flight) -> bool:
+def _is_at_same_time(first: LoggedFlight, second: LoggedFlight) -> bool:
     """One platform cannot fly twice at once. But several vehicles may go by its name, so two of one kind need more."""
     one, other = first.on_the_wall, second.on_the_wall
     if first.origin.witness is Witness.LOG and second.origin.witness is Witness.LOG:
@@ -106,7 +106,7 @@ def _overlap(first: spans.Spans, second: spans.Spans) -> float:
     return spans.length(spans.within(first, second))
 
 
-def _with_account(flight: Flight, account: Flight, shift: float) -> Flight:
+def _with_account(flight: LoggedFlight, account: LoggedFlight, shift: float) -> LoggedFlight:
     """The flight keeps its take-off and its landing, if it saw them."""
     saw_take_off = flight.origin.witness is not Witness.LOG or flight.begin > flight.origin.first_record + _SLACK
     limits = Span(flight.begin if saw_take_off else -math.inf, flight.end if flight.has_landed else math.inf)
@@ -139,7 +139,7 @@ def _with_account(flight: Flight, account: Flight, shift: float) -> Flight:
     )
 
 
-def _add_failure(failures: list[Failure], new: Failure, flight: Flight, is_before: bool) -> None:
+def _add_failure(failures: list[Failure], new: Failure, flight: LoggedFlight, is_before: bool) -> None:
     for place, known in enumerate(failures):
         is_related = is_within(known.subject, new.subject) or is_within(new.subject, known.subject)
         if is_related and new.since <= known.until + _SLACK and known.since <= new.until + _SLACK:

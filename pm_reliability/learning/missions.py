@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from . import spans
-from .flight import Failure, Flight
+from .flight import Failure, LoggedFlight
 from .spans import Span, Spans
 
 
-def missions(flights: Iterable[Flight]) -> list[list[Flight]]:
-    found: list[list[Flight]] = []
-    under_way: list[list[Flight]] = []
+def missions(flights: Iterable[LoggedFlight]) -> list[list[LoggedFlight]]:
+    found: list[list[LoggedFlight]] = []
+    under_way: list[list[LoggedFlight]] = []
     for flight in sorted(flights, key=_clock_and_span):
         under_way = [mission for mission in under_way if _in_the_air(mission, flight)]
         joined = next((mission for mission in under_way if flight.platform not in _in_the_air(mission, flight)), None)
@@ -23,20 +23,20 @@ def missions(flights: Iterable[Flight]) -> list[list[Flight]]:
     return found
 
 
-def _clock_and_span(flight: Flight) -> tuple[str, Span]:
+def _clock_and_span(flight: LoggedFlight) -> tuple[str, Span]:
     """On the wall clock, or else on its file's."""
     span = flight.on_the_wall
     return ("", span) if span else (flight.origin.file, Span(flight.begin, flight.end))
 
 
-def _in_the_air(mission: list[Flight], later: Flight) -> set[str]:
+def _in_the_air(mission: list[LoggedFlight], later: LoggedFlight) -> set[str]:
     """The platforms that are, when a later flight begins."""
     clock, span = _clock_and_span(later)
     others = ((flight.platform, *_clock_and_span(flight)) for flight in mission)
     return {platform for platform, own_clock, own in others if own_clock == clock and own.end > span.begin}
 
 
-def on_one_clock(mission: list[Flight]) -> tuple[dict[str, Spans], list[Failure], float]:
+def on_one_clock(mission: list[LoggedFlight]) -> tuple[dict[str, Spans], list[Failure], float]:
     """When each subject was watched by any of them, all their failures, and when the last landed."""
     watched: dict[str, Spans] = {}
     failures: list[Failure] = []

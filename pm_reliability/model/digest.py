@@ -17,7 +17,7 @@ _WRITTEN_AS = {
     "Markov": ("Markov", "start failed transitions"),
     "Component": ("Component", "modes laws markov"),
     "Gate": ("Gate", "kind inputs k"),
-    "Vehicle": ("Vehicle", "name components gates tasks"),
+    "VehicleType": ("Vehicle", "name components gates tasks"),
     "Phase": ("Phase", "name task duration required consequence"),
     "Plan": ("Plan", "phases start"),
     "Alternative": ("Alternative", "name plans when"),
@@ -29,7 +29,7 @@ _WRITTEN_AS = {
     "Nearest": ("Nearest", "options"),
 }
 # The fields that follow those, but only where they are used.
-_IF_USED = {"Law": "endurance", "Vehicle": "speed", "Phase": "route speed rest_of later", "Alternative": "roles"}
+_IF_USED = {"Law": "endurance", "VehicleType": "speed", "Phase": "route speed rest_of later", "Alternative": "roles"}
 
 
 def digest_of(model: Any) -> str:

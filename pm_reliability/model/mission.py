@@ -18,7 +18,7 @@ SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class VehicleType:
     """A type of platform."""
 
     name: str
@@ -133,8 +133,8 @@ class Model:
 
     time_unit: str
     shared: Mapping[str, Component]
-    vehicles: Mapping[str, Vehicle]
-    platforms: Mapping[str, Vehicle]
+    vehicles: Mapping[str, VehicleType]
+    platforms: Mapping[str, VehicleType]
     plans: Mapping[str, Plan]
     threshold: float
     platform_threshold: float | None = None

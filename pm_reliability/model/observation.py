@@ -8,10 +8,10 @@ from enum import Enum
 from operator import attrgetter
 from typing import NamedTuple
 
-from .casting import castable, set_name, switches_called
 from .errors import InputError, unknown_name
 from .geography import Point
 from .mission import Model, Phase, Plan
+from .roles import eligible, set_name, switches_called
 from .route import Work
 
 
@@ -39,8 +39,8 @@ ALARMS = frozenset({Kind.FAILED, Kind.RATE, Kind.PROBABILITY, Kind.FROZEN, Kind.
 SUSPICIONS = frozenset({Kind.PROBABILITY, Kind.FROZEN})
 PROGRESS = frozenset({Kind.SWITCH, Kind.PHASE, Kind.FINISHED})
 STREAM = "stream"  # the source of a position that is one of a stream, and so is missed when that stops
-WHEREABOUTS = frozenset({Kind.POSITION, Kind.HOME})
-OF_PLATFORMS = PROGRESS | WHEREABOUTS | {Kind.WRITTEN_OFF}  # these shape the timeline
+POSITION_AND_HOME = frozenset({Kind.POSITION, Kind.HOME})
+OF_PLATFORMS = PROGRESS | POSITION_AND_HOME | {Kind.WRITTEN_OFF}  # these shape the timeline
 GOOD_REPORTS = frozenset({Kind.WORKING, Kind.REMAINING})  # both say that the subject works
 
 
@@ -138,7 +138,7 @@ def plans_of(model: Model, platform: str) -> list[Plan]:
     """Every plan that the model has for a platform: the initial one and those of the alternatives."""
     found = [model.plans[platform]] if platform in model.plans else []
     for alternative in model.alternatives.values():
-        roles = [role for role, _ in alternative.roles if castable(model, alternative, role, [platform])]
+        roles = [role for role, _ in alternative.roles if eligible(model, alternative, role, [platform])]
         found += [alternative.plans[name] for name in (platform, *roles) if name in alternative.plans]
     return found
 
@@ -180,7 +180,7 @@ def _validated_of_platform(model: Model, observation: Observation) -> Observatio
     _require("platform", platform, model.platforms)
     if observation.kind is Kind.PHASE and not _may_fly(model, platform, observation.label):
         raise InputError(unknown_name(f"phase of {platform}", observation.label, phase_names(model, platform)))
-    if observation.kind not in WHEREABOUTS:
+    if observation.kind not in POSITION_AND_HOME:
         return observation
     if len(observation.point) != 2 or not Point(*observation.point).is_on_earth:
         raise InputError(f"the {observation.words} needs a latitude within 90 degrees and a longitude within 180")

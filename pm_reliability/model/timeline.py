@@ -8,11 +8,11 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from typing import NamedTuple
 
-from .casting import switch_called, switches_called
 from .handover import with_work
 from .leg import Legs, current_leg
 from .mission import Alternative, Model, Plan
 from .observation import Contradiction, Kind, Observation
+from .roles import switch_called, switches_called
 from .route import Work
 from .track import Track
 

@@ -70,27 +70,27 @@ class Life:
         self._advance(self._times[-1])
         return {key: p for key, p in {**self._failed, NEVER: sum(self._alive.values())}.items() if p > 0}
 
-    def report(self, part: str, said: Observation) -> float:
+    def report(self, part: str, report: Observation) -> float:
         """Apply a report, and return how likely it was."""
-        self._advance(said.at)
+        self._advance(report.at)
         modes = [mode for mode in self._component.modes if part in ("", mode)]
         inside = {key: p for key, p in self._failed.items() if key[1] in modes}
         outside = {key: p for key, p in self._failed.items() if key[1] not in modes}
-        if said.kind is Kind.REMAINING:
-            self._recharge(modes, said)
-            said = said._replace(kind=Kind.WORKING)
-        if said.kind is Kind.FROZEN:
+        if report.kind is Kind.REMAINING:
+            self._recharge(modes, report)
+            report = report._replace(kind=Kind.WORKING)
+        if report.kind is Kind.FROZEN:
             self._charges = {mode: charge for mode, charge in self._charges.items() if mode not in modes}
-        if said.kind in (Kind.RATE, Kind.FROZEN):
-            self._set_rate(part, modes, said.value if said.kind is Kind.RATE else None)
-        if said.kind is Kind.RATE:
+        if report.kind in (Kind.RATE, Kind.FROZEN):
+            self._set_rate(part, modes, report.value if report.kind is Kind.RATE else None)
+        if report.kind is Kind.RATE:
             return 1.0
-        if said.kind is Kind.STATE:
-            chance, self._state = self._alive.get(said.label, 0.0), said.label
-            self._alive, self._failed = {said.label: 1.0}, defaultdict(float)
-            self._good = dict.fromkeys(modes, said.at)
+        if report.kind is Kind.STATE:
+            chance, self._state = self._alive.get(report.label, 0.0), report.label
+            self._alive, self._failed = {report.label: 1.0}, defaultdict(float)
+            self._good = dict.fromkeys(modes, report.at)
             return chance
-        share = {Kind.FAILED: 1.0, Kind.WORKING: 0.0}.get(said.kind, said.value)
+        share = {Kind.FAILED: 1.0, Kind.WORKING: 0.0}.get(report.kind, report.value)
         down, up = sum(inside.values()), sum(outside.values()) + sum(self._alive.values())
         inside = {key: p / down for key, p in inside.items()} if down else self._placed(modes)
         if up:
@@ -102,20 +102,20 @@ class Life:
         self._alive = {state: p * (1 - share) for state, p in alive.items()}
         self._failed = defaultdict(float, {key: p * (1 - share) for key, p in outside.items()})
         for (time, mode), p in inside.items():
-            earliest = min([t for t in self._times if t > self._good.get(mode, -1)] + [said.at])
-            self._failed[earliest if said.kind is Kind.FROZEN else time, mode] += p * share
-        if said.kind is Kind.FAILED:
-            self._first_failure, self._open = min(self._first_failure, said.at), [m for m in self._open if m in modes]
-        elif said.kind is Kind.WORKING:
-            self._good.update(dict.fromkeys(modes, said.at))
+            earliest = min([t for t in self._times if t > self._good.get(mode, -1)] + [report.at])
+            self._failed[earliest if report.kind is Kind.FROZEN else time, mode] += p * share
+        if report.kind is Kind.FAILED:
+            self._first_failure, self._open = min(self._first_failure, report.at), [m for m in self._open if m in modes]
+        elif report.kind is Kind.WORKING:
+            self._good.update(dict.fromkeys(modes, report.at))
             self._open = [m for m in self._open if m not in modes or self._first_failure == math.inf]
-        return {Kind.FAILED: down, Kind.WORKING: up}.get(said.kind, 1.0)
+        return {Kind.FAILED: down, Kind.WORKING: up}.get(report.kind, 1.0)
 
-    def _recharge(self, modes: list[str], said: Observation) -> None:
+    def _recharge(self, modes: list[str], report: Observation) -> None:
         for mode, law in zip(self._component.modes, self._component.laws, strict=True):
             if mode in modes and law.endurance:
-                sd = said.sd or said.value * law.endurance.sd / law.endurance.mean
-                self._charges[mode] = _Charge(said.at, said.value, sd or 1e-12 * law.endurance.sd)
+                sd = report.sd or report.value * law.endurance.sd / law.endurance.mean
+                self._charges[mode] = _Charge(report.at, report.value, sd or 1e-12 * law.endurance.sd)
 
     def _placed(self, modes: list[str]) -> Distribution:
         left = [mode for mode in modes if mode in self._open]

@@ -11,10 +11,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..model.casting import switches_called
 from ..model.leg import Leg, Legs
 from ..model.mission import Model, Phase, Plan
 from ..model.observation import Kind, Observation
+from ..model.roles import switches_called
 from ..model.route import Nearest, Stop
 from .sphere import Vector, metres, towards, vector
 

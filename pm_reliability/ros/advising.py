@@ -13,7 +13,7 @@ from rclpy.executors import Executor
 from pm_reliability import msg
 
 from ..analysis.engine import Engine
-from ..flight.advisor import HYSTERESIS, Advisor
+from ..decision.advisor import HYSTERESIS, Advisor
 from ..flight.participant import Identity, Participant
 from ..formats.cache_files import cache_folder, load_cache
 from ..formats.logs.journal import Header
@@ -22,11 +22,12 @@ from ..formats.topic_names import topic_name
 from ..health.messages import stamp_of
 from ..health.stamps import seen_at
 from ..model.errors import InputError, explained
+from ..runtime.monitor import Monitor, Settings
+from ..runtime.threads import POLL, Worker
 from ..views.live import LivePage
 from ..views.text import printable
 from . import conversions
 from .clock import FlightClock, uptime
-from .desk import Desk, Settings
 from .intake import Intake
 from .listener import Listener
 from .outlets import Outlets
@@ -34,7 +35,6 @@ from .qos import STATES
 from .running import StoppableNode
 from .services import Services
 from .status_text import StatusTexts
-from .worker import POLL, Worker
 
 # The message; the time; and, if the message was published before this node started, how many seconds ago.
 Take = Callable[[Any, float, float | None], None]
@@ -73,12 +73,12 @@ class AdvisingNode(StoppableNode):
             self.get_logger().warning(printable(warning))
         header = Header(model.digest, platform or "", self.identity.flight_name, hysteresis, self.clock.simulated)
         settings = Settings(start == "now", Path(journal).expanduser() if journal else None, header, resume)
-        self.desk = Desk(knows, advisor, self.clock, settings)
-        self.outlets = Outlets(self, self.desk, period, page, texts)
-        self._worker = Worker(self, self.desk, self.outlets, period)
+        self.monitor = Monitor(knows, advisor, self.clock, settings)
+        self.outlets = Outlets(self, self.monitor, period, page, texts)
+        self._worker = Worker(self, self.monitor, self.outlets, period)
 
         self.listen(topic_name(platform, "observations"), msg.Observation, self._on_observation)
-        Services(self, self.desk, self._intake.wake)
+        Services(self, self.monitor, self._intake.wake)
         self.every(0.1, self._worker.stand_in)
         self.every(0.2, self._match_publishers)
         self._worker.start()
@@ -105,27 +105,27 @@ class AdvisingNode(StoppableNode):
                     take(message, now, age)
                 except Exception as error:
                     harmless = isinstance(message, msg.Observation) and message.kind in _HARMLESS
-                    self.desk.knows.ignored(topic, explained(error), now, harmless)
+                    self.monitor.knows.ignored(topic, explained(error), now, harmless)
 
-            self.desk.file(work)
+            self.monitor.file(work)
 
         return callback
 
     def listen(self, topic: str, kind: Any, take: Take) -> None:
         callback = self.guarded(topic, take)
-        listener = Listener(self, self._intake, topic, kind, callback, self.clock.born, self.desk.note_lateness)
+        listener = Listener(self, self._intake, topic, kind, callback, self.clock.born, self.monitor.note_lateness)
         self._listeners.append(listener)
         self._match(listener)
 
     def _match_publishers(self) -> None:
         for listener in self._listeners:
             self._match(listener)
-        self.desk.looked_at = uptime()
+        self.monitor.looked_at = uptime()
 
     def _match(self, listener: Listener) -> None:
         if listener.match_publishers() and uptime() < self.clock.born + _STARTING:
-            with self.desk.lock:
-                self.desk.behind_until = max(self.desk.behind_until, uptime() + _HISTORY_COMES)
+            with self.monitor.lock:
+                self.monitor.behind_until = max(self.monitor.behind_until, uptime() + _HISTORY_COMES)
 
     def listen_to_node(self, platform: str | None, receive: Callable[[Any, float], None]) -> None:
         def take(message: Any, now: float, _: float | None) -> None:
@@ -137,7 +137,7 @@ class AdvisingNode(StoppableNode):
         self._intake.subscribe(msg.Knowledge, topic, lambda message, _: callback(message, None), STATES)
 
     def _on_observation(self, message: Any, now: float, age: float | None) -> None:
-        self.desk.heard()
+        self.monitor.heard()
         stamp = self.clock.own(stamp_of(message))
         if age is None:
             at = seen_at(stamp, now)
@@ -145,11 +145,11 @@ class AdvisingNode(StoppableNode):
             at = stamp
         else:
             at = now - age
-        self.desk.knows.tell(conversions.observation_from(message, at), now, delayed=age is not None)
+        self.monitor.knows.tell(conversions.observation_from(message, at), now, delayed=age is not None)
 
     def stop(self) -> None:
         self._worker.stop()
         self.outlets.close()
-        self.desk.close()
+        self.monitor.close()
         self._intake.close()
         time.sleep(0.2)  # for the last messages to leave

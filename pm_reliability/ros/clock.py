@@ -12,8 +12,8 @@ from builtin_interfaces.msg import Time
 from rclpy.node import Node
 
 from ..flight.doubts import Doubt, Reason
-from ..flight.restart import Anchor
-from ..flight.state import Postmark
+from ..flight.link.state import SequenceHeader
+from ..formats.logs.restart import Anchor
 
 _STEP = 0.002  # a wall clock that has moved this much against ours has been set
 _PAUSE = 5.0  # a simulated clock may stand still this long with no message arriving,
@@ -82,9 +82,9 @@ class FlightClock:
         """It was `at` when `anchor` was read."""
         self._own_less_uptime = at - anchor.uptime
 
-    def postmark(self, now: float) -> Postmark:
+    def sequence(self, now: float) -> SequenceHeader:
         self._number = max(self._number + 1, round(uptime() * 1e6))
-        return Postmark(self._boot, self.run, self._number, now, self.simulated)
+        return SequenceHeader(self._boot, self.run, self._number, now, self.simulated)
 
     def heard(self) -> None:
         self._heard_at = uptime()

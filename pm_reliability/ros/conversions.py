@@ -11,8 +11,8 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from pm_reliability import msg
 
-from ..advice.advisory import Advisory, AlternativeRisk, PlatformRisk
-from ..advice.next_failure import NextFailure
+from ..decision.advisory import Advisory, AlternativeRisk, PlatformRisk
+from ..decision.next_failure import NextFailure
 from ..flight.situation import Situation
 from ..formats.logs.entries import said_by
 from ..model.errors import InputError

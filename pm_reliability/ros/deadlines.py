@@ -6,9 +6,9 @@ import threading
 from collections.abc import Callable, Generator, Iterator
 
 from ..analysis.figures import Figures
-from ..flight.advisor import Advice
-from ..flight.countdown import Countdown, Job
-from ..flight.forecast import Forecast
+from ..deadline.cache import DeadlineCache, Job
+from ..deadline.forecast import Forecast
+from ..decision.advisor import Advice
 from ..flight.situation import Situation
 from ..model.errors import explained
 
@@ -17,12 +17,12 @@ class Deadlines:
     def __init__(self, on_news: Callable[[], None], on_error: Callable[[str], object]) -> None:
         """`on_news` is called when deadlines have been found that the latest advisory went without."""
         self._on_news, self._on_error = on_news, on_error
-        self._countdown, self._lock = Countdown(), threading.Lock()
+        self._cache, self._lock = DeadlineCache(), threading.Lock()
 
     def added_to(self, advice: Advice, basis: Figures | None, situation: Situation) -> Advice:
         try:
             with self._lock:
-                return self._countdown.added_to(advice, basis, situation)
+                return self._cache.added_to(advice, basis, situation)
         except Exception as error:
             self._on_error(f"the deadlines could not be checked: {explained(error)}")
             return advice
@@ -33,18 +33,18 @@ class Deadlines:
         while job := self._next_job():
             found = yield from self._done(job)
             with self._lock:
-                has_news |= self._countdown.file(job, found)
+                has_news |= self._cache.file(job, found)
             yield
         if has_news:
             self._on_news()
 
     def _next_job(self) -> Job | None:
         with self._lock:
-            return self._countdown.next_job()
+            return self._cache.next_job()
 
     def _done(self, job: Job) -> Generator[None, None, Forecast | None]:
         steps = job.steps()
-        while self._countdown.job is job:
+        while self._cache.job is job:
             try:
                 next(steps)
             except StopIteration as stop:

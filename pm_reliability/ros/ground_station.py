@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from ..flight.ground import Ground
-from ..flight.link import LINK_TIMEOUT
+from ..flight.ground.station import GroundStation
+from ..flight.link.reception import LINK_TIMEOUT
 from ..formats.model.model_file import load_model
 from ..formats.topic_names import token
 from ..health.messages import seconds
@@ -24,7 +24,7 @@ class GroundStationNode(AdvisingNode):
         link_timeout = self.number("link_timeout", LINK_TIMEOUT, "seconds after which a vehicle counts as silent", 0.1)
         if len(set(map(token, model.platforms))) < len(model.platforms):
             raise InputError("two platforms have the same name once it is reduced to the letters and digits of a topic")
-        self._ground = Ground(model, self.identity, link_timeout)
+        self._ground = GroundStation(model, self.identity, link_timeout)
         self._page = self._serve_page(model)
         self.advise_on(self._ground, self._page)
         for platform in model.platforms:
@@ -44,7 +44,7 @@ class GroundStationNode(AdvisingNode):
         return page
 
     def _on_vehicle(self, platform: str, message: Any, now: float) -> None:
-        self.desk.heard()
+        self.monitor.heard()
         skew = seconds(message.header.stamp) - seconds(self.clock.stamp(now))
         self._ground.receive(self.outlets.codec.vehicle_state(message, platform), now, skew)
 

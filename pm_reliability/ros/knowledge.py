@@ -10,15 +10,15 @@ from builtin_interfaces.msg import Time
 
 from pm_reliability import msg
 
-from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
-from ..flight.gravest import View
-from ..flight.life_cycle import LifeCycle, Stage
-from ..flight.requests import Receipt, Request
-from ..flight.state import GroundState, Postmark, Relayed, VehicleState
-from ..model.casting import alternative_called
+from ..decision.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
+from ..flight.link.requests import Receipt, Request
+from ..flight.link.state import GroundState, Relayed, SequenceHeader, VehicleState
+from ..flight.tracking.life_cycle import LifeCycle, Stage
+from ..flight.worst_case import View
 from ..model.errors import InputError
 from ..model.mission import Model
 from ..model.observation import OF_PLATFORMS, PROGRESS, Kind, Observation
+from ..model.roles import alternative_called
 from ..model.route import Work
 from .conversions import advice_code, observation_from
 
@@ -46,43 +46,43 @@ class Codec:
     # Out.
 
     def message(self, state: VehicleState | GroundState) -> Any:
-        postmark = state.postmark
+        sequence = state.sequence
         message = msg.Knowledge(
             model_hash=state.model_hash,
             flight=state.flight_name,
-            boot=postmark.boot,
-            run=postmark.run,
-            number=postmark.number,
-            elapsed=postmark.sent,
-            simulated=postmark.simulated,
+            boot=sequence.boot,
+            run=sequence.run,
+            number=sequence.number,
+            elapsed=sequence.sent,
+            simulated=sequence.simulated,
             memory=state.memory,
             alarms_raised=state.alarms_raised,
-            requests=[self._request_out(request, postmark.sent) for request in state.requests],
+            requests=[self._request_out(request, sequence.sent) for request in state.requests],
             receipts=[msg.Receipt(run=run, serial=serial, dropped=dropped) for run, serial, dropped in state.receipts],
         )
-        message.header.stamp = self._stamp(postmark.sent)
+        message.header.stamp = self._stamp(sequence.sent)
         if isinstance(state, GroundState):
-            self._fill(message, "", state.start, state.view, postmark.sent)
+            self._fill(message, "", state.start, state.view, sequence.sent)
             message.running, message.written_off = state.is_running, list(state.written_off)
             for cycle, view in state.relayed:
                 relayed = msg.Relayed(origin=cycle.platform)
-                self._fill(relayed, cycle.platform, cycle.start, (*_events(cycle), *view), postmark.sent)
+                self._fill(relayed, cycle.platform, cycle.start, (*_events(cycle), *view), sequence.sent)
                 message.relayed.append(relayed)
             return message
         cycle = state.cycle
         self._fill(
-            message, cycle.platform, cycle.start, (*_events(cycle), *state.withdrawals, *state.view), postmark.sent
+            message, cycle.platform, cycle.start, (*_events(cycle), *state.withdrawals, *state.view), sequence.sent
         )
         message.flight_number, message.switches = cycle.number, cycle.switches
         message.autopilot = _AIRBORNE.index(cycle.airborne)
         message.advice, message.doubts = advice_code(state.advice), list(state.doubts)
         return message
 
-    def _fill(self, message: Any, platform: str, start: float | None, said: View, sent: float) -> None:
+    def _fill(self, message: Any, platform: str, start: float | None, event: View, sent: float) -> None:
         if start is not None:
             message.started, message.start = True, self._stamp(start)
         places, streams = self._places(platform), message.streams
-        for observation in said:
+        for observation in event:
             age = min(max(_milliseconds(sent) - _milliseconds(observation.at), 0), _MOST_32)
             if observation.kind is Kind.WORKING and observation.subject in places:
                 streams.working.append(places[observation.subject])
@@ -94,16 +94,20 @@ class Codec:
             else:
                 message.observations.append(self._observation_out(observation))
 
-    def _observation_out(self, said: Observation) -> Any:
-        kind = getattr(msg.Observation, said.kind.name)
+    def _observation_out(self, observation: Observation) -> Any:
+        kind = getattr(msg.Observation, observation.kind.name)
         message = msg.Observation(
-            kind=kind, subject=said.subject, value=float(said.value), label=said.label, source=said.source
+            kind=kind,
+            subject=observation.subject,
+            value=float(observation.value),
+            label=observation.label,
+            source=observation.source,
         )
-        message.header.stamp = self._stamp(said.at)
-        message.sd = said.sd or said.delay
-        if said.point:
-            message.latitude, message.longitude = said.point
-        message.work = [_work_out(work) for work in said.work]
+        message.header.stamp = self._stamp(observation.at)
+        message.sd = observation.sd or observation.delay
+        if observation.point:
+            message.latitude, message.longitude = observation.point
+        message.work = [_work_out(work) for work in observation.work]
         return message
 
     def _request_out(self, request: Request, sent: float) -> Any:
@@ -127,8 +131,8 @@ class Codec:
 
     def vehicle_state(self, message: Any, platform: str) -> VehicleState:
         times = _Times(message, self._model.digest)
-        said, unknown = self._read(message, platform, times)
-        cycle = self._cycle(message, platform, said, times)
+        event, unknown = self._read(message, platform, times)
+        cycle = self._cycle(message, platform, event, times)
         doubts = [text[:200] for text in message.doubts[:10]]
         if unknown:
             doubts.append("it reports kinds of observation unknown here")
@@ -139,14 +143,14 @@ class Codec:
         elif not doubts:  # its sender knows only the fields of the first release
             advice = CONTINUE
         return VehicleState(
-            times.postmark,
+            times.sequence,
             message.model_hash,
             message.flight,
             message.memory,
             cycle,
-            _view(said),
+            _view(event),
             message.alarms_raised,
-            tuple(observation for observation in said if observation.kind is Kind.WITHDRAW),
+            tuple(observation for observation in event if observation.kind is Kind.WITHDRAW),
             advice,
             tuple(doubts),
             _requests_in(message.requests, times),
@@ -158,10 +162,10 @@ class Codec:
         relayed = []
         for part in message.relayed:
             if part.origin in self._model.platforms:
-                said, _ = self._read(part, part.origin, times)
-                relayed.append(Relayed(self._cycle(part, part.origin, said, times), _view(said)))
+                observation, _ = self._read(part, part.origin, times)
+                relayed.append(Relayed(self._cycle(part, part.origin, observation, times), _view(observation)))
         return GroundState(
-            times.postmark,
+            times.sequence,
             message.model_hash,
             message.flight,
             times.of(message.start) if message.started else None,
@@ -177,30 +181,30 @@ class Codec:
 
     def _read(self, message: Any, platform: str, times: _Times) -> tuple[list[Observation], bool]:
         """Its observations and streams, and whether some were of kinds unknown here."""
-        said, unknown = [], False
+        event, unknown = [], False
         for observation in message.observations:
             try:
-                said.append(observation_from(observation, times.of(observation.header.stamp)))
+                event.append(observation_from(observation, times.of(observation.header.stamp)))
             except InputError:
                 unknown = True
         if times.same_model:  # or else the places in the streams mean other subjects
             names, streams = self._names(platform), message.streams
             working = zip(streams.working, streams.working_ages, strict=True)
-            said += [Observation(times.aged(age), _WORKING, names[place]) for place, age in working]
+            event += [Observation(times.aged(age), _WORKING, names[place]) for place, age in working]
             for place, age, rate in zip(streams.rated, streams.rate_ages, streams.rates, strict=True):
-                said.append(Observation(times.aged(age), Kind.RATE, names[place], rate))
-        return said, unknown
+                event.append(Observation(times.aged(age), Kind.RATE, names[place], rate))
+        return event, unknown
 
-    def _cycle(self, message: Any, platform: str, said: list[Observation], times: _Times) -> LifeCycle:
+    def _cycle(self, message: Any, platform: str, observation: list[Observation], times: _Times) -> LifeCycle:
         progress = []
-        for event in said:
+        for event in observation:
             if event.kind is Kind.SWITCH:
                 alternative = alternative_called(self._model, event.subject)
                 if alternative is None or platform in alternative.plans:
                     progress.append(event._replace(label=platform))
             elif event.kind in PROGRESS and event.subject == platform:
                 progress.append(event)
-        own = [event for event in said if event.subject == platform]
+        own = [event for event in observation if event.subject == platform]
         cycle = LifeCycle(
             platform,
             progress=tuple(progress),
@@ -221,10 +225,12 @@ class _Times:
         self.same_model = message.model_hash == model_hash
         self._header = _microseconds(message.header.stamp)
         if message.number:
-            self.postmark = Postmark(message.boot, message.run, message.number, message.elapsed, message.simulated)
+            self.sequence = SequenceHeader(
+                message.boot, message.run, message.number, message.elapsed, message.simulated
+            )
         else:
-            self.postmark = Postmark(0, 0, self._header, self._header / 1e6, simulated=True)
-        self._sent = round(self.postmark.sent * 1e6)
+            self.sequence = SequenceHeader(0, 0, self._header, self._header / 1e6, simulated=True)
+        self._sent = round(self.sequence.sent * 1e6)
 
     def of(self, stamp: Time) -> float:
         return (self._sent - (self._header - _microseconds(stamp))) / 1e6
@@ -246,8 +252,10 @@ def _work_out(work: Work) -> Any:
     return msg.Work(platform=work.platform, phase=work.phase, duration=work.duration, waypoint=work.waypoint, lead=lead)
 
 
-def _view(said: Iterable[Observation]) -> View:
-    return tuple(report for report in said if report.kind not in OF_PLATFORMS and report.kind is not Kind.WITHDRAW)
+def _view(observation: Iterable[Observation]) -> View:
+    return tuple(
+        report for report in observation if report.kind not in OF_PLATFORMS and report.kind is not Kind.WITHDRAW
+    )
 
 
 def _requests_in(messages: Iterable[Any], times: _Times) -> tuple[Request, ...]:
@@ -258,7 +266,7 @@ def _requests_in(messages: Iterable[Any], times: _Times) -> tuple[Request, ...]:
         requests.append(
             Request(
                 message.platform,
-                made=times.postmark.sent - message.age / 1e3,
+                made=times.sequence.sent - message.age / 1e3,
                 told=None if is_start else observation_from(message.observation, at),
                 start=at if is_start else 0.0,
                 memory=message.memory,

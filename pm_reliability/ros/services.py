@@ -13,27 +13,27 @@ from std_srvs.srv import Trigger
 
 from pm_reliability import srv
 
-from ..advice.advisory import platform_risks
-from ..advice.policy import acceptable
+from ..decision.advisory import platform_risks
+from ..decision.policy import acceptable
+from ..decision.what_if import what_if
 from ..flight.doubts import Reason, Weight
 from ..flight.situation import Situation
-from ..flight.what_if import what_if
 from ..formats.model.plans import plans_from
 from ..formats.topic_names import topic_name
 from ..model.errors import InputError, explained, unknown_name
 from ..model.observation import Kind, Observation
+from ..runtime.monitor import Monitor
 from . import conversions
-from .desk import Desk
 
 Handler = Callable[[Any, Any], str]  # fills in the response, and returns its message
 _SLOW_AT_ONCE = 4
 
 
 class Services:
-    def __init__(self, node: Node, desk: Desk, wake: Callable[[], None]) -> None:
+    def __init__(self, node: Node, monitor: Monitor, wake: Callable[[], None]) -> None:
         """`wake` is called from another thread when an answer is ready to be sent."""
-        self._node, self._desk, self._wake, self._running = node, desk, wake, 0
-        platform = desk.knows.platform
+        self._node, self._monitor, self._wake, self._running = node, monitor, wake, 0
+        platform = monitor.knows.platform
         handler: Handler
         for kind, leaf, handler in (
             (Trigger, "start", self._start),
@@ -52,11 +52,11 @@ class Services:
 
     def _quick(self, handler: Handler) -> Callable[[Any, Any], Any]:
         def callback(request: Any, response: Any) -> Any:
-            with self._desk.lock:
-                if self._desk.waits_for_journal:
+            with self._monitor.lock:
+                if self._monitor.waits_for_journal:
                     response.message = Reason.NO_CLOCK.value
                 else:
-                    self._desk.file(lambda _: _answer(handler, request, response))
+                    self._monitor.file(lambda _: _answer(handler, request, response))
             return response
 
         return callback
@@ -83,14 +83,14 @@ class Services:
         return callback
 
     def _start(self, _: Any, __: Any) -> str:
-        now = self._desk.now()
+        now = self._monitor.now()
         if not now:
             raise InputError(Reason.NO_CLOCK.value)
-        return self._desk.knows.start(now)
+        return self._monitor.knows.start(now)
 
     def _tell(self, kind: Kind, subject: str, value: float = 0.0, label: str = "") -> str:
-        now = self._desk.now()
-        return self._desk.knows.tell(Observation(now, kind, subject, value, label), now)
+        now = self._monitor.now()
+        return self._monitor.knows.tell(Observation(now, kind, subject, value, label), now)
 
     def _report_phase(self, request: Any, _: Any) -> str:
         if request.finished:
@@ -107,11 +107,11 @@ class Services:
         return self._tell(Kind.WRITTEN_OFF, request.platform)
 
     def _situation(self) -> Situation:
-        with self._desk.lock:
-            return self._desk.situation()
+        with self._monitor.lock:
+            return self._monitor.situation()
 
     def _evaluate(self, request: Any, response: Any) -> str:
-        knows, advisor, data = self._desk.knows, self._desk.advisor, {}
+        knows, advisor, data = self._monitor.knows, self._monitor.advisor, {}
         response.unreliability = 1.0
         for plan in request.plans:
             platform = plan.platform or knows.platform or ""
@@ -137,7 +137,7 @@ class Services:
 
     def _what_if(self, request: Any, response: Any) -> str:
         platforms = [request.platform] if request.platform else []
-        failures, doubts = what_if(self._desk.advisor, self._situation(), platforms)
+        failures, doubts = what_if(self._monitor.advisor, self._situation(), platforms)
         response.failures = [conversions.next_failure_message(failure) for failure in failures]
         return "; ".join(doubts)
 

@@ -9,7 +9,7 @@ import time
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 
-from ..advice.advisory import Advisory
+from ..decision.advisory import Advisory
 from ..flight.situation import Situation
 from ..model.errors import InputError
 from ..views.announcer import Announcer

@@ -7,7 +7,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from ..flight.vehicle import Vehicle
+from ..flight.vehicle.vehicle import Vehicle
 from ..formats.model.model_file import load_model
 from ..formats.rules_file import load_rules
 from ..health.history import History
@@ -82,23 +82,23 @@ class VehicleNode(AdvisingNode):
                 self._listen(topic, feed)
         if new:
             self._published.update(new)
-            with self.desk.lock:
+            with self.monitor.lock:
                 self._vehicle.health.heard.topics(self._published)
 
     def _on_health(self, topic: str, content: Any, now: float, age: float | None) -> None:
         message = Message(topic, content, self.clock.own(stamp_of(content)))
         history = self._histories[topic]
-        if age is not None and uptime() - age < self.desk.missed_since:
+        if age is not None and uptime() - age < self.monitor.missed_since:
             history.add(message)
             self._history_ends = uptime() + _HISTORY_PAUSE
-            self.desk.behind_until = max(self.desk.behind_until, self._history_ends + 2 * _HISTORY_PAUSE)
+            self.monitor.behind_until = max(self.monitor.behind_until, self._history_ends + 2 * _HISTORY_PAUSE)
             return
         for heard in (*history.take_out(), message):
             self._hear(heard, now)
 
     def _hear(self, message: Message, now: float) -> None:
         if self._vehicle.hear(message, now):
-            self.desk.heard()
+            self.monitor.heard()
 
     def _hear_histories(self) -> None:
         """Once no more of them is coming."""

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..formats.script_file import Script, Waypoint
-from ..model.casting import switches_called
 from ..model.geography import Point, east_north, moved
 from ..model.leg import Leg
 from ..model.mission import Model, Plan
 from ..model.observation import plans_of
+from ..model.roles import switches_called
 from .sortie import Sortie
-from .steering import Course, Vector, eased
+from .steering import FlightPath, Vector, eased
 
 _LOWEST, _APART = 30.0, 10.0  # metres: the first platform's default height, and the step to each next one's
 
@@ -21,7 +21,7 @@ class Craft:
     def __init__(self, model: Model, script: Script, sortie: Sortie, pad: Vector) -> None:
         """`pad` is where it stands at first, which is taken to be its home."""
         self.sortie, self.position, self._pad, self._script = sortie, pad, pad, script
-        self.course: Course | None = None
+        self.course: FlightPath | None = None
         self.is_on_script = False  # it is flying a route of the script's
         self.inherited: dict[int, list[Waypoint]] = {}  # by places in its plan: what it flies in place of such routes
         self._seconds = model.seconds
@@ -71,12 +71,12 @@ class Craft:
             self._height = points[-1][2]
         self._is_timed = not (scripted or self.sortie.waypoint or (points and points[-1][2] <= 0))
         speed = (leg.phase.speed or self.sortie.chart.speed) if self.sortie.waypoint else 0.0
-        self.course = Course(self.position, points, now, (leg.end - leg.start) * self._seconds, speed)
+        self.course = FlightPath(self.position, points, now, (leg.end - leg.start) * self._seconds, speed)
 
     def stay(self, now: float) -> None:
         """While it waits for a new plan to begin."""
         if self.course and self.course.left:
-            self.course = Course(self.position, [], now, 0.0)
+            self.course = FlightPath(self.position, [], now, 0.0)
 
     def _from_model(self, leg: Leg) -> list[Waypoint]:
         """A plan ends on the ground, unless the script gives its last phase a height."""

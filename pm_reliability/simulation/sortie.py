@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..model.casting import switches_called
 from ..model.handover import with_work, work_left
 from ..model.leg import Departure, Leg, laid_out
 from ..model.mission import Model, Phase, Plan
+from ..model.roles import switches_called
 from ..model.route import SHORTEST, Work
 
 

@@ -20,7 +20,7 @@ _HURRY = 1.5  # times its planned speed, at most
 _SETTLED = 0.02  # metres; one that sinks less in a second is standing on the ground
 
 
-class Course:
+class FlightPath:
     def __init__(
         self, start: Vector, waypoints: Sequence[Vector], now: float, duration: float, speed: float = 0.0
     ) -> None:

@@ -23,7 +23,7 @@ class Announcer:
 
     def __init__(self) -> None:
         self.latest: Status | None = None
-        self._latest_since = 0.0  # its gist has stood since then
+        self._latest_since = 0.0  # its change key has stood since then
         self._told: Status | None = None
         self._told_at = 0.0
         self._wrong_since = 0.0  # what was told has not been the advice since then
@@ -32,9 +32,9 @@ class Announcer:
 
     def hear(self, status: Status, real: float) -> None:
         before, self.latest = self.latest, status
-        if before is None or before.gist != status.gist:
+        if before is None or before.change_key != status.change_key:
             self._latest_since = real
-            if before is not None and self._told is not None and before.gist == self._told.gist:
+            if before is not None and self._told is not None and before.change_key == self._told.change_key:
                 self._wrong_since = real
 
     def forget(self) -> None:
@@ -46,7 +46,7 @@ class Announcer:
         latest, told = self.latest, self._told
         if latest is None:
             return None
-        if told is None or told.gist != latest.gist:
+        if told is None or told.change_key != latest.change_key:
             if not self._change_is_due(latest, real):
                 return None
             self._changes.append(real)

@@ -16,13 +16,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.text import Text
 
-from ..advice.advisory import Advisory
-from ..advice.review import Point
 from ..analysis.flight import Flight
 from ..analysis.uncertainty.bands import Uncertainty
-from ..model.casting import switches_called
+from ..decision.advisory import Advisory
+from ..decision.review import Point
 from ..model.mission import Model, Phase
 from ..model.observation import ALARMS, Kind, Observation
+from ..model.roles import switches_called
 from .text import clock, odds, risk, shortened
 from .uncertainty import plans
 
@@ -73,19 +73,19 @@ def _time_axis(axes: Axes, end: float, seconds: float) -> None:
     axes.set_xlabel(f"Mission time ({'h:mm:ss' if ticks[-1] >= 3600 else 'm:ss'})")
 
 
-def _mark(model: Model, said: Observation) -> tuple[Iterable[str], str, str] | None:
+def _mark(model: Model, observation: Observation) -> tuple[Iterable[str], str, str] | None:
     """The platforms on whose rows it goes, its marker and its colour. Positions and charges have none."""
-    if said.kind is Kind.SWITCH and said.label:
-        return [said.label], "D", ORANGE
-    if said.kind is Kind.SWITCH:
-        return [name for switch in switches_called(model, said.subject) for name in switch.plans], "D", ORANGE
-    if said.kind is Kind.WRITTEN_OFF:
-        return [said.subject], "X", INK
-    if said.kind not in ALARMS and said.kind is not Kind.WORKING:
+    if observation.kind is Kind.SWITCH and observation.label:
+        return [observation.label], "D", ORANGE
+    if observation.kind is Kind.SWITCH:
+        return [name for switch in switches_called(model, observation.subject) for name in switch.plans], "D", ORANGE
+    if observation.kind is Kind.WRITTEN_OFF:
+        return [observation.subject], "X", INK
+    if observation.kind not in ALARMS and observation.kind is not Kind.WORKING:
         return None
-    own = model.subjects[said.subject].platform
+    own = model.subjects[observation.subject].platform
     platforms = [own] if own else list(model.platforms)
-    return (platforms, "v", RED) if said.kind in ALARMS else (platforms, "|", GREY)
+    return (platforms, "v", RED) if observation.kind in ALARMS else (platforms, "|", GREY)
 
 
 def _phase_of(platform: str, phase: Phase) -> str:
@@ -124,14 +124,14 @@ def timeline(axes: Axes, flight: Flight, at: float) -> float:
                 words = shortened(_phase_of(name, leg.phase), room)
                 axes.text(leg.start + width / 2, row, words, ha="center", va="center", fontsize=8)
     labels = 0
-    for said in flight.evidence.observations:
-        mark = _mark(model, said)
+    for observation in flight.evidence.observations:
+        mark = _mark(model, observation)
         if mark is None:
             continue
         platforms, marker, colour = mark
         places = [rows[name] for name in platforms if name in rows]
         axes.plot(
-            [said.at] * len(places),
+            [observation.at] * len(places),
             [row + (0.3 if marker in "DX" else -0.3) for row in places],
             marker,
             color=colour,
@@ -139,10 +139,10 @@ def timeline(axes: Axes, flight: Flight, at: float) -> float:
         )
         labels += bool(places) and marker in "vD"
         if places and marker in "vD" and labels <= 12:
-            side = "right" if said.at > 0.75 * end else "left"
+            side = "right" if observation.at > 0.75 * end else "left"
             axes.annotate(
-                shortened(said.words),
-                (said.at, places[0] + (0.38 if marker == "D" else -0.38)),
+                shortened(observation.words),
+                (observation.at, places[0] + (0.38 if marker == "D" else -0.38)),
                 (6 if side == "left" else -6, 0),
                 textcoords="offset points",
                 ha=side,
@@ -155,7 +155,7 @@ def timeline(axes: Axes, flight: Flight, at: float) -> float:
     _time_axis(axes, end, model.seconds)
     axes.set_yticks(range(len(rows)), [shortened(name, 20) for name in rows])
     marks = [("fault", "v", RED), ("seen working", "|", GREY), ("switch", "D", ORANGE)]
-    if any(said.kind is Kind.WRITTEN_OFF for said in flight.evidence.observations):
+    if any(observation.kind is Kind.WRITTEN_OFF for observation in flight.evidence.observations):
         marks.append(("written off", "X", INK))
     _legend(
         axes,

@@ -13,7 +13,7 @@ from http.server import BaseHTTPRequestHandler
 from importlib.resources import files
 from urllib.parse import parse_qs, urlsplit
 
-from ..advice.advisory import Advisory
+from ..decision.advisory import Advisory
 from ..flight.situation import Situation
 from ..model.mission import Model
 from ..model.observation import Observation

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from ..advice.advisory import Advisory
-from ..advice.review import Point
 from ..analysis.charge_left import ChargeLeft, charge_left
 from ..analysis.evidence import Evidence
+from ..decision.advisory import Advisory
+from ..decision.review import Point
 from ..flight.doubts import Weight
 from ..flight.situation import Situation
 from ..model.mission import Model, Plan
@@ -79,7 +79,8 @@ class Moment:
             "duration": model.duration,
             "history": self.history,
             "marks": [
-                {"at": said.at, "text": said.words, "fault": said.kind is not Kind.SWITCH} for said in self._marks()
+                {"at": observation.at, "text": observation.words, "fault": observation.kind is not Kind.SWITCH}
+                for observation in self._marks()
             ],
             "has_map": has_map(model, situation.observations),
             "hues": {name: hue(place, len(model.platforms)) for place, name in enumerate(model.platforms)},
@@ -119,7 +120,7 @@ class Moment:
             try:
                 return evidence, timeline(self.model, events, situation.at, situation.delays, situation.unlocated)
             except Contradiction as error:
-                kept = [said for said in events if said not in error.observations[-1:]]
+                kept = [observation for observation in events if observation not in error.observations[-1:]]
                 events = kept if len(kept) < len(events) else []
 
     def _charges(self) -> dict[str, ChargeLeft]:
@@ -132,5 +133,9 @@ class Moment:
     def _marks(self) -> list[Observation]:
         """One for a switch of several platforms, and one for a stream of rates."""
         kinds = ALARMS | {Kind.SWITCH, Kind.WRITTEN_OFF}
-        latest = {(said.kind, said.subject): said for said in self.situation.observations if said.kind in kinds}
+        latest = {
+            (observation.kind, observation.subject): observation
+            for observation in self.situation.observations
+            if observation.kind in kinds
+        }
         return list(latest.values())[-_MARKS:]

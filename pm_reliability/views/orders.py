@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from ..advice.advisory import Advisory
-from ..advice.orders import order_in_words
 from ..analysis.figures import Staggering
-from ..model.casting import switches_called
+from ..decision.advisory import Advisory
+from ..decision.orders import order_in_words
 from ..model.mission import Model, Plan
+from ..model.roles import switches_called
 from ..model.timeline import Timeline
 
 

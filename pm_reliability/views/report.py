@@ -8,12 +8,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from .._version import VERSION
-from ..advice.advisory import Advisory, AlternativeRisk
-from ..advice.next_failure import NextFailure
-from ..advice.review import Point, Review
 from ..analysis.charge_left import charge_left
 from ..analysis.flight import Flight
 from ..analysis.uncertainty.bands import Uncertainty
+from ..decision.advisory import Advisory, AlternativeRisk
+from ..decision.next_failure import NextFailure
+from ..decision.review import Point, Review
 from ..flight.situation import Situation
 from ..model import tree
 from ..model.mission import Plan

@@ -11,7 +11,7 @@ from ..flight.doubts import Doubt, Reason
 from ..model.geography import Point, east_north
 from ..model.leg import Leg, current_leg
 from ..model.mission import Model, Plan
-from ..model.observation import WHEREABOUTS, Observation
+from ..model.observation import POSITION_AND_HOME, Observation
 from ..model.route import Chart, Nearest
 from ..model.timeline import Timeline
 from ..model.track import Track
@@ -54,7 +54,7 @@ def has_map(model: Model, observations: Iterable[Observation]) -> bool:
     return (
         any(model.places.values())
         or any(isinstance(stop, Point) for stop in stops)
-        or any(said.kind in WHEREABOUTS for said in observations)
+        or any(observation.kind in POSITION_AND_HOME for observation in observations)
     )
 
 

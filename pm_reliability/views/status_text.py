@@ -6,8 +6,8 @@ import unicodedata
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..advice.advisory import Advisory, AlternativeRisk
-from ..advice.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE
+from ..decision.advisory import Advisory, AlternativeRisk
+from ..decision.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE
 from ..flight.situation import Situation
 from .text import clock
 
@@ -34,7 +34,7 @@ class Status(NamedTuple):
     flying: bool = False
 
     @property
-    def gist(self) -> tuple[str, str]:
+    def change_key(self) -> tuple[str, str]:
         """The advice has changed when this has."""
         return self.words, self.name
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from ..advice.advisory import Advisory, AlternativeRisk
-from ..advice.next_failure import NextFailure
 from ..analysis.breakdown import PhaseRisk
 from ..analysis.failure_modes import Failure, FailureMode
 from ..analysis.importance import Importance
+from ..decision.advisory import Advisory, AlternativeRisk
+from ..decision.next_failure import NextFailure
 from ..model.mission import SECONDS
 from .text import clock, factor, printable, risk, share, table
 

@@ -76,9 +76,9 @@ class Trails:
     def follow(self, observations: Iterable[Observation]) -> None:
         """Take all that is known at one moment, in order of time. A platform with no position has begun afresh."""
         known: dict[str, list[Fix]] = {}
-        for said in observations:
-            if said.kind is Kind.POSITION:
-                known.setdefault(said.subject, []).append(Fix(said.at, Point(*said.point)))
+        for observation in observations:
+            if observation.kind is Kind.POSITION:
+                known.setdefault(observation.subject, []).append(Fix(observation.at, Point(*observation.point)))
         self._trails = {platform: self.of(platform) for platform in known}
         for platform, fixes in known.items():
             self._trails[platform].follow(fixes)

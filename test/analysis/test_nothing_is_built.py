@@ -6,12 +6,12 @@ import yaml
 from support import BENCH, CASES, CONFIG, SURVEY, model_of
 
 from pm_reliability import Analyzer, load_model
-from pm_reliability.advice.policy import decide
-from pm_reliability.advice.until import with_until
 from pm_reliability.analysis import foreseen
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
 from pm_reliability.analysis.prepare import compile_ahead, compile_each, needed
+from pm_reliability.deadline.until import with_until
+from pm_reliability.decision.policy import decide
 from pm_reliability.diagram import bdd
 from pm_reliability.model.observation import Kind, Observation
 

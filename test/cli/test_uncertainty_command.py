@@ -9,11 +9,11 @@ from support import single
 from support.openpsa import call, one_event
 
 from pm_reliability import load_model
-from pm_reliability.advice.advisory import advisory
-from pm_reliability.advice.policy import decide
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
 from pm_reliability.cli.report import risk_history, write_report
+from pm_reliability.decision.advisory import advisory
+from pm_reliability.decision.policy import decide
 from pm_reliability.flight.situation import Situation
 from pm_reliability.model.observation import Kind, Observation
 

@@ -10,9 +10,9 @@ from support.flights import ERROR, MODEL, OK, WARN, Flown
 
 from pm_reliability import Analyzer, load_model
 from pm_reliability.analysis.engine import Engine
-from pm_reliability.flight.advisor import Advisor
+from pm_reliability.decision.advisor import Advisor
+from pm_reliability.decision.what_if import what_if
 from pm_reliability.flight.rates import with_step
-from pm_reliability.flight.what_if import what_if
 
 
 def risk(at, *observations, model=MODEL):

@@ -19,12 +19,12 @@ def test_the_source_with_the_least_charge_counts_until_it_says_otherwise():
     charge(fleet, 900, source="coulombs")
     charge(fleet, 1800, source="voltage")
     fleet.wait(2)
-    assert [fleet.said(node).recommended for node in fleet.nodes] == ["return_home"] * 2
-    assert not fleet.said().faults
+    assert [fleet.advisory(node).recommended for node in fleet.nodes] == ["return_home"] * 2
+    assert not fleet.advisory().faults
     charge(fleet, 2200, source="coulombs")
     charge(fleet, 2200, source="voltage")
     fleet.wait(2)
-    assert [fleet.said(node).advice for node in fleet.nodes] == ["continue"] * 2
+    assert [fleet.advisory(node).advice for node in fleet.nodes] == ["continue"] * 2
 
 
 def test_advice_to_return_does_not_flip_back_on_noise():
@@ -32,7 +32,7 @@ def test_advice_to_return_does_not_flip_back_on_noise():
     for second in range(150):
         charge(fleet, 1780 - 2 * second + chance.uniform(-40, 40))
         fleet.wait(1)
-        advice.append(fleet.said("uav1").advice)
+        advice.append(fleet.advisory("uav1").advice)
     turned = advice.index("reconfigure")
     assert turned > 10 and set(advice[turned:]) == {"reconfigure"}
 
@@ -42,13 +42,13 @@ def test_one_told_to_the_ground_station_is_believed_at_once_and_can_be_withdrawn
     fleet.cut = {"uav1"}
     charge(fleet, 900, node=None)
     fleet.wait(1)
-    assert (fleet.said().advice, fleet.said("uav1").advice) == ("reconfigure", "continue")
+    assert (fleet.advisory().advice, fleet.advisory("uav1").advice) == ("reconfigure", "continue")
     fleet.cut = set()
     fleet.wait(3)
-    assert fleet.said("uav1").advice == "reconfigure"
+    assert fleet.advisory("uav1").advice == "reconfigure"
     fleet.tell(None, "withdraw", "uav1.charge")
     fleet.wait(3)
-    assert [fleet.said(node).unreliability < 1e-3 for node in fleet.nodes] == [True, True]
+    assert [fleet.advisory(node).unreliability < 1e-3 for node in fleet.nodes] == [True, True]
 
 
 def test_a_report_of_charge_does_not_explain_a_failure_or_a_suspicion_away():
@@ -58,7 +58,7 @@ def test_a_report_of_charge_does_not_explain_a_failure_or_a_suspicion_away():
         fleet.wait(2)
         charge(fleet, 1800)
         fleet.wait(2)
-        assert fleet.said("uav1").advice == "no_safe_option" and not fleet.said("uav1").warnings
+        assert fleet.advisory("uav1").advice == "no_safe_option" and not fleet.advisory("uav1").warnings
 
 
 def test_a_report_ends_with_its_flight_unless_it_is_of_a_stream():
@@ -68,4 +68,4 @@ def test_a_report_ends_with_its_flight_unless_it_is_of_a_stream():
         fleet.wait(age)
         fleet.tell("uav1", "finished")
         fleet.wait(1)
-        assert fleet.said("uav1").advice == advice
+        assert fleet.advisory("uav1").advice == advice

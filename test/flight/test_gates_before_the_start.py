@@ -113,6 +113,6 @@ def test_faults_that_cannot_both_be_true_are_still_named():
 def test_the_ground_station_hears_of_a_vehicle_that_has_not_left():
     fleet = Fleet(model())
     fleet.start("a"), fleet.wait(10), fleet.tell("b", "failed", "navigation"), fleet.wait(3)
-    advisory = fleet.said()
+    advisory = fleet.advisory()
     assert (advisory.advice, advisory.platforms["b"].unreliability) == ("no_safe_option", 1)
     assert advisory.platforms["a"].unreliability == pytest.approx(chance(4e-3) / 4, rel=0.01)

@@ -91,18 +91,18 @@ def test_half_a_cover_that_was_committed_out_of_reach_is_warned_of():
     fleet.wait(40, step=10)
     fleet.cut = set()
     fleet.wait(3)
-    assert UNDONE in fleet.said().warnings
+    assert UNDONE in fleet.advisory().warnings
 
 
 def test_a_helper_that_has_lost_its_memory_is_warned_of_whatever_is_committed_next():
     fleet = with_a_blind()
     commit(fleet, "cover(a,b)")
-    assert not fleet.said().warnings
+    assert not fleet.advisory().warnings
     fleet.launch("b")
     fleet.wait(5)
-    assert "b has not taken cover(a,b), which was committed" in fleet.said().warnings
+    assert "b has not taken cover(a,b), which was committed" in fleet.advisory().warnings
     commit(fleet, "home(c)")
-    assert UNDONE in fleet.said().warnings
+    assert UNDONE in fleet.advisory().warnings
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_a_helper_that_leaves_is_warned_of_only_if_work_is_left(at, kind, subjec
     fleet.wait(at - 305, step=at - 305)
     fleet.tell(None, kind, subject)
     fleet.wait(3)
-    assert (UNDONE in fleet.said().warnings) == is_undone
+    assert (UNDONE in fleet.advisory().warnings) == is_undone
 
 
 def test_a_helper_is_told_by_its_own_node_what_it_would_drop():
@@ -130,14 +130,14 @@ def test_a_helper_is_told_by_its_own_node_what_it_would_drop():
     commit(fleet, "cover(a,b)")
     fleet.tell("b", "failed", "camera")
     fleet.wait(2)
-    assert "b drops the search that it took over from a" in fleet.said("b").reason
+    assert "b drops the search that it took over from a" in fleet.advisory("b").reason
 
 
 def test_a_set_that_only_the_helper_has_taken_is_advised_again_and_drops_nothing():
     fleet = with_a_blind()
     fleet.cut = {"a"}
     commit(fleet, "cover(a,b)")
-    assert fleet.said().recommended == "cover(a,b)" and "drops" not in fleet.said().reason
+    assert fleet.advisory().recommended == "cover(a,b)" and "drops" not in fleet.advisory().reason
 
 
 def test_a_free_helper_is_preferred_to_one_that_would_drop_work():
@@ -147,7 +147,7 @@ def test_a_free_helper_is_preferred_to_one_that_would_drop_work():
     commit(fleet, "cover(a,b)")
     fleet.tell("c", "failed", "camera")
     fleet.wait(2)
-    assert fleet.said().recommended == "cover(c,d)"
+    assert fleet.advisory().recommended == "cover(c,d)"
 
 
 def test_a_helper_that_has_not_begun_its_own_search_is_said_to_drop_it():

@@ -5,7 +5,7 @@ import yaml
 from support import CONFIG
 from support.px4_flights import FULL, MISSION, RTL, Px4Flight, changes, north
 
-from pm_reliability.flight.countdown import Countdown
+from pm_reliability.deadline.cache import DeadlineCache
 
 BY_HAND, HOLD = 2, 4
 LANDING = 30  # seconds, from the file's 30 m
@@ -82,7 +82,7 @@ def test_the_deadline_allows_for_flying_on_where_the_plan_has_no_route(speed):
 
     flight = go(Px4Flight(0.4).take_off(), 1000)
     flight.fly(30, share, metres)
-    until = flight.deadline(Countdown(), 30, share, metres)
+    until = flight.deadline(DeadlineCache(), 30, share, metres)
     steps = changes(flight.fly(700, share, metres, every=5))
     too_late = next(flown for flown, advice in steps if advice == "land_now")
     assert too_late - 90 < until <= too_late
@@ -94,7 +94,7 @@ def test_the_deadline_allows_for_standing_still_on_a_route(with_file):
 
     flight = go(go(with_file((3000, 0), share=0.42).take_off(), 3000), 2900)
     flight.fly(30, share)
-    until = flight.deadline(Countdown(), 30, share)
+    until = flight.deadline(DeadlineCache(), 30, share)
     too_late = next(flown for flown, advice in changes(flight.fly(400, share, every=5)) if advice == "land_now")
     assert too_late - 90 < until <= too_late
 

@@ -9,7 +9,7 @@ from support import model_of
 from support.fleets import Fleet
 
 from pm_reliability import InputError
-from pm_reliability.flight.ground import Ground
+from pm_reliability.flight.ground.station import GroundStation
 from pm_reliability.flight.memory import Memory
 from pm_reliability.formats.logs.plain_data import reader_of, to_plain
 
@@ -127,10 +127,10 @@ def test_it_warns_when_it_is_much_slower_than_the_model(speed, is_slow):
     flight = Flight(model(route((2000, 0))), noise=1)
     flight.fly((40 * speed, 0), speed=speed)
     flight.fleet.wait(1)
-    assert any("under the model's 10 m/s" in warning for warning in flight.fleet.said("p").warnings) == is_slow
+    assert any("under the model's 10 m/s" in warning for warning in flight.fleet.advisory("p").warnings) == is_slow
     flight.fly((1000, 0))
     flight.fleet.wait(1)
-    assert not flight.fleet.said("p").warnings
+    assert not flight.fleet.advisory("p").warnings
 
 
 def test_a_skipped_part_and_a_part_flown_again():
@@ -181,7 +181,7 @@ def test_a_lost_position_never_makes_the_way_home_shorter(phase):
     flight.fleet.wait(2)
     for node in ("p", None):
         assert flight.left(node, "return") == pytest.approx(262, abs=1)
-        assert any("position of p is lost" in warning for warning in flight.fleet.said(node).warnings)
+        assert any("position of p is lost" in warning for warning in flight.fleet.advisory(node).warnings)
     flight.fly((1000, 0))
     assert flight.left(alternative="return") == pytest.approx(100, abs=1)
 
@@ -236,7 +236,9 @@ def test_no_position(point):
 
 def test_a_position_is_not_lost_between_two_states_of_a_vehicle_that_is_not_silent():
     flight = Flight(model(route((3000, 0))))
-    ground = flight.fleet.nodes[None] = Ground(flight.fleet.model, flight.fleet.nodes[None].identity, link_timeout=60)
+    ground = flight.fleet.nodes[None] = GroundStation(
+        flight.fleet.model, flight.fleet.nodes[None].identity, link_timeout=60
+    )
     flight.fly((500, 0))
     flight.fleet.wait(2)
     now = flight.fleet.now(None)

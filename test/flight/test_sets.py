@@ -47,7 +47,7 @@ def test_it_shows_who_has_not_acknowledged_and_a_repeat_hands_over_the_same_work
     fleet.wait(3)
     assert situation(fleet).acknowledged == {"a": True, "b": True, "c": False}
     fleet.wait(40)
-    assert "c has not taken cover(a,c), which was committed" in fleet.said().warnings
+    assert "c has not taken cover(a,c), which was committed" in fleet.advisory().warnings
     fleet.cut = set()
     fleet.wait(3)
     fleet.tell(None, "switch", SET)
@@ -87,18 +87,18 @@ def test_work_that_was_handed_over_outlasts_a_restart_and_needs_no_phase_report(
     fleet.nodes["c"].identity = identity
     fleet.nodes["c"].restore(memory)
     fleet.wait(1000, step=500)
-    assert ends(fleet, "c", "c") == pytest.approx(before) and not fleet.said("c").warnings
+    assert ends(fleet, "c", "c") == pytest.approx(before) and not fleet.advisory("c").warnings
 
 
 def test_the_set_in_force_is_listed_without_the_switch_of_a_platform_written_off():
     fleet = at_300()
     fleet.tell(None, "switch", SET)
     fleet.wait(4)
-    assert SET in [one.name for one in fleet.said().alternatives]
+    assert SET in [one.name for one in fleet.advisory().alternatives]
     fleet.tell(None, "written_off", "a")
     fleet.wait(3)
-    listed = {one.name: one.unreliability for one in fleet.said().alternatives}
-    assert listed["home(b)"] == fleet.said().unreliability
+    listed = {one.name: one.unreliability for one in fleet.advisory().alternatives}
+    assert listed["home(b)"] == fleet.advisory().unreliability
     assert not any("(a" in name for name in listed)
 
 
@@ -107,17 +107,22 @@ def test_a_write_off_gives_the_others_their_advice_back(node):
     fleet = at_300()
     fleet.tell("b", "failed", "motors")
     fleet.wait(2)
-    assert fleet.said().advice == "no_safe_option"
+    assert fleet.advisory().advice == "no_safe_option"
     fleet.tell(node, "written_off", "b")
     fleet.wait(3)
-    assert fleet.said().advice == "continue" and fleet.said().warnings == ["b is written off, and does not count"]
-    assert fleet.said("b").advice == "no_safe_option" and "written this platform off" in fleet.said("b").warnings[0]
-    assert "all_home" not in [one.name for one in fleet.said().alternatives]
+    assert fleet.advisory().advice == "continue" and fleet.advisory().warnings == [
+        "b is written off, and does not count"
+    ]
+    assert (
+        fleet.advisory("b").advice == "no_safe_option"
+        and "written this platform off" in fleet.advisory("b").warnings[0]
+    )
+    assert "all_home" not in [one.name for one in fleet.advisory().alternatives]
     with pytest.raises(InputError, match="b is written off"):
         fleet.tell(None, "switch", "home(a) + home(b)")
     fleet.tell(node, "withdraw", "b")
     fleet.wait(3)
-    assert fleet.said().advice == "no_safe_option" and "b.motors failed" in fleet.said().reason
+    assert fleet.advisory().advice == "no_safe_option" and "b.motors failed" in fleet.advisory().reason
 
 
 @pytest.mark.parametrize("absent", [(), ("b",)])
@@ -125,20 +130,20 @@ def test_a_silent_vehicle_stays_written_off_through_a_restart_and_the_next_missi
     fleet = at_300(absent)
     fleet.cut = {"b"}
     fleet.wait(8)
-    assert fleet.said().advice == "unknown"
+    assert fleet.advisory().advice == "unknown"
     fleet.tell(None, "written_off", "b")
     memory, identity = reader_of(Memory)(to_plain(fleet.nodes[None].memory())), fleet.nodes[None].identity
     fleet.launch(None)
     fleet.nodes[None].identity = identity
     fleet.nodes[None].restore(memory)
     fleet.wait(3)
-    assert fleet.said().advice == "continue"
+    assert fleet.advisory().advice == "continue"
     for name in "ac":
         fleet.tell(name, "finished")
     fleet.wait(3)
     fleet.start(None)
     fleet.wait(3)
-    assert (fleet.said().advice, fleet.flying()) == ("continue", ["a", "c"])
+    assert (fleet.advisory().advice, fleet.flying()) == ("continue", ["a", "c"])
 
 
 def test_a_vehicle_that_flies_again_counts_again():
@@ -150,4 +155,4 @@ def test_a_vehicle_that_flies_again_counts_again():
     fleet.start("b")
     fleet.tell("b", "failed", "motors")
     fleet.wait(2)
-    assert fleet.flying() == ["a", "b", "c"] and fleet.said().advice == "no_safe_option"
+    assert fleet.flying() == ["a", "b", "c"] and fleet.advisory().advice == "no_safe_option"

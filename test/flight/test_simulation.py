@@ -6,13 +6,14 @@ from collections import Counter
 import pytest
 from support.fleet_simulation.world import World
 
-from pm_reliability.flight import doubts, rates, restart, schedule
+from pm_reliability.flight import doubts, rates
 from pm_reliability.flight.alarms import AlarmBook
-from pm_reliability.flight.link import Link
+from pm_reliability.flight.ground.write_offs import WriteOffs
+from pm_reliability.flight.link.reception import Link
+from pm_reliability.flight.link.requests import Inbox
 from pm_reliability.flight.orders import LastCommit
-from pm_reliability.flight.requests import Inbox
-from pm_reliability.flight.write_offs import WriteOffs
-from pm_reliability.formats.logs import journal_start
+from pm_reliability.flight.tracking import schedule
+from pm_reliability.formats.logs import journal_start, restart
 from pm_reliability.health.source import Source
 
 SEEDS, BATCH = 150, 50
@@ -54,7 +55,7 @@ def a_withdrawal_voids_what_its_operator_never_saw(patch):
 
 def a_late_state_replaces_a_newer_one(patch):
     accept = Link.accept
-    patch.setattr(Link, "accept", lambda link, postmark, *rest: accept(link, postmark, *rest) or True)
+    patch.setattr(Link, "accept", lambda link, sequence, *rest: accept(link, sequence, *rest) or True)
 
 
 def flapping_is_passed_over(patch):

@@ -8,7 +8,7 @@ from support import CASES
 from support.fleets import flying
 
 from pm_reliability import load_model
-from pm_reliability.flight.what_if import what_if
+from pm_reliability.decision.what_if import what_if
 
 PATROL = load_model(CASES / "patrol.yaml")
 CORRIDOR = load_model(CASES / "corridor.yaml")
@@ -30,7 +30,7 @@ def recommended_with(fleet, rates):
     for name, rate in rates.items():
         fleet.tell(name, "rate", "camera", rate / HOUR)
     fleet.wait(2)
-    return fleet.said().recommended
+    return fleet.advisory().recommended
 
 
 def test_the_helper_changes_only_for_one_that_is_clearly_better():
@@ -51,12 +51,12 @@ def test_a_preferred_set_comes_back_only_with_a_margin():
 
 @pytest.mark.parametrize(("silent", "helper"), [("b", "c"), ("c", "b")])
 def test_work_goes_to_an_equal_that_is_not_silent(silent, helper):
-    said = after_a_fault(silent).said()
+    said = after_a_fault(silent).advisory()
     assert said.recommended == f"cover(a,{helper})" and "in doubt" not in said.reason
 
 
 def test_work_that_goes_to_a_silent_platform_says_so():
-    said = after_a_fault("b", "c").said()
+    said = after_a_fault("b", "c").advisory()
     helper = said.recommended[-2]
     assert f"{helper} (in doubt, yet handed work): finish" in said.reason
     assert f"Caution: {helper} is silent" in said.reason
@@ -66,17 +66,17 @@ def test_the_set_in_force_is_listed_and_a_second_fault_gets_fresh_advice():
     fleet = after_a_fault()
     fleet.tell(None, "switch", "cover(a,c)")
     fleet.wait(3)
-    said = fleet.said()
+    said = fleet.advisory()
     listed = {one.name: one.unreliability for one in said.alternatives}
     assert said.advice == "continue" and listed["cover(a,c)"] == said.unreliability
     fleet.tell("c", "failed", "camera")
     fleet.wait(2)
-    assert fleet.said().recommended == "cover(c,b)"
-    assert not next(one for one in fleet.said().alternatives if one.name == "cover(a,c)").acceptable
+    assert fleet.advisory().recommended == "cover(c,b)"
+    assert not next(one for one in fleet.advisory().alternatives if one.name == "cover(a,c)").acceptable
 
 
 def test_a_vehicle_offers_only_its_own_instances():
-    said = after_a_fault().said("a")
+    said = after_a_fault().advisory("a")
     assert said.recommended == "home(a)" and [one.name for one in said.alternatives] == ["home(a)"]
 
 
@@ -93,6 +93,6 @@ def test_as_a_noisy_charge_runs_out_the_advice_only_gets_graver():
     for seconds in range(800, 0, -5):
         fleet.tell("uav1", "remaining", "uav1.charge", max(seconds + chance.uniform(-30, 30), 0.0))
         fleet.wait(1)
-        advice.append((fleet.said("uav1").advice, fleet.said("uav1").recommended))
+        advice.append((fleet.advisory("uav1").advice, fleet.advisory("uav1").recommended))
     ways = [("reconfigure", name) for name in ("return_home", "divert", "land_now")]
     assert [said for said, _ in groupby(advice)] == [*ways, ("no_safe_option", "land_now")]

@@ -2,13 +2,13 @@ import pytest
 from support import CASES
 
 from pm_reliability import InputError, load_model
-from pm_reliability.model.casting import casts, own_alternatives, set_name, switches_called
+from pm_reliability.model.roles import own_alternatives, role_assignments, set_name, switches_called
 
 PATROL = load_model(CASES / "patrol.yaml")
 
 
 def test_each_way_to_cast_different_platforms_is_an_instance():
-    found = casts(PATROL, PATROL.alternatives["cover"], list(PATROL.platforms))
+    found = role_assignments(PATROL, PATROL.alternatives["cover"], list(PATROL.platforms))
     assert ["".join(cast) for cast in found] == ["ab", "ac", "ba", "bc", "ca", "cb"]
     assert [switch.name for switch in own_alternatives(PATROL, "b").values()] == ["home(b)"]
 

@@ -8,10 +8,10 @@ from support.rig import CONTINUE, ERROR, RECONFIGURE, eventually, status
 TELLING_NODE = """
 import sys, traceback
 from pm_reliability.diagram import store
-from pm_reliability.flight.foresight import Foresight
+from pm_reliability.runtime.precompiler import Precompiler
 from pm_reliability.ros.vehicle import main
 
-build, compile_spare = store.build, Foresight.compile_spare
+build, compile_spare = store.build, Precompiler.compile_spare
 
 def telling_build(*arguments):
     if any(frame.f_code.co_name == "advise" for frame, _ in traceback.walk_stack(sys._getframe())):
@@ -19,7 +19,7 @@ def telling_build(*arguments):
     return build(*arguments)
 
 store.build = telling_build
-Foresight.compile_spare = lambda self: compile_spare(self) or print("ready", flush=True)
+Precompiler.compile_spare = lambda self: compile_spare(self) or print("ready", flush=True)
 sys.exit(main())
 """
 

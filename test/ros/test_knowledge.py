@@ -7,11 +7,11 @@ from support.fleets import flying
 from support.flights import OK, diagnostics
 
 from pm_reliability import load_model, msg
-from pm_reliability.flight.advisor import no_advice
-from pm_reliability.flight.ground import Ground
+from pm_reliability.decision.advisor import no_advice
+from pm_reliability.flight.ground.station import GroundStation
+from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
-from pm_reliability.flight.state import Postmark
-from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.flight.vehicle.vehicle import Vehicle
 from pm_reliability.model.observation import Kind, Observation
 from pm_reliability.ros.clock import to_stamp
 from pm_reliability.ros.knowledge import Codec
@@ -27,7 +27,7 @@ def through(state, wall_less_own):
 
 @pytest.mark.parametrize("wall_less_own", [0.0, 1.7e9, -90.5])
 def test_a_state_comes_through(wall_less_own):
-    vehicle, ground = Vehicle(MODEL, "uav2", None, Identity(7, "f")), Ground(MODEL, Identity(8))
+    vehicle, ground = Vehicle(MODEL, "uav2", None, Identity(7, "f")), GroundStation(MODEL, Identity(8))
     vehicle.start(100.0)
     for at, *said in [
         (110.0, Kind.PHASE, "", 0.0, "search"),
@@ -39,7 +39,7 @@ def test_a_state_comes_through(wall_less_own):
     ]:
         vehicle.tell(Observation(at, *said), at)
     vehicle.hear(diagnostics({"imu_a": OK}, "uav2"), 116.5)
-    state = vehicle.state(Postmark(1, 7, 5, 117.0), ADVICE)
+    state = vehicle.state(SequenceHeader(1, 7, 5, 117.0), ADVICE)
     codec, message = through(state, wall_less_own)
     unsent = {"own_start": False, "reported_at": None, "left": ()}
     received = codec.vehicle_state(message, "uav2")
@@ -49,10 +49,10 @@ def test_a_state_comes_through(wall_less_own):
     assert len(state.requests) == 2 and len(state.view) == 4
 
     ground.receive(received, 117.0)
-    ground.receive(received._replace(postmark=Postmark(1, 7, 6, 117.5)), 117.5)
+    ground.receive(received._replace(sequence=SequenceHeader(1, 7, 6, 117.5)), 117.5)
     ground.tell(Observation(118.0, Kind.CAUSE, "squall", 1.0), 118.0)
     ground.tell(Observation(118.0, Kind.WITHDRAW, "uav2.gimbal"), 118.0)
-    state = ground.state(Postmark(2, 8, 9, 119.0), ADVICE)
+    state = ground.state(SequenceHeader(2, 8, 9, 119.0), ADVICE)
     codec, message = through(state, wall_less_own)
     received = codec.ground_state(message)
     assert received._replace(relayed=()) == state._replace(relayed=())
@@ -70,14 +70,14 @@ def test_positions_charges_work_and_write_offs_come_through():
     fleet.wait(1)
     fleet.tell(None, "switch", "cover(uav2,uav1)")
     fleet.tell(None, "written_off", "uav3")
-    state = fleet.nodes[None].state(Postmark(2, 8, 9, fleet.now(None)), ADVICE)
+    state = fleet.nodes[None].state(SequenceHeader(2, 8, 9, fleet.now(None)), ADVICE)
     codec, message = through(state, 1.7e9)
     assert codec.ground_state(message)._replace(relayed=()) == state._replace(relayed=())
     assert state.written_off == ("uav3",) and state.requests[1].told.work[0].lead
 
     fleet.wait(2)
     for name in ("uav1", "uav2"):
-        state = fleet.nodes[name].state(Postmark(1, 7, 5, fleet.now(name)), ADVICE)
+        state = fleet.nodes[name].state(SequenceHeader(1, 7, 5, fleet.now(name)), ADVICE)
         codec, message = through(state, 1.7e9)
         received = codec.vehicle_state(message, name)
         assert received.cycle.events() == state.cycle.events() and received.view == state.view
@@ -90,7 +90,7 @@ def test_the_delay_of_a_slow_vehicle_comes_through():
     for second in range(40):
         fleet.tell("uav1", "position", value=1.0, point=(46.8026, 9.806 + second * 1.6e-5))  # 1.2 m/s, of 2.5
         fleet.wait(1)
-    state = fleet.nodes["uav1"].state(Postmark(1, 7, 5, fleet.now("uav1")), ADVICE)
+    state = fleet.nodes["uav1"].state(SequenceHeader(1, 7, 5, fleet.now("uav1")), ADVICE)
     codec, message = through(state, 1.7e9)
     assert state.cycle.positions[-1].delay > 100
     assert codec.vehicle_state(message, "uav1").cycle.positions == state.cycle.positions

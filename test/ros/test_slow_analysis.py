@@ -7,7 +7,7 @@ from support.rig import CONTINUE, UNKNOWN, eventually, status
 # The real node, whose analysis does not return while a file exists.
 HELD_NODE = """
 import pathlib, sys, time
-from pm_reliability.flight.advisor import Advisor
+from pm_reliability.decision.advisor import Advisor
 from pm_reliability.ros.vehicle import main
 
 advise, hold = Advisor.advise, pathlib.Path(__file__).with_name("hold")

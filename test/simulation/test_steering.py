@@ -6,7 +6,7 @@ import pytest
 from support.gazebo_fleet import WORLD
 from support.multicopter import Multicopter
 
-from pm_reliability.simulation.steering import Course, eased, in_body_frame
+from pm_reliability.simulation.steering import FlightPath, eased, in_body_frame
 
 UP = 50.0
 
@@ -20,7 +20,7 @@ def hovering(name):
 
 def fly(body, waypoints, duration, late=0):
     """Returns the time that it took, and its heights. Commands come `late` tenths of a second late."""
-    course, climb = Course(tuple(body.position), waypoints, 0.0, duration), 0.0
+    course, climb = FlightPath(tuple(body.position), waypoints, 0.0, duration), 0.0
     commands, heights = [body.command] * late, []
     while course.left and len(heights) < 20 * duration:
         velocity = eased(course.velocity(tuple(body.position), len(heights) / 10), climb, 0.1)

@@ -2,11 +2,11 @@
 
 from pm_reliability import load_model
 from pm_reliability.analysis.engine import Engine
-from pm_reliability.flight.advisor import Advisor
-from pm_reliability.flight.ground import Ground
+from pm_reliability.decision.advisor import Advisor
+from pm_reliability.flight.ground.station import GroundStation
+from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
-from pm_reliability.flight.state import Postmark
-from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.flight.vehicle.vehicle import Vehicle
 from pm_reliability.health.rules import PlatformRules
 from pm_reliability.model.observation import Kind, Observation
 from support import SURVEY
@@ -27,7 +27,7 @@ class Fleet:
         self._runs += 1
         model, identity = model or self.model, Identity(self._runs)
         self.nodes[name] = (
-            Vehicle(model, name, PlatformRules(("*",), ()), identity) if name else Ground(model, identity)
+            Vehicle(model, name, PlatformRules(("*",), ()), identity) if name else GroundStation(model, identity)
         )
         self._advisors[name] = Advisor(Engine(model, [name] if name else None))
 
@@ -46,13 +46,13 @@ class Fleet:
             self.time += step
             for name, node in self.nodes.items():
                 self.advice[name] = self._advisors[name].advise(node.situation(self.now(name)))
-                postmark = Postmark(1, node.identity.run, round(self.time * 1e6), self.now(name))
-                state = node.state(postmark, self.advice[name])
+                sequence = SequenceHeader(1, node.identity.run, round(self.time * 1e6), self.now(name))
+                state = node.state(sequence, self.advice[name])
                 for other in [None] if name else list(self.nodes)[1:]:
                     if not self.cut & {name, other}:
                         self.nodes[other].receive(state, self.now(other))
 
-    def said(self, name=None):
+    def advisory(self, name=None):
         return self.advice[name].advisory
 
     def figures(self, name=None):

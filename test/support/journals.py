@@ -5,15 +5,15 @@ import random
 from types import SimpleNamespace
 
 from pm_reliability import load_model
-from pm_reliability.flight.advisor import Advice
-from pm_reliability.flight.ground import Ground
+from pm_reliability.decision.advisor import Advice
+from pm_reliability.flight.ground.station import GroundStation
+from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
-from pm_reliability.flight.restart import Anchor
-from pm_reliability.flight.state import Postmark
-from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.flight.vehicle.vehicle import Vehicle
 from pm_reliability.formats.logs.journal import Header, header_line
 from pm_reliability.formats.logs.journal_start import Comeback, Found, come_back
 from pm_reliability.formats.logs.journal_writer import JournalWriter
+from pm_reliability.formats.logs.restart import Anchor
 from pm_reliability.formats.rules_file import load_rules
 from pm_reliability.health.messages import Message
 from pm_reliability.model.observation import Kind, Observation
@@ -71,7 +71,7 @@ class Host:
     def launch(self):
         fleet, model = self._fleet, self._fleet.model
         identity, self._boot = Identity(1 + fleet.chance.getrandbits(31)), 1
-        self.node = Ground(model, identity)
+        self.node = GroundStation(model, identity)
         if self.platform:
             self.node = Vehicle(model, self.platform, fleet.rules.get(self.platform), identity)
         self._offset = EPOCH + self.ahead
@@ -97,8 +97,8 @@ class Host:
         self._write(self._writer.advised(self.node.situation(self.now), _ADVISORY, frozenset(), self.now))
 
     def state(self):
-        postmark = Postmark(self._boot, self.node.identity.run, round(self._fleet.time * 1e6), self.now)
-        return self.node.state(postmark, Advice(_ADVISORY))
+        sequence = SequenceHeader(self._boot, self.node.identity.run, round(self._fleet.time * 1e6), self.now)
+        return self.node.state(sequence, Advice(_ADVISORY))
 
     def tell(self, kind, subject, value=0.0):
         self.node.tell(Observation(self.now, Kind(kind), subject, value), self.now)

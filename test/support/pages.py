@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import yaml
 
-from pm_reliability.advice.advisory import Advisory
 from pm_reliability.analysis.engine import Engine
-from pm_reliability.flight.advisor import Advisor, no_advice
+from pm_reliability.decision.advisor import Advisor, no_advice
+from pm_reliability.decision.advisory import Advisory
 from pm_reliability.flight.situation import Situation
 from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.model.mission import Model

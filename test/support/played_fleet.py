@@ -7,12 +7,12 @@ import time
 import rclpy
 
 from pm_reliability import msg
-from pm_reliability.advice.advisory import Advisory
-from pm_reliability.advice.policy import CONTINUE
-from pm_reliability.flight.advisor import Advice
+from pm_reliability.decision.advisor import Advice
+from pm_reliability.decision.advisory import Advisory
+from pm_reliability.decision.policy import CONTINUE
+from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
-from pm_reliability.flight.state import Postmark
-from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.flight.vehicle.vehicle import Vehicle
 from pm_reliability.formats.topic_names import topic_name
 from pm_reliability.health.rules import Feed, PlatformRules, Rule
 from pm_reliability.ros.clock import to_stamp
@@ -62,8 +62,8 @@ class PlayedFleet:
             self._failed[name] = failed
             levels = {part: ERROR if part == failed else OK for part in self.model.components(name)}
             vehicle.hear(diagnostics(levels, name), now)
-            postmark = Postmark(1, vehicle.identity.run, next(self._numbers), now)
-            message = self._codec.message(vehicle.state(postmark, GO_ON))
+            sequence = SequenceHeader(1, vehicle.identity.run, next(self._numbers), now)
+            message = self._codec.message(vehicle.state(sequence, GO_ON))
             sent = time.perf_counter()
             self._publishers[name].publish(message)
             return sent

@@ -4,9 +4,9 @@ import math
 
 from pm_reliability import load_model
 from pm_reliability.analysis.engine import Engine
-from pm_reliability.flight.advisor import Advisor
+from pm_reliability.decision.advisor import Advisor
 from pm_reliability.flight.participant import Identity
-from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.flight.vehicle.vehicle import Vehicle
 from pm_reliability.formats.rules_file import load_rules
 from pm_reliability.health.messages import Message
 from support import CONFIG

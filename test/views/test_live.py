@@ -85,7 +85,7 @@ def test_a_set_from_advice_to_acknowledgement_and_a_write_off():
 
         def after(seconds, selector):
             fleet.wait(seconds)
-            live.show(fleet.said(), fleet.nodes[None].situation(fleet.now(None)), 60.0)
+            live.show(fleet.advisory(), fleet.nodes[None].situation(fleet.now(None)), 60.0)
             page.wait_for_selector(selector)
 
         for name in "ab":

@@ -9,9 +9,9 @@ from support.browser import open_page
 from support.fleets import flying
 from support.pages import searchers
 
-from pm_reliability.flight.restart import Anchor
 from pm_reliability.formats.logs.journal import Header
 from pm_reliability.formats.logs.journal_keeper import Journal
+from pm_reliability.formats.logs.restart import Anchor
 from pm_reliability.model.geography import Point
 
 
@@ -71,7 +71,7 @@ def test_a_journal_gives_the_way_flown_and_who_had_acknowledged(run, write, tmp_
             fleet.wait(2, step=2)
             now = fleet.now(None)
             journal.note(anchor(), ground.concerns(now))
-            journal.advised(ground.situation(now), fleet.said(), frozenset(), now)
+            journal.advised(ground.situation(now), fleet.advisory(), frozenset(), now)
 
     fly(15)
     fleet.cut = {"c"}

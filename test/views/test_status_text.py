@@ -7,8 +7,8 @@ from itertools import pairwise
 import pytest
 from support import ROOT
 
-from pm_reliability.advice.advisory import Advisory, AlternativeRisk
-from pm_reliability.flight.advisor import Advice, no_advice, with_doubts
+from pm_reliability.decision.advisor import Advice, no_advice, with_doubts
+from pm_reliability.decision.advisory import Advisory, AlternativeRisk
 from pm_reliability.flight.situation import Situation
 from pm_reliability.views.announcer import Announcer
 from pm_reliability.views.status_text import status_of

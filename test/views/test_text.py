@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from pm_reliability.advice.advisory import Advisory, AlternativeRisk
-from pm_reliability.advice.next_failure import NextFailure
+from pm_reliability.decision.advisory import Advisory, AlternativeRisk
+from pm_reliability.decision.next_failure import NextFailure
 from pm_reliability.views import terminal
 from pm_reliability.views.text import clock, odds, with_clock_times
 

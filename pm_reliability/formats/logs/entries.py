@@ -6,14 +6,14 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ...flight.replay import Entry, Told
 from ...health.messages import Message, seconds, stamp_of
 from ...health.stamps import seen_at
 from ...model.errors import InputError
 from ...model.geography import Point
 from ...model.mission import Model
-from ...model.observation import PROGRESS, WHEREABOUTS, Kind, Observation
+from ...model.observation import POSITION_AND_HOME, PROGRESS, Kind, Observation
 from ...model.route import Work
+from ...runtime.replay import Entry, Told
 from ..topic_names import topic_name
 from .recorded.recording import Recorded
 
@@ -28,11 +28,15 @@ def entries(messages: Iterable[Recorded], model: Model) -> Iterator[Entry]:
     for time, topic, content, instance in messages:
         if topic not in told_on:
             yield Entry(time, topic, Message(topic, content, stamp_of(content), instance))
-        elif said := _observation(content, seen_at(stamp_of(content), time)):
+        elif observation := _observation(content, seen_at(stamp_of(content), time)):
             yield Entry(
                 time,
                 topic,
-                Told(told_on[topic], said.at, said._replace(label="") if said.kind is Kind.SWITCH else said),
+                Told(
+                    told_on[topic],
+                    observation.at,
+                    observation._replace(label="") if observation.kind is Kind.SWITCH else observation,
+                ),
             )
         else:
             yield Entry(time, topic, InputError("it is not a kind of observation"))
@@ -55,13 +59,15 @@ def told_by_service(messages: Iterable[Recorded], model: Model, begins: float) -
         own_clock = getattr(state, "elapsed", sent) - sent  # on it, an event keeps its time when the wall clock is set
         events: list[tuple[float, Observation | None]] = [(seconds(state.start), None)] if state.started else []
         for message in (*state.observations, *(request.observation for request in _requests(state))):
-            said = _observation(message, 0.0)
-            if said and (said.kind in PROGRESS or (said.kind is Kind.WITHDRAW and not said.source)):
-                events.append((seconds(message.header.stamp), said))
-        for stamp, said in events:
+            observation = _observation(message, 0.0)
+            if observation and (
+                observation.kind in PROGRESS or (observation.kind is Kind.WITHDRAW and not observation.source)
+            ):
+                events.append((seconds(message.header.stamp), observation))
+        for stamp, observation in events:
             at = round(time - (sent - stamp), 6)
-            told = Told(platforms[topic], at, said and said._replace(at=at))
-            found.setdefault((topic, round(stamp + own_clock, 3), said), Entry(max(at, begins), topic, told))
+            told = Told(platforms[topic], at, observation and observation._replace(at=at))
+            found.setdefault((topic, round(stamp + own_clock, 3), observation), Entry(max(at, begins), topic, told))
     return sorted(_each_once(list(found.values()), platforms), key=lambda entry: entry.time)
 
 
@@ -76,14 +82,14 @@ def _each_once(found: list[Entry], platforms: dict[str, str | None]) -> list[Ent
 
 
 def _is_hearsay(told: Told, recorded: set[str | None]) -> bool:
-    said = told.observation
-    if said is None:
+    observation = told.observation
+    if observation is None:
         return told.platform is None and bool(recorded)
-    if said.kind is Kind.WRITTEN_OFF or (said.kind is Kind.WITHDRAW and said.subject in recorded):
+    if observation.kind is Kind.WRITTEN_OFF or (observation.kind is Kind.WITHDRAW and observation.subject in recorded):
         return False
-    if said.kind is Kind.WITHDRAW:
-        return told.platform is None and said.subject.partition(".")[0] in recorded
-    about = said.label if said.kind is Kind.SWITCH else said.subject
+    if observation.kind is Kind.WITHDRAW:
+        return told.platform is None and observation.subject.partition(".")[0] in recorded
+    about = observation.label if observation.kind is Kind.SWITCH else observation.subject
     if not about:  # a switch that does not name its platform
         return told.platform is None and bool(recorded)
     return about != told.platform and about in recorded
@@ -98,13 +104,17 @@ def _observation(message: Any, at: float) -> Observation | None:
 
 def said_by(message: Any, kind: Kind, at: float) -> Observation:
     """From an Observation message. One of the first release has none of the fields that the later kinds need."""
-    said = Observation(at, kind, message.subject, message.value, message.label[:200], message.source[:200])
-    if kind in WHEREABOUTS:
+    observation = Observation(at, kind, message.subject, message.value, message.label[:200], message.source[:200])
+    if kind in POSITION_AND_HOME:
         delay = message.sd if 0 < message.sd < math.inf else 0.0
-        return said._replace(point=(message.latitude, message.longitude), delay=delay)
+        return observation._replace(point=(message.latitude, message.longitude), delay=delay)
     if kind is Kind.REMAINING:
-        return said._replace(sd=message.sd)
-    return said._replace(work=tuple(map(_work, getattr(message, "work", ())))) if kind is Kind.SWITCH else said
+        return observation._replace(sd=message.sd)
+    return (
+        observation._replace(work=tuple(map(_work, getattr(message, "work", ()))))
+        if kind is Kind.SWITCH
+        else observation
+    )
 
 
 def _work(message: Any) -> Work:

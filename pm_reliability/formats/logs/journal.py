@@ -11,15 +11,15 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 
 from ...flight.checks import makes_sense
 from ...flight.doubts import Reason
-from ...flight.ground import Ground
+from ...flight.ground.station import GroundStation
 from ...flight.memory import Memory, sound_part
 from ...flight.participant import Identity, Participant
-from ...flight.restart import Anchor
 from ...flight.situation import Situation
-from ...flight.vehicle import Vehicle
+from ...flight.vehicle.vehicle import Vehicle
 from ...model.errors import InputError, Problem
 from ...model.mission import Model
 from .plain_data import reader_of, to_plain
+from .restart import Anchor
 
 FORMAT = 2
 MAGIC = b'{"journal": "pm_reliability"'
@@ -90,7 +90,11 @@ def records(lines: Iterable[bytes], name: str, warn: Warn, read: Callable[[Any],
     """A line that cannot be read is reported and passed over."""
     for number, text in enumerate(lines, first):
         try:
-            record = read(json.loads(text)) if text.strip() else None
+            record = (
+                read(json.loads(text.replace(b'"said":', b'"observation":').replace(b'"postmark":', b'"sequence":')))
+                if text.strip()
+                else None
+            )
         except _UNREADABLE:
             how = "is damaged" if text.endswith(b"\n") else "was cut off while it was being written"
             warn(Problem(f"this line of the journal {how}, and is ignored", name, number))
@@ -167,10 +171,12 @@ def situations(lines: Iterable[bytes], name: str, header: Header, model: Model, 
     tables, unadvised = Tables(), None
     for record in records(lines, name, warn, _change_or_situation):
         if isinstance(record, Situation):
-            known = tuple(said for said in record.observations if makes_sense(model, said))
+            known = tuple(observation for observation in record.observations if makes_sense(model, observation))
             if len(known) < len(record.observations):
                 warn(Problem("some observations in the journal do not fit the model, and are ignored", name))
-            ahead = record.next_flight and tuple(said for said in record.next_flight if makes_sense(model, said))
+            ahead = record.next_flight and tuple(
+                observation for observation in record.next_flight if makes_sense(model, observation)
+            )
             unadvised = None
             yield replace(record, observations=known, next_flight=ahead)
         else:
@@ -180,7 +186,7 @@ def situations(lines: Iterable[bytes], name: str, header: Header, model: Model, 
     if unadvised is not None and header.platform in ("", *model.platforms):
         identity = Identity(run=1)
         node: Participant = (
-            Vehicle(model, header.platform, None, identity) if header.platform else Ground(model, identity)
+            Vehicle(model, header.platform, None, identity) if header.platform else GroundStation(model, identity)
         )
         node.restore(sound_part(tables, model))
         yield replace(node.situation(unadvised), doubts=(Reason.JOURNAL_ENDS.doubt(),))

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ...advice.advisory import Advisory
+from ...decision.advisory import Advisory
 from ...flight.participant import Participant
-from ...flight.restart import Anchor
 from ...flight.situation import Situation
 from ...model.errors import InputError
 from .journal import Header, header_line
 from .journal_file import JournalFile
 from .journal_start import RESUME_WITHIN, Comeback, come_back
 from .journal_writer import JournalWriter
+from .restart import Anchor
 
 
 class Journal:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from ...flight.memory import for_next_flight, is_over, sound_part
 from ...flight.participant import Participant
-from ...flight.restart import Anchor, Gap, gap
 from ...model.errors import Problem
 from ...model.observation import Kind
 from . import journal, journal_v1
 from .journal import FORMAT, MAGIC, Header, Tables
+from .restart import Anchor, Gap, gap
 
 RESUME_WITHIN = 300.0
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from ...flight.alarms import AlarmBook, Latching
 from ...flight.checks import checked
 from ...flight.doubts import Doubt, Reason, Weight
-from ...flight.life_cycle import LifeCycle, Stage, time_since
+from ...flight.link.state import SequenceHeader, VehicleState
 from ...flight.memory import memory_of
 from ...flight.situation import Situation, is_idle
-from ...flight.state import Postmark, VehicleState
+from ...flight.tracking.life_cycle import LifeCycle, Stage, time_since
 from ...model.errors import InputError, Problem
 from ...model.mission import Model
 from ...model.observation import PROGRESS, Kind, Observation
@@ -49,8 +49,8 @@ def _record(data: dict[str, Any]) -> _Started | _Observed | _Advised:
         return _Started(at)
     if data["record"] == "observed":
         texts = str(data["label"]), str(data["source"])
-        said = Observation(at, Kind(data["kind"]), str(data["subject"]), _number(data["value"]), *texts)
-        return _Observed(at, int(data["revision"]), said)
+        observation = Observation(at, Kind(data["kind"]), str(data["subject"]), _number(data["value"]), *texts)
+        return _Observed(at, int(data["revision"]), observation)
     return _Advised(
         at,
         int(data["revision"]),
@@ -78,18 +78,18 @@ class _Past:
     def observe(self, observations: Iterable[Observation]) -> None:
         for observation in observations:
             try:
-                said = checked(self._model, observation, math.inf)
+                event = checked(self._model, observation, math.inf)
             except InputError as error:
                 self._warn(Problem(f"an observation in the journal does not fit the model: {error}", self._name))
                 continue
-            self.sources.add(said.source)
-            if said.kind in PROGRESS:
-                self.progress.append(said)
-            elif said.kind is Kind.WITHDRAW:
-                self.book.withdraw_earlier(said)
+            self.sources.add(event.source)
+            if event.kind in PROGRESS:
+                self.progress.append(event)
+            elif event.kind is Kind.WITHDRAW:
+                self.book.withdraw_earlier(event)
             else:
                 stage = Stage.READY if self.start is None else Stage.FLYING
-                self.book.tell(said, Latching(stage), said.at, delayed=said.kind is Kind.WORKING)
+                self.book.tell(event, Latching(stage), event.at, delayed=event.kind is Kind.WORKING)
 
     def cycle(self, platform: str) -> LifeCycle:
         model, cycle = self._model, LifeCycle(platform)
@@ -110,12 +110,12 @@ class _Past:
 
         cycles = {platform: self.cycle(platform) for platform in model.platforms}
         idle = {platform for platform, cycle in cycles.items() if is_idle(model, cycle)}
-        said = sorted([*self.book.view(), *self.progress], key=lambda observation: observation.at)
+        report = sorted([*self.book.view(), *self.progress], key=lambda observation: observation.at)
         return Situation(
             now,
             mission_time(now),
             started=start is not None,
-            observations=tuple(observation._replace(at=mission_time(observation.at)) for observation in said),
+            observations=tuple(observation._replace(at=mission_time(observation.at)) for observation in report),
             delays=self.delays,
             flying=frozenset(platform for platform, cycle in cycles.items() if cycle.is_under_way(model)),
             plans=sum(event.kind is Kind.SWITCH for event in self.progress),
@@ -156,15 +156,15 @@ def steps(lines: Iterable[bytes], name: str, header: Header, model: Model, warn:
         if isinstance(record, _Started):
             past.start = record.at
         elif isinstance(record, _Observed):
-            said = record.observation
-            past.observe([said])
-            is_of_rule = said.source.partition(": ")[0] in model.platforms  # which so told of a recovery
-            if said.kind is Kind.WITHDRAW and not is_of_rule:
-                withdrawn[said.subject] = said.at
+            observation = record.observation
+            past.observe([observation])
+            is_of_rule = observation.source.partition(": ")[0] in model.platforms  # which so told of a recovery
+            if observation.kind is Kind.WITHDRAW and not is_of_rule:
+                withdrawn[observation.subject] = observation.at
         else:
             past.start = past.start if record.start is None else record.start
             past.delays = record.delays
-            working.update({said.subject: said.at for said in record.working})
+            working.update({observation.subject: observation.at for observation in record.working})
             advised = Situation(now, 0.0, doubts=record.doubts)
         cycles = {platform: past.cycle(platform) for platform in model.platforms if header.platform in ("", platform)}
         alarms = memory_of(past.book).alarms
@@ -201,14 +201,14 @@ def read_tables(content: bytes, name: str, header: Header, model: Model, warn: W
 
 
 def _move_to_its_vehicle(tables: Tables, past: _Past, platform: str, header: Header, model: Model) -> None:
-    def is_its(said: Observation) -> bool:
-        subject = model.subjects.get(said.subject)
-        return said.source.startswith(f"{platform}: ") or (subject is not None and subject.platform == platform)
+    def is_its(observation: Observation) -> bool:
+        subject = model.subjects.get(observation.subject)
+        return observation.source.startswith(f"{platform}: ") or (subject is not None and subject.platform == platform)
 
-    alarms = [alarm.said for alarm in tables.alarms.values() if is_its(alarm.said)]
-    tables.alarms = {key: alarm for key, alarm in tables.alarms.items() if not is_its(alarm.said)}
+    alarms = [alarm.observation for alarm in tables.alarms.values() if is_its(alarm.observation)]
+    tables.alarms = {key: alarm for key, alarm in tables.alarms.items() if not is_its(alarm.observation)}
     if not header.platform:
-        view = tuple(said._replace(source="") for said in alarms)
+        view = tuple(observation._replace(source="") for observation in alarms)
         tables.vehicles[platform] = VehicleState(
-            Postmark(0, 0, 0, 0.0), header.model, "", 0, past.cycle(platform), view
+            SequenceHeader(0, 0, 0, 0.0), header.model, "", 0, past.cycle(platform), view
         )

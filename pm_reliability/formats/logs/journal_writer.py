@@ -6,13 +6,13 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ...advice.advisory import Advisory
+from ...decision.advisory import Advisory
+from ...flight.link.state import alarm_keys
 from ...flight.participant import Participant
-from ...flight.restart import Anchor
 from ...flight.situation import Situation
-from ...flight.state import gist_of
 from ...model.observation import Kind
 from .journal import Tables, line
+from .restart import Anchor
 
 _STEPS = 100  # advisories recorded over the planned flight; after twice as many, each waits twice as long as the last
 _SNAPSHOT_EVERY = 1 << 20  # bytes
@@ -45,7 +45,7 @@ class JournalWriter:
         self._since_snapshot = 0
         self._streams = _Allowance(per_second=120, at_most=20_000)
         self._advisories = _Allowance(per_second=100, at_most=1_000_000)
-        self._gist: object = None
+        self._change_key: object = None
         self._decision: object = None
         self._plans: object = None
         self._due, self._steps = -math.inf, 0
@@ -94,13 +94,20 @@ class JournalWriter:
         decision = result.advice, result.recommended, unacceptable
         is_new_decision = decision != self._decision
         self._decision, self._unacceptable = decision, unacceptable
-        working = sum(said.kind is Kind.WORKING for said in situation.observations)
-        gist = decision, situation.doubts, situation.plans, situation.started, gist_of(situation.observations), working
-        is_news = gist != self._gist and self._advisories.is_left(now)
+        working = sum(observation.kind is Kind.WORKING for observation in situation.observations)
+        change_key = (
+            decision,
+            situation.doubts,
+            situation.plans,
+            situation.started,
+            alarm_keys(situation.observations),
+            working,
+        )
+        is_news = change_key != self._change_key and self._advisories.is_left(now)
         is_due = self._is_due(situation)
         if not (is_news or is_due or last):
             return self._differences(now, with_working=False) if is_new_decision else b""
-        self._gist = gist
+        self._change_key = change_key
         record = line(
             "advised",
             situation.now,

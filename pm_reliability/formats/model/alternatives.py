@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ...model.casting import castable, casts
 from ...model.errors import unknown_name
 from ...model.mission import Alternative, Model, Plan
 from ...model.observation import phase_names
+from ...model.roles import eligible, role_assignments
 from ..document import Node, named
 from .plans import Roles, read_plans
 
@@ -25,7 +25,7 @@ def read_alternatives(node: Node, model: Model) -> dict[str, Alternative]:
             item["name"].refuse(f"there is already an alternative called {name!r}")
         planned = {key: Plan(()) for key in (item["plans"].value if isinstance(item["plans"].value, dict) else ())}
         outline = Alternative(name, planned, roles=_roles(item["roles"], model))
-        roles = {role: castable(model, outline, role, model.platforms) for role, _ in outline.roles}
+        roles = {role: eligible(model, outline, role, model.platforms) for role, _ in outline.roles}
         alternatives[name] = replace(outline, plans=read_plans(item["plans"], model, roles))
         items[name] = item, roles
         if roles:
@@ -61,7 +61,7 @@ def _check_roles(item: Node, alternative: Alternative, roles: Roles, model: Mode
                 f"{name!r} would be part of an instance's name, so it cannot have any of {_PUNCTUATION}"
             )
     is_sound = all(vehicle for _, vehicle in alternative.roles) and len(roles) <= ROLE_LIMIT
-    if is_sound and next(casts(model, alternative, list(model.platforms)), None) is None:
+    if is_sound and next(role_assignments(model, alternative, list(model.platforms)), None) is None:
         item["roles"].warn(f"{alternative.name} is never on offer: there are too few platforms for its roles")
     watched = {clause.text().partition(".")[0] for clause in item["when"].one_or_more()}
     for role in roles.keys() - alternative.platforms - watched:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ...model.mission import SECONDS, Model, Vehicle
+from ...model.mission import SECONDS, Model, VehicleType
 from .. import quantities
 from ..document import Node, collector_paused, named
 from ..unsure_rates import counted_law
@@ -19,7 +19,7 @@ from .plans import read_plans
 from .routes import read_homes, read_places, warn_of_places
 from .vehicles import read_vehicle
 
-_UNKNOWN_VEHICLE = Vehicle("", {}, {}, {})
+_UNKNOWN_VEHICLE = VehicleType("", {}, {}, {})
 _LIKELY_HAZARD = 1.0  # a rate that gathers more than this over the mission is probably in the wrong unit
 _LIKELY_PER_HOUR = 0.03  # likewise a bare rate per second or minute that is more than this per hour
 _LIKELY_ENDURANCE = 60.0  # seconds; a bare number that is no more was probably meant as minutes or hours

@@ -107,8 +107,8 @@ def _implied_form(node: Node) -> str:
     return forms[0] if len(forms) == 1 else ""
 
 
-def _goes_with(node: Node, key: str, main: str, said: str) -> None:
-    if node[key] and said != main:
+def _goes_with(node: Node, key: str, main: str, given: str) -> None:
+    if node[key] and given != main:
         node[key].refuse(f"{key} goes with {main}")
 
 
@@ -117,29 +117,29 @@ def _positive_time(node: Node) -> float:
 
 
 def _of_platform(node: Node, at: float, platform: str) -> Observation | None:
-    said = node.one_of(("phase", "finished", "position", "home", "written_off"))
-    _goes_with(node, "remaining", "phase", said)
-    _goes_with(node, "waypoint", "position", said)
-    if said == "phase":
+    key = node.one_of(("phase", "finished", "position", "home", "written_off"))
+    _goes_with(node, "remaining", "phase", key)
+    _goes_with(node, "waypoint", "position", key)
+    if key == "phase":
         return Observation(at, Kind.PHASE, platform, _positive_time(node["remaining"]), node["phase"].text())
-    if said in ("position", "home"):
+    if key in ("position", "home"):
         waypoint = node["waypoint"].positive(node["waypoint"].number(1)) if node["waypoint"] else 0.0
-        return Observation(at, Kind(said), platform, waypoint, point=read_point(node[said]))
-    if said and not node[said].flag(True):
-        node.refuse(f"{said} can only be true")
-    return Observation(at, Kind(said), platform) if said else None
+        return Observation(at, Kind(key), platform, waypoint, point=read_point(node[key]))
+    if key and not node[key].flag(True):
+        node.refuse(f"{key} can only be true")
+    return Observation(at, Kind(key), platform) if key else None
 
 
 def _of_component(node: Node, at: float, subject: str) -> Observation | None:
-    said = node.one_of(("rate", "probability", "state", "remaining"))
-    _goes_with(node, "frozen", "probability", said)
-    _goes_with(node, "sd", "remaining", said)
-    if said == "probability":
+    key = node.one_of(("rate", "probability", "state", "remaining"))
+    _goes_with(node, "frozen", "probability", key)
+    _goes_with(node, "sd", "remaining", key)
+    if key == "probability":
         kind = Kind.FROZEN if node["frozen"].flag(False) else Kind.PROBABILITY
-        return Observation(at, kind, subject, node[said].probability())
-    if said == "remaining":
-        return Observation(at, Kind.REMAINING, subject, node[said].time(), sd=_positive_time(node["sd"]))
-    return Observation(at, Kind(said), subject, node["rate"].rate(), node["state"].text()) if said else None
+        return Observation(at, kind, subject, node[key].probability())
+    if key == "remaining":
+        return Observation(at, Kind.REMAINING, subject, node[key].time(), sd=_positive_time(node["sd"]))
+    return Observation(at, Kind(key), subject, node["rate"].rate(), node["state"].text()) if key else None
 
 
 def as_data(observation: Observation) -> dict[str, object]:

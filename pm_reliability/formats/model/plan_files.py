@@ -8,7 +8,7 @@ from functools import partial
 from itertools import takewhile
 
 from ...model.geography import Point, distance
-from ...model.mission import Model, Parts, Phase, Vehicle
+from ...model.mission import Model, Parts, Phase, VehicleType
 from ...model.route import HOME, SHORTEST, Places, planned_home
 from ..document import Node
 from ..missions.mission_file import load_mission
@@ -70,7 +70,7 @@ def _later(plan: FlightPlan, platform: str, place: int) -> Parts | None:
     return Parts(platform, place + 1, place + count) if count > 1 else None
 
 
-def _tasks(node: Node, vehicle: Vehicle) -> dict[str, str]:
+def _tasks(node: Node, vehicle: VehicleType) -> dict[str, str]:
     """For each stage: as given, or else the vehicle's task of that name, or else that of the mission."""
     if not vehicle.name:
         return dict.fromkeys(STAGES, "")

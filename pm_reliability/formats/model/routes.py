@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...model.errors import unknown_name
 from ...model.geography import Point, distance
-from ...model.mission import Model, Phase, Vehicle
+from ...model.mission import Model, Phase, VehicleType
 from ...model.route import HOME, Nearest, Places, Route, Stop
 from ..document import Node, named
 from .limits import POINT_LIMIT
@@ -115,7 +115,7 @@ def _rally(node: Node, model: Model, platforms: Sequence[str]) -> list[str]:
     return common
 
 
-def check_speed(node: Node, phase: Phase, vehicle: Vehicle) -> None:
+def check_speed(node: Node, phase: Phase, vehicle: VehicleType) -> None:
     if vehicle.name and not (phase.speed or vehicle.speed):
         node.refuse(f"a route needs a speed: give the vehicle {vehicle.name} one, such as '12 m/s'")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ...model import tree
 from ...model.errors import unknown_name
 from ...model.lifetime import Component
-from ...model.mission import Vehicle
+from ...model.mission import VehicleType
 from ...model.tree import Gate
 from ..document import Node, named
 from .components import read_component
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _KINDS = ("and", "or", "atleast", "not", "xor", "openpsa", "bdd")
 
 
-def read_vehicle(name: str, node: Node, shared: Mapping[str, Component], vehicles: Collection[str]) -> Vehicle:
+def read_vehicle(name: str, node: Node, shared: Mapping[str, Component], vehicles: Collection[str]) -> VehicleType:
     node.fields(("tasks",), ("components", "gates", "rates", "speed"))
     tasks, gates = named(node["tasks"], "task"), named(node["gates"], "gate")
     speed = node["speed"].speed()
@@ -29,7 +29,7 @@ def read_vehicle(name: str, node: Node, shared: Mapping[str, Component], vehicle
         from .linked_tables import add_tables
 
         if not add_tables(node["rates"], name, vehicles, components, shared):
-            return Vehicle(name, components, {}, dict.fromkeys(tasks, ""), speed)  # their names would seem unknown
+            return VehicleType(name, components, {}, dict.fromkeys(tasks, ""), speed)  # their names would seem unknown
     for what, entries, taken in (("component", written, shared), ("gate", gates, {**shared, **components})):
         for clash in entries.keys() & taken.keys():
             entries[clash].refuse(f"the {what} {clash!r} has the name of a {'shared ' * (clash in shared)}component")
@@ -45,7 +45,7 @@ def read_vehicle(name: str, node: Node, shared: Mapping[str, Component], vehicle
     used = set(tree.components(trees.gates, [*tops.values(), *gates]))
     for unused in (name for name in components if name not in used):
         written.get(unused, node["rates"]).warn(f"the component {unused!r} of {name} is in no task or gate")
-    return Vehicle(name, components, trees.gates, tops, speed)
+    return VehicleType(name, components, trees.gates, tops, speed)
 
 
 class _Trees:

@@ -10,12 +10,12 @@ from xml.etree.ElementTree import Element, SubElement
 from ...analysis.masses import failure_probability
 from ...model import tree
 from ...model.lifetime import Component, Law
-from ...model.mission import Model, Vehicle
+from ...model.mission import Model, VehicleType
 from .uncertain import as_probability, derived
 from .write_deviates import Call, Expression, Figures, Parameters, drawn_figures
 
 
-def write_openpsa(model: Model, vehicle: Vehicle, name: str, top: str) -> tuple[str, list[str]]:
+def write_openpsa(model: Model, vehicle: VehicleType, name: str, top: str) -> tuple[str, list[str]]:
     """The XML of the task or gate `name`, and a warning for whatever the format cannot say exactly."""
     nodes = tree.walk(vehicle.gates, [top])
     names = identifiers([f" {name}", *nodes])

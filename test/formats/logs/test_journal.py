@@ -11,13 +11,13 @@ from support.flights import MODEL
 
 from pm_reliability import load_model
 from pm_reliability.analysis.engine import Engine
-from pm_reliability.flight.advisor import Advisor
-from pm_reliability.flight.ground import Ground
+from pm_reliability.decision.advisor import Advisor
+from pm_reliability.flight.ground.station import GroundStation
 from pm_reliability.flight.participant import Identity
-from pm_reliability.flight.restart import Anchor
-from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.flight.vehicle.vehicle import Vehicle
 from pm_reliability.formats.logs.journal import Header
 from pm_reliability.formats.logs.journal_keeper import Journal
+from pm_reliability.formats.logs.restart import Anchor
 from pm_reliability.model.observation import Kind, Observation
 
 WALL = 1.7e9  # less the uptime
@@ -33,7 +33,7 @@ class Node:
 
     def __init__(self, path, uptime, flight="", model=MODEL, platform="uav1", boot=1, wall=WALL, own=None):
         identity = Identity(run=round(uptime) + 1)
-        self.knows = Vehicle(model, platform, None, identity) if platform else Ground(model, identity)
+        self.knows = Vehicle(model, platform, None, identity) if platform else GroundStation(model, identity)
         self._path, self._advisor, self.boot, self.wall = path, Advisor(Engine(model)), boot, wall
         header = Header(model.digest, platform, flight, 0.1, False)
         self.journal = Journal(path, header, self.knows, Anchor(own or uptime, boot, uptime, wall + uptime))

@@ -1,15 +1,15 @@
 """The product on a simulated computer: its clocks, its disk, and what a node's edges do around `flight/`."""
 
-from pm_reliability.flight.advisor import Advisor
-from pm_reliability.flight.ground import Ground
-from pm_reliability.flight.pacing import VEHICLE_BUDGET, Pacer, ground_budget
+from pm_reliability.decision.advisor import Advisor
+from pm_reliability.flight.ground.station import GroundStation
+from pm_reliability.flight.link.pacing import VEHICLE_BUDGET, Pacer, ground_budget
+from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
-from pm_reliability.flight.restart import Anchor
-from pm_reliability.flight.state import Postmark
-from pm_reliability.flight.vehicle import Vehicle
+from pm_reliability.flight.vehicle.vehicle import Vehicle
 from pm_reliability.formats.logs.journal import Header, header_line
 from pm_reliability.formats.logs.journal_start import Comeback, Found, come_back
 from pm_reliability.formats.logs.journal_writer import JournalWriter
+from pm_reliability.formats.logs.restart import Anchor
 
 from .mission import TIMEOUT, engine, mission, rules
 
@@ -49,7 +49,7 @@ class Host:
         if self.platform:
             self.node = Vehicle(model, self.platform, rules(self._count, self.platform, self._has_autopilot), identity)
         else:
-            self.node = Ground(model, identity, TIMEOUT)
+            self.node = GroundStation(model, identity, TIMEOUT)
         self._offset = self.wall(time) - self._uptime(time)
         header, comeback = Header(model.digest, self.platform or "", "", 0.1, False), Comeback(self.now(time))
         if self._disk:
@@ -85,11 +85,13 @@ class Host:
         if (concerns, node.revision) != self._advised_on or time - self._advised_at >= _ANALYSIS_PERIOD:
             self._advised_on, self._advised_at = (concerns, node.revision), time
             self.advise(time)
-        gist = node.gist(self.advice, concerns)
-        if not self._pacer.is_due(gist, now, time):
+        change_key = node.change_key(self.advice, concerns)
+        if not self._pacer.is_due(change_key, now, time):
             return None
-        self._pacer.sent(gist, _MESSAGE_SIZE, now, time)
-        return node.state(Postmark(self._boot, node.identity.run, round(self._uptime(time) * 1e6), now), self.advice)
+        self._pacer.sent(change_key, _MESSAGE_SIZE, now, time)
+        return node.state(
+            SequenceHeader(self._boot, node.identity.run, round(self._uptime(time) * 1e6), now), self.advice
+        )
 
     def advise(self, time):
         self.situation, self.situation_time = self.node.situation(self.now(time)), time

@@ -128,7 +128,7 @@ class World:
             said = () if host.advice.advisory.advice == "continue" else ("it does not say CONTINUE itself",)
             flight = state.memory, state.cycle.number
             self.send(
-                craft, state, Tag(self.time, state.postmark.run, dangers + said, truth.in_flight, link_down, flight)
+                craft, state, Tag(self.time, state.sequence.run, dangers + said, truth.in_flight, link_down, flight)
             )
 
     def step_ground(self):
@@ -144,7 +144,7 @@ class World:
         if state:
             link_down = frozenset().union(*(t.at_ground.latest.link_down for t in truths if t.at_ground.latest))
             for craft in self.crafts:
-                self.send(craft, state, Tag(self.time, state.postmark.run, link_down=link_down), up=True)
+                self.send(craft, state, Tag(self.time, state.sequence.run, link_down=link_down), up=True)
 
     def judge(self, host, dangers, crafts):
         advisory, who = host.advice.advisory, host.platform or "the ground station"

@@ -1,0 +1,1 @@
+"""How much charge is left in the pack that is fitted."""

@@ -1,0 +1,126 @@
+"""From one pack's noisy readings to the time that it has left.
+
+The level is the median of the last readings, and a sudden fall must last, so a dip does not move it. On the ground the
+estimate is that level. In flight it counts down from where the level last fell, and rises only if a deep sag is over.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from statistics import median, median_high
+
+from ...model.lifetime import Endurance
+from .pace import Pace, Sample
+
+_KEPT_EVERY = 0.15  # seconds
+_WINDOW, _WINDOW_PARKED = 12.0, 4.0  # seconds of readings in the median
+_READINGS, _READINGS_PARKED = 5, 3  # and no fewer than these, of a slow source
+_FIRST_SPAN, _FIRST_READINGS = 3.0, 3  # before there is a level in flight; on the ground no "go" may come first
+_SUDDEN, _LASTS = 0.05, 0.8  # a fall of more than this share counts once it fills that much of the window
+_GAP, _MISSED = 12.0, 4  # seconds, and readings; after such a silence the readings before it say nothing of the level
+_LIFT_OFF = 5.0  # seconds of flight before the estimate is held down
+_SETTLES = 20.0  # seconds of flight in which a fall is put down to the load
+_SLOWEST = 0.3  # of the model's pace; a counter that falls more slowly is stuck
+_STUCK = 0.1  # of the endurance; so is one that has not fallen for this long
+_DEEP_SAG, _SAG_OVER = 0.1, 60.0  # it is over once the readings have been that much higher for so many seconds
+_RESOLUTION = 0.01  # of a full pack
+
+
+class Gauge:
+    def __init__(self, full: Endurance, is_time: bool) -> None:
+        """Times are seconds. Readings are shares of `full.mean`; one made from a time has the real pace in it."""
+        self.is_time = is_time
+        self.heard = -math.inf
+        self._interval = math.inf  # between the last two readings
+        self._full = full
+        self._readings: deque[Sample] = deque()
+        self._share: float | None = None
+        self.begin_anew()
+
+    def begin_anew(self) -> None:
+        """It is on the ground, where the pack may be swapped."""
+        self._pace = Pace(self._full.mean)
+        self._flying_since = math.inf
+        self._anchor: Sample | None = None  # where the level last fell
+        self._recovery: Sample | None = None  # since when the readings have been far above that, and their least since
+        self._sag_over = _SAG_OVER
+
+    def is_silent(self, now: float) -> bool:
+        return now - self.heard > max(_GAP, _MISSED * self._interval)
+
+    def is_stuck(self, now: float) -> bool:
+        return self._anchor is not None and now - self._anchor.at > _STUCK * self._full.mean
+
+    @property
+    def pace(self) -> float:
+        return self._pace.value
+
+    def read(self, share: float, now: float, flying: bool) -> None:
+        if self.is_silent(now):
+            self._readings.clear()
+        self._interval, self.heard = now - self.heard, now
+        if self._readings and now - self._readings[-1].at < _KEPT_EVERY:
+            return
+        self._readings.append(Sample(now, share))
+        level = self._level(now, flying)
+        self._flying_since = min(self._flying_since, now) if flying else math.inf
+        flown = now - self._flying_since
+        if level is None:
+            return
+        if level.at - self._flying_since >= _SETTLES and not self.is_time:
+            self._pace.add(level)
+        if self._anchor is not None and flown >= _LIFT_OFF:
+            self._follow(level, self._anchor)
+        else:
+            self._share = level.share
+            self._anchor = Sample(max(level.at, self._flying_since), level.share) if flying else None
+
+    def _level(self, now: float, flying: bool) -> Sample | None:
+        """It is of the middle of its readings' time, so that its lag is counted as flown."""
+        readings = self._readings
+        window, fewest = (_WINDOW, _READINGS) if flying else (_WINDOW_PARKED, _READINGS_PARKED)
+        while len(readings) > fewest and now - readings[0].at > window:
+            readings.popleft()
+        if flying and (len(readings) < _FIRST_READINGS or now - readings[0].at < _FIRST_SPAN):
+            return None
+        shares = sorted(reading.share for reading in readings)
+        share = median_high(shares)
+        if flying:
+            share = max(share, shares[int(_LASTS * len(shares))] - _SUDDEN)
+        return Sample(median(reading.at for reading in readings), share)
+
+    def _follow(self, level: Sample, anchor: Sample) -> None:
+        if anchor.share - level.share > _SLOWEST * max(level.at - anchor.at, 0.0) / self._full.mean:
+            self._share = self._share_at(level.at)
+            self._anchor = level
+        self._recover(level.at, anchor)
+
+    def _recover(self, at: float, anchor: Sample) -> None:
+        """It goes by the low readings, so that a swing between high and low is no recovery."""
+        shares = sorted(reading.share for reading in self._readings)
+        low = shares[int((1 - _LASTS) * len(shares))]
+        if low < anchor.share + _DEEP_SAG:
+            self._recovery = None
+            return
+        since, least = self._recovery or (at, low)
+        self._recovery = Sample(since, min(least, low))
+        if at - since >= self._sag_over:
+            self._share = self._recovery.share
+            self._anchor, self._recovery = Sample(at, self._share), None
+            self._sag_over *= 4  # a load that comes and goes must not take the advice with it
+
+    def _share_at(self, now: float) -> float | None:
+        if self._anchor is None or self._share is None:
+            return self._share
+        used = self._pace.value * max(now - self._anchor.at, 0.0) / self._full.mean
+        return max(min(self._share, self._anchor.share - used), 0.0)
+
+    def left(self, now: float) -> Endurance | None:
+        """None until it has had enough readings to tell a dip from the level."""
+        self._share = share = self._share_at(now)
+        if share is None:
+            return None
+        lasts = self._full.mean / self._pace.value
+        spread = math.hypot(self._full.sd / self._full.mean, self._pace.error / self._pace.value)
+        return Endurance(share * lasts, math.hypot(share * spread, _RESOLUTION) * lasts)

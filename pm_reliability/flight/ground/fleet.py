@@ -1,0 +1,220 @@
+"""The ground station's copy of each vehicle's state. A later state replaces it, and nothing is merged."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...model.mission import Model
+from ...model.observation import Kind, Observation, is_within
+from .. import doubts
+from ..checks import fits, known_part
+from ..doubts import Doubt, Reason
+from ..link.reception import Link
+from ..link.state import VehicleState, alarm_keys, alarms_in, without
+from ..memory import Memory
+from ..participant import Identity
+from ..situation import is_idle, mission_start, outlook
+from ..tracking.life_cycle import LifeCycle, Stage
+from ..worst_case import View
+from .write_offs import WriteOffs
+
+
+class Fleet:
+    def __init__(self, model: Model, identity: Identity, link_timeout: float) -> None:
+        self._model, self._identity, self._timeout = model, identity, link_timeout
+        self.revision = 0
+        self.states: dict[str, VehicleState] = {}  # on our clock
+        self.links = {platform: Link(link_timeout, identity.simulated) for platform in model.platforms}
+        self.owned = {platform: LifeCycle(platform) for platform in model.platforms}  # until their nodes are heard
+        self.flown: dict[str, LifeCycle] = {}  # landed in this mission, and restarted since
+        self.called_up: set[str] = set()  # asked to fly, and not heard to have done so or to have refused
+        self.write_offs = WriteOffs(model)
+        self._forgotten: dict[str, View] = {}  # the failures that a vehicle lost with its memory
+        self._strangers: dict[str, VehicleState] = {}  # on another flight, by its name
+        self._remembered: dict[str, VehicleState] = {}  # as at its last change
+        self._fitting: dict[str, LifeCycle] = {}  # as last sent, so that a repeat need not be checked
+        self._change_keys: dict[str, list[object]] = {}
+
+    def receive(self, sent: VehicleState, now: float, skew: float) -> VehicleState | None:
+        """The state on our clock, unless it is old or not for us."""
+        platform, link = sent.cycle.platform, self.links[sent.cycle.platform]
+        if not link.accept(sent.sequence, now, skew):
+            return None
+        self._strangers.pop(platform, None)
+        if sent.flight_name and self._identity.flight_name and sent.flight_name != self._identity.flight_name:
+            self._strangers[platform] = sent
+            return None
+        state, before = self._in_our_model(sent).shifted(link.offset), self.states.get(platform)
+        state = state._replace(cycle=self.write_offs.applied(state.cycle, state.memory))
+        if before and before.cycle == state.cycle:  # what has been worked out from it is kept with that very object
+            state = state._replace(cycle=before.cycle)
+        if before:
+            self._note_restart(before, state)
+        if self._forgotten.get(platform):
+            for observation in (
+                *sent.withdrawals,
+                *(observation for observation in state.view if observation.kind is Kind.FAILED),
+            ):
+                self._recall(platform, observation.subject)
+        self._keep(state)
+        if before is None or (before.advice, before.doubts) != (state.advice, state.doubts):
+            self.revision += 1
+        if not any(other.cycle.is_under_way(self._model) for other in self.states.values()):
+            self.flown.clear()
+        return state
+
+    def _in_our_model(self, state: VehicleState) -> VehicleState:
+        view, cycle = known_part(self._model, state.view), state.cycle
+        if cycle == self._fitting.get(cycle.platform) or fits(self._model, cycle):
+            self._fitting[cycle.platform] = cycle
+        else:
+            ends = tuple(event for event in cycle.progress if event.kind is Kind.FINISHED)
+            cycle = cycle._replace(progress=ends, positions=(), home=None)
+        if len(view) == len(state.view) and cycle == state.cycle:
+            return state._replace(view=view)
+        return state._replace(view=view, cycle=cycle, doubts=(*state.doubts, Reason.UNKNOWN_NAMES.value))
+
+    def _note_restart(self, before: VehicleState, state: VehicleState) -> None:
+        platform, cycle = state.cycle.platform, state.cycle
+        if cycle.stage is not Stage.READY or cycle.progress:
+            self.flown.pop(platform, None)
+        elif before.cycle.stage is Stage.LANDED and self.cycles()[platform].stage is Stage.LANDED:
+            self.flown[platform] = before.cycle
+        if before.memory != state.memory and before.cycle.is_under_way(self._model):
+            failures = [observation for observation in before.view if observation.kind is Kind.FAILED]
+            self._forgotten[platform] = (*self._forgotten.get(platform, ()), *failures)
+
+    def _recall(self, platform: str, subject: str) -> None:
+        if forgotten := self._forgotten.get(platform):
+            self._forgotten[platform] = tuple(
+                observation for observation in forgotten if not is_within(observation.subject, subject)
+            )
+
+    def forgotten(self) -> View:
+        return tuple(observation for failures in self._forgotten.values() for observation in failures)
+
+    def _keep(self, state: VehicleState) -> None:
+        platform = state.cycle.platform
+        self.states[platform] = state
+        self.owned.pop(platform, None)
+        last = self._remembered.get(platform)
+        if last is None or _substance(last) != _substance(state):
+            self.revision += 1
+            self._remembered[platform] = self._worth_remembering(state)
+            self._change_keys[platform] = [
+                state.cycle.change_key,
+                *((platform, alarm) for alarm in alarm_keys(state.view)),
+            ]
+
+    def _worth_remembering(self, state: VehicleState) -> VehicleState:
+        """Of the reports of "working", only those that bracket an alarm."""
+        subjects = self._model.subjects
+        alarmed = {
+            subjects[observation.subject].whole
+            for observation in alarms_in(state.view)
+            if observation.subject in subjects
+        }
+        view = [
+            observation
+            for observation in state.view
+            if observation.kind is not Kind.WORKING or subjects[observation.subject].whole in alarmed
+        ]
+        return state._replace(view=tuple(view), doubts=(), requests=(), receipts=())
+
+    def withdraw(self, observation: Observation, now: float) -> None:
+        """What a silent vehicle said of others, and of what they share, is void until it says so again."""
+        subject = self._model.subjects.get(observation.subject)
+        for platform, state in list(self.states.items()):
+            self._recall(platform, observation.subject)
+            if self.links[platform].is_silent(now) and not (subject and subject.platform == platform):
+                self._keep(state._replace(view=without(state.view, observation)))
+        self.revision += 1
+
+    def own(self, cycle: LifeCycle) -> None:
+        self.owned[cycle.platform] = cycle
+        self.revision += 1
+
+    def write_off(self, platform: str, at: float) -> None:
+        state = self.states.get(platform)
+        self.write_offs.add(state.cycle if state else self.owned[platform], at, state.memory if state else 0)
+        self.called_up.discard(platform)
+        self._apply_write_offs(platform)
+
+    def reinstate(self, platform: str) -> None:
+        self.write_offs.standing.pop(platform, None)
+        self._apply_write_offs(platform)
+
+    def _apply_write_offs(self, platform: str) -> None:
+        self.flown.pop(platform, None)
+        if state := self.states.get(platform):
+            self._keep(state._replace(cycle=self.write_offs.applied(state.cycle, state.memory)))
+        else:
+            self.own(self.write_offs.applied(self.owned[platform]))
+
+    def last_flight(self, platform: str) -> LifeCycle:
+        return self.flown.get(platform) or self.owned.get(platform) or self.states[platform].cycle
+
+    def cycles(self, now: float | None = None) -> dict[str, LifeCycle]:
+        """The flight of each platform that the mission's advice is about."""
+        silent = [platform for platform in self.states if now is not None and self.links[platform].is_silent(now)]
+        absent = [platform for platform in silent if platform not in self.called_up]
+        return outlook(self._model, {name: self.last_flight(name) for name in self._model.platforms}, absent)
+
+    def start_of_others(self, platform: str) -> float | None:
+        """Of the mission that other vehicles are flying."""
+        others = [state.cycle for name, state in self.states.items() if name != platform]
+        if any(cycle.is_under_way(self._model) for cycle in others):
+            return mission_start(self._model, others)
+        return None
+
+    def doubts(self, now: float) -> list[Doubt]:
+        found, cycles = [], self.cycles(now)
+        # Once nothing flies, CONTINUE would be taken for "go", so each platform with a plan counts again.
+        is_between_flights = all(is_idle(self._model, cycle) for cycle in cycles.values())
+        for platform, cycle in cycles.items():
+            if cycle.is_written_off:
+                continue
+            idle = is_idle(self._model, cycle) and not (is_between_flights and platform in self._model.plans)
+            idle = idle and platform not in self.called_up
+            if stranger := self._strangers.get(platform):
+                own = [Reason.OTHER_FLIGHT.doubt(platform)]
+                idle = idle and stranger.cycle.stage is not Stage.FLYING
+            else:
+                state = self.states.get(platform)
+                own = doubts.of_vehicle(self._model, platform, state, self.links[platform], now)
+                if state and state.model_hash != self._model.digest:  # there it may have a plan
+                    idle = idle and state.cycle.stage is not Stage.FLYING
+            if forgotten := self._forgotten.get(platform):
+                own.append(
+                    Reason.FORGOTTEN.doubt(platform, ", ".join(observation.subject for observation in forgotten))
+                )
+            found += doubts.about(platform, own, idle)
+        return found
+
+    def concerns(self) -> Iterable[object]:
+        heard = [change_key for own in self._change_keys.values() for change_key in own]
+        return [*(cycle.change_key for cycle in self.owned.values()), *heard, *self.called_up]
+
+    def link_ages(self, now: float) -> dict[str, float]:
+        ages = {platform: link.age(now) for platform, link in self.links.items()}
+        return {platform: age for platform, age in ages.items() if age < float("inf")}
+
+    def remember(self, memory: Memory) -> None:
+        memory.cycles, memory.vehicles = dict(self.owned), dict(self._remembered)
+        memory.flown, memory.forgotten = dict(self.flown), dict(self._forgotten)
+        memory.write_offs = dict(self.write_offs.standing)
+        memory.called_up = dict.fromkeys(sorted(self.called_up), True)
+
+    def restore(self, memory: Memory) -> None:
+        self.owned.update({platform: cycle for platform, cycle in memory.cycles.items() if platform in self.owned})
+        self.flown, self._forgotten = dict(memory.flown), dict(memory.forgotten)
+        self.called_up, self.write_offs.standing = set(memory.called_up), dict(memory.write_offs)
+        for platform, state in memory.vehicles.items():
+            self.links[platform] = Link(self._timeout, self._identity.simulated, state.sequence)
+            self._keep(state)
+
+
+def _substance(state: VehicleState) -> tuple[object, ...]:
+    """Not what streams in, which the next advisory takes up anyway."""
+    cycle = state.cycle._replace(positions=(), home=None)
+    return state.memory, state.model_hash, cycle, alarms_in(state.view), state.alarms_raised

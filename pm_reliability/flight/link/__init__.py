@@ -1,0 +1,1 @@
+"""What the nodes send each other, when they send it, and which messages they accept."""

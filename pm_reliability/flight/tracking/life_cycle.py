@@ -1,0 +1,375 @@
+"""One platform's flight: on the ground, flying, on the ground again, and then the next.
+
+    READY --start--> FLYING --finished--> LANDED --start--> FLYING, with the next number
+                       ^--a phase or a switch--'
+
+Each method gives the life cycle after an event, or raises `InputError` if the event does not fit.
+Times are seconds of the node's clock.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from enum import Enum
+from itertools import takewhile
+from typing import NamedTuple
+
+from ...model.errors import InputError, unknown_name
+from ...model.leg import Leg
+from ...model.mission import Model, Plan
+from ...model.observation import STREAM, Kind, Observation, phases_called, plans_of
+from ...model.route import Work
+from ...model.timeline import plan_after, plan_called, track_of
+from ...model.track import Track
+from .course import hold_point
+from .per_cycle import per_cycle
+
+SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
+LOST_AFTER = 5.0  # seconds of silence in a stream of positions
+_SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
+_PLANS_LEFT = 3
+_SWITCH_LASTS = 300.0  # seconds, at least
+_SAME_MOMENT = 0.01  # seconds
+
+
+class Stage(str, Enum):
+    READY = "ready"
+    FLYING = "flying"
+    LANDED = "landed"
+
+
+class LeftPlan(NamedTuple):
+    """Where a plan was left, in case the switch is called off."""
+
+    alternative: str | None  # None for the mission's own plan
+    phase: int
+    remaining: float  # in the model's unit
+    waypoint: int = 0
+    work: tuple[Work, ...] = ()  # that it had been handed
+
+
+class LifeCycle(NamedTuple):
+    platform: str
+    stage: Stage = Stage.READY
+    number: int = 1  # of the flight
+    start: float | None = None
+    progress: tuple[Observation, ...] = ()  # its switches, phases and end
+    switches: int = 0  # so far in this flight; `progress` may have dropped some
+    airborne: bool | None = None  # what its rules say, if they do
+    own_start: bool = False  # the start did not come from another node
+    reported_at: float | None = None  # when it last moved on by a report of its own
+    left: tuple[LeftPlan, ...] = ()
+    positions: tuple[Observation, ...] = ()  # the latest, and the last in each of a few phases before
+    home: Observation | None = None
+
+    @property
+    def alternative(self) -> str | None:
+        """The one in force, or None for the mission's own plan."""
+        switch = self.last(Kind.SWITCH)
+        return (switch.subject or None) if switch else None
+
+    @property
+    def phase(self) -> str | None:
+        """The one last reported, if nothing has happened since."""
+        return self.progress[-1].label if self.progress and self.progress[-1].kind is Kind.PHASE else None
+
+    @property
+    def landed_at(self) -> float | None:
+        return self.progress[-1].at if self.stage is Stage.LANDED and self.progress else None
+
+    @property
+    def is_written_off(self) -> bool:
+        return bool(self.progress) and self.progress[-1].kind is Kind.WRITTEN_OFF
+
+    def is_unlocated(self, now: float) -> bool:
+        """Its positions came in a stream, which has stopped."""
+        if self.stage is not Stage.FLYING or not self.positions:
+            return False
+        return self.positions[-1].source == STREAM and now - self.positions[-1].at > LOST_AFTER
+
+    @property
+    def follows_schedule(self) -> bool:
+        """Until its first phase report. From then on only reports move it on."""
+        return self.last(Kind.PHASE) is None
+
+    def last(self, kind: Kind) -> Observation | None:
+        for event in reversed(self.progress):
+            if event.kind is kind:
+                return event
+        return None
+
+    def is_news(self, event: Observation) -> bool:
+        """Whether an event that was kept for us is later than all that is known of this flight."""
+        known = [*(earlier.at for earlier in self.progress[-1:]), *([] if self.start is None else [self.start])]
+        return bool(known) and event.at > max(known) + _SAME_MOMENT
+
+    def plan(self, model: Model) -> Plan:
+        return _plan(model, self)
+
+    def is_under_way(self, model: Model) -> bool:
+        """A reserve starts with the mission, but is under way only once it has a plan."""
+        return self.stage is Stage.FLYING and (bool(self.plan(model).phases) or self.airborne is True)
+
+    # The transitions.
+
+    def next_flight(self) -> LifeCycle:
+        positions = tuple(map(_unlabelled, self.positions[-1:]))
+        return LifeCycle(
+            self.platform, number=self.number + 1, airborne=self.airborne, positions=positions, home=self.home
+        )
+
+    def started(self, model: Model, at: float, own: bool) -> LifeCycle:
+        if self.airborne is False:
+            return self
+        if self.stage is Stage.READY:
+            return self._replace(stage=Stage.FLYING, start=at, own_start=own)
+        if self.stage is Stage.LANDED or not (own or self.is_under_way(model)):
+            return self.next_flight().started(model, at, own)
+        if own and not self.own_start and self.follows_schedule:
+            return self._replace(start=at, own_start=True)
+        return self
+
+    def took_off(self, model: Model, at: float) -> LifeCycle:
+        """The wait that its plan begins with is over."""
+        cycle = self.next_flight() if self.stage is Stage.LANDED else self
+        return cycle._replace(airborne=True).started(model, at - cycle.plan(model).start * model.seconds, own=True)
+
+    def on_the_ground(self, at: float) -> LifeCycle:
+        if self.stage is not Stage.FLYING:
+            return self._replace(airborne=False)
+        if self.airborne is None and self.follows_schedule:  # it was started, but nothing shows that it has flown
+            return self._replace(stage=Stage.READY, start=None, own_start=False, airborne=False)
+        return self._replace(airborne=False)._ended(at)
+
+    def after(self, model: Model, event: Observation) -> LifeCycle:
+        """`event` is a switch, a phase or the end."""
+        if event.kind is Kind.SWITCH:
+            return self.switched(model, event.at, event.subject or None, event.work)
+        if self.airborne is False:
+            calls_off = event.kind is Kind.FINISHED and self.switch_lapses(model) < math.inf
+            return self.next_flight() if calls_off else self
+        if self.stage is Stage.READY:
+            raise InputError("the mission has not started")
+        if event.kind is Kind.PHASE:
+            return self.in_phase(model, event.at, event.label, event.value)
+        if self.airborne:
+            raise InputError(f"the autopilot of {self.platform} says that it is flying")
+        return self if self.stage is Stage.LANDED else self._ended(event.at)
+
+    def switched(self, model: Model, at: float, alternative: str | None, handed: Iterable[Work] = ()) -> LifeCycle:
+        """`handed` is the work that it takes over from others. The switch also keeps what is left of its own."""
+        if self.stage is Stage.LANDED and self.airborne is False:
+            if plan_called(model, self.platform, None).phases:
+                raise InputError(f"{self.platform} has landed")
+            return self.next_flight().switched(model, at, alternative, handed)
+        if alternative == self.alternative:
+            return self
+        work = [rest for rest in handed if rest.platform != self.platform]
+        if model.has_handovers:
+            work += filter(None, [self.work(model, at)])
+        return self._with_switch(model, at, alternative, tuple(work))
+
+    def _with_switch(self, model: Model, at: float, alternative: str | None, work: tuple[Work, ...]) -> LifeCycle:
+        switch = Observation(at, Kind.SWITCH, alternative or "", label=self.platform, work=work)
+        try:
+            plan_after(model, switch)
+        except InputError:
+            raise InputError(
+                f"{alternative} hands {self.platform} no phase that is being flown and it can fly"
+            ) from None
+        left = [plan for plan in self.left if plan.alternative not in (self.alternative, alternative)]
+        left += filter(None, [self._left_at(model, at)])
+        stage = Stage.READY if self.stage is Stage.READY else Stage.FLYING
+        cycle = self._replace(stage=stage, switches=self.switches + 1, left=tuple(left[-_PLANS_LEFT:]))
+        return cycle._with(model, switch)
+
+    def _left_at(self, model: Model, at: float) -> LeftPlan | None:
+        track, last_switch = self.track(model), self.last(Kind.SWITCH)
+        position = track.position(self._mission_time(model, at))
+        if position is None:
+            return None
+        hold = None if track.sighted_on or not self.positions else hold_point(track, position[0] - track.index)
+        if hold:  # it must fly back there, and an autopilot begins the hold anew
+            position = track.index + hold.place, 0.0
+        _, waypoint = hold or track.sighted_on or (0, 0)
+        return LeftPlan(self.alternative, *position, waypoint, last_switch.work if last_switch else ())
+
+    def in_phase(self, model: Model, at: float, name: str, remaining: float = 0.0) -> LifeCycle:
+        if self.stage is Stage.LANDED and 0 in phases_called(plan_called(model, self.platform, None).phases, name):
+            return self.started(model, at, own=True).in_phase(model, at, name, remaining)
+        plan = self.plan(model)
+        if not phases_called(plan.phases, name):
+            names = dict.fromkeys(phase.name for phase in plan.phases)
+            raise InputError(f"the plan in force has no such phase: {unknown_name('phase', name, names)}")
+        report = Observation(self._mission_time(model, at), Kind.PHASE, self.platform, label=name)
+        label = label_of(plan, self.track(model).meant(report))
+        if label == self.phase and not remaining:
+            return self
+        cycle = self._replace(stage=Stage.FLYING)
+        if [event.label for event in self.progress[-2:]] == [label, label]:  # keep its beginning and the latest word
+            cycle = cycle._replace(progress=self.progress[:-1])
+        return cycle._with(model, Observation(at, Kind.PHASE, self.platform, remaining, label))
+
+    def following(self, model: Model, at: float, alternative: str | None, phase: str | None) -> LifeCycle:
+        """As the autopilot's mode says. What it does not name stays as it is."""
+        cycle = self
+        if alternative is not None:
+            cycle = self.switched(model, at, alternative)
+        phases = cycle.plan(model).phases
+        if phase is not None and phases_called(phases, phase):
+            return cycle.in_phase(model, at, phase)
+        if alternative is not None and phases:
+            return cycle.in_phase(model, at, label_of(cycle.plan(model), 0))
+        if alternative is None and phase is not None:
+            return cycle._resumed(model, at, phase)
+        return cycle
+
+    def _resumed(self, model: Model, at: float, name: str) -> LifeCycle:
+        """Back in the plan with that phase that was left last, with as much of the phase to fly as there was then."""
+        for left in reversed(self.left):
+            plan = plan_after(
+                model, Observation(at, Kind.SWITCH, left.alternative or "", 0.0, self.platform, work=left.work)
+            )
+            if places := phases_called(plan.phases, name):
+                place = next((place for place in places if place >= left.phase), places[-1])
+                cycle, label = self._with_switch(model, at, left.alternative, left.work), label_of(plan, place)
+                if place != left.phase:
+                    return cycle.in_phase(model, at, label)
+                cycle = cycle.in_phase(model, at, label, left.remaining)
+                if left.waypoint and cycle.positions and not cycle.is_unlocated(at):
+                    here = cycle.positions[-1]._replace(at=cycle.progress[-1].at, value=left.waypoint, label=label)
+                    return cycle._replace(positions=(here,))
+                return cycle
+        return self
+
+    def written_off(self, at: float) -> LifeCycle:
+        """As the ground station takes it: like a landing, but nothing of its plan counts any more."""
+        event = Observation(self._not_before_the_last(at), Kind.WRITTEN_OFF, self.platform)
+        return self._replace(stage=Stage.LANDED, progress=(*self.progress, event))
+
+    def reinstated(self) -> LifeCycle:
+        if not self.is_written_off:
+            return self
+        progress = self.progress[:-1]
+        if progress and progress[-1].kind is Kind.FINISHED:
+            return self._replace(progress=progress)
+        return self._replace(stage=Stage.READY if self.start is None else Stage.FLYING, progress=progress)
+
+    def _ended(self, at: float) -> LifeCycle:
+        end = Observation(self._not_before_the_last(at), Kind.FINISHED, self.platform)
+        return self._replace(stage=Stage.LANDED, progress=(*self.progress, end))
+
+    def _with(self, model: Model, event: Observation) -> LifeCycle:
+        progress = [*self.progress, event._replace(at=self._not_before_the_last(event.at))]
+        # A position from after the event was placed in the plan without knowing of it.
+        positions = [
+            observation if observation.at < progress[-1].at else _unlabelled(observation)
+            for observation in self.positions
+        ]
+        room = _SPARE_EVENTS + max(len(plan.phases) for plan in plans_of(model, self.platform))
+        while len(progress) > room:
+            _forget_oldest(progress)
+            positions = positions[-1:]
+        return self._replace(progress=tuple(progress), positions=tuple(positions))
+
+    def _not_before_the_last(self, at: float) -> float:
+        return max(at, self.progress[-1].at) if self.progress else at
+
+    # What follows from it.
+
+    def _mission_time(self, model: Model, at: float) -> float:
+        return time_since(model, self.start, at)
+
+    def events(self) -> list[Observation]:
+        """In order of time, but for its home, which holds for the whole flight."""
+        if not self.positions and self.home is None:
+            return list(self.progress)
+        home = [self.home._replace(at=self.start or 0.0, source="")] if self.home else []
+        return [*home, *sorted([*self.progress, *self.positions], key=lambda event: event.at)]
+
+    def track(self, model: Model, lost_at: float = math.inf) -> Track:
+        events = [event._replace(at=self._mission_time(model, event.at)) for event in self.events()]
+        return track_of(model, self.platform, events, lost_at)
+
+    def final_leg(self, model: Model) -> Leg:
+        return _final_leg(model, self)
+
+    def work(self, model: Model, at: float) -> Work | None:
+        """What is left of the phase that it is flying."""
+        lost_at = self._mission_time(model, self.positions[-1].at) if self.is_unlocated(at) else math.inf
+        track, time = self.track(model, lost_at), self._mission_time(model, self._not_before_the_last(at))
+        track.finish(time)
+        return track.work(time)
+
+    def work_left_behind(self) -> list[Work]:
+        """What was left of its phase at each switch since it last flew its own plan, the latest first."""
+        switches = (event for event in reversed(self.progress) if event.kind is Kind.SWITCH)
+        away = takewhile(lambda switch: switch.subject, switches)
+        return [work for switch in away for work in switch.work if work.platform == self.platform]
+
+    def switch_lapses(self, model: Model) -> float:
+        """A switch on the ground is for a take-off soon, not for another day's mission. Infinity if there is none."""
+        switch = self.last(Kind.SWITCH)
+        if switch is None or self.stage is not Stage.READY or self.airborne is not False:
+            return math.inf
+        plan = self.plan(model)
+        lasts = self.final_leg(model).end if plan.phases else plan.start
+        return switch.at + max(lasts * model.seconds, _SWITCH_LASTS)
+
+    def shifted(self, seconds: float) -> LifeCycle:
+        """On another clock."""
+        start = None if self.start is None else round(self.start + seconds, 6)
+        return self._replace(
+            start=start, progress=shifted(self.progress, seconds), positions=shifted(self.positions, seconds)
+        )
+
+    @property
+    def change_key(self) -> tuple[object, ...]:
+        """Changes with everything but where it is, and the time that a phase has left."""
+        return self.platform, self.stage, self.number, self.start, self.switches, self.phase, self.airborne
+
+
+@per_cycle
+def _plan(model: Model, cycle: LifeCycle) -> Plan:
+    switch = cycle.last(Kind.SWITCH)
+    return plan_after(model, switch) if switch else plan_called(model, cycle.platform, None)
+
+
+@per_cycle
+def _final_leg(model: Model, cycle: LifeCycle) -> Leg:
+    return cycle.track(model).legs[-1]
+
+
+def time_since(model: Model, start: float | None, time: float) -> float:
+    """In the model's unit; 0 until the start."""
+    return 0.0 if start is None else round(max(time - start, 0.0), 6) / model.seconds
+
+
+def label_of(plan: Plan, place: int) -> str:
+    """A name that can mean no other phase of the plan."""
+    name = plan.phases[place].name
+    namesakes = phases_called(plan.phases, name)
+    return name if len(namesakes) == 1 else f"{name}#{namesakes.index(place) + 1}"
+
+
+def shifted(observations: Iterable[Observation], seconds: float) -> tuple[Observation, ...]:
+    return tuple(retimed(observation, round(observation.at + seconds, 6)) for observation in observations)
+
+
+def retimed(observation: Observation, at: float) -> Observation:
+    """`_replace`, in a quarter of its time."""
+    return tuple.__new__(Observation, (at, *observation[1:]))
+
+
+def _unlabelled(position: Observation) -> Observation:
+    return position._replace(value=0.0, label="", delay=0.0)
+
+
+def _forget_oldest(progress: list[Observation]) -> None:
+    """Drop the oldest detour or, if there is none, the second oldest phase. What came before it then lasts longer."""
+    switches = [place for place, event in enumerate(progress) if event.kind is Kind.SWITCH]
+    if len(switches) > 2:
+        del progress[switches[0] : switches[1]]
+    else:
+        del progress[next(place for place in range(1, len(progress)) if place not in switches)]
