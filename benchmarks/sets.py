@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.random_fleets import figures_of, random_fleet
 
 from pm_reliability.decision import sets
-from pm_reliability.decision.policy import CONTINUE, RECONFIGURE, decide
+from pm_reliability.decision.decide import CONTINUE, RECONFIGURE, decide
 
 BACK = [{"task": "descend", "duration": 431}, {"task": "land", "duration": 60}]
 WITH_ROLES = [

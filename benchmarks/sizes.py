@@ -89,9 +89,9 @@ def payload(folder: Path, model: Path, stream: Stream, what: str) -> Row:
                 began = time.monotonic()
                 for messages in both:
                     messages.clear()
-            for said in stream(number / 10, chance):
-                where = dict(zip(("latitude", "longitude"), said.point, strict=False))
-                rig.observe(said.kind.name, said.subject, said.value, source=said.source, **where)
+            for report in stream(number / 10, chance):
+                where = dict(zip(("latitude", "longitude"), report.point, strict=False))
+                rig.observe(report.kind.name, report.subject, report.value, source=report.source, **where)
             time.sleep(0.1)
         sent = [message for messages in both for message in list(messages)]
         rate = sum(len(serialize_message(message)) for message in sent) * 8e-3 / (time.monotonic() - began)
@@ -149,8 +149,8 @@ def eight_hours(path: Path, journal_path: Path, stream: Stream, each_second: int
         for step in range(EIGHT_HOURS * each_second):
             at = step / each_second
             clock = Anchor(began.at + at, began.boot, began.uptime + at, began.wall + at)
-            for said in stream(at, chance):
-                vehicle.tell(said._replace(at=clock.at), clock.at)
+            for report in stream(at, chance):
+                vehicle.tell(report._replace(at=clock.at), clock.at)
             if step % each_second == 0:
                 vehicle.hear(diagnostics(dict.fromkeys(NAMES, OK), "uav1"), clock.at)
             journal.note(clock, vehicle.concerns(clock.at))
@@ -158,7 +158,7 @@ def eight_hours(path: Path, journal_path: Path, stream: Stream, each_second: int
                 situation = vehicle.situation(clock.at)
                 if at % 60 == 0:  # the advice does not change, so it need not be worked out each time
                     result = advisor.advise(situation).advisory
-                journal.advised(situation, result, advisor.unacceptable, clock.at)
+                journal.advised(situation, result, advisor.last.unacceptable, clock.at)
     size = journal_path.stat().st_size / 1e6
     return Row(f"sar: journal of eight hours, with {what}", f"{size:.1f} MB", "10 MB", size < 10)
 

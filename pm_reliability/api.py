@@ -14,7 +14,6 @@ from .analysis.prepare import after_switches, compile_each, compile_spare, neede
 from .deadline.until import with_until
 from .decision.advisory import Advisory, advisory, with_breakdown
 from .decision.next_failure import NextFailure, next_failures
-from .decision.policy import decide
 from .decision.sets import load_solver
 from .formats import quantities
 from .formats.cache_files import cache_folder, load_cache
@@ -43,7 +42,7 @@ class Analyzer:
         """The figures and the advice at time `at`. With `summary`, no breakdown and no `until`."""
         with collector_paused():
             figures = self._figures(at, observations)
-            result = advisory(figures, decide(figures))
+            result = advisory(figures)
             return result if summary else with_until(with_breakdown(result, figures), figures)
 
     def importance(self, at: float | str = 0, observations: Observations = ()) -> dict[str, Importance]:

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 
 from ..model.leg import Legs, first_start
 from ..model.mission import Model
-from ..model.observation import Kind
+from ..model.observation import Kind, Observation
 from .endurance import estimates
 from .evidence import Evidence
+
+DEVIATIONS = 3.0  # below its mean is about where a charge meets a threshold
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,18 @@ class ChargeLeft:
     full: float
     needed: float  # for the rest of the plan in force
     reported: bool  # or else it is the model's endurance, less the time flown
+
+
+def sd_of(model: Model, report: Observation) -> float:
+    """Of a report of the charge that remains."""
+    subject = model.subjects[report.subject]
+    law = model.component(subject).endurance(subject.part)
+    return report.sd or (report.value * law.sd / law.mean if law else 0.0)
+
+
+def runs_out_at(model: Model, report: Observation) -> float:
+    """When that charge may be gone, in the model's unit like the report's own time. Reports are ranked by this."""
+    return report.at + report.value - DEVIATIONS * sd_of(model, report)
 
 
 def charge_left(model: Model, evidence: Evidence, platform: str, legs: Legs, at: float) -> ChargeLeft | None:

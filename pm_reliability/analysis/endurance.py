@@ -11,7 +11,7 @@ import numpy as np
 
 from ..diagram.table import Floats
 from ..model.lifetime import Endurance
-from ..model.observation import Kind, Observation
+from ..model.observation import PARKED, Kind, Observation
 
 _SHARPEST = 1e-12  # the least deviation, as a share of the model's mean; an empty pack would otherwise have none
 _NOISY = 1 / 3  # of a full charge; a reserve is a share of no less, since a reading's noise does not shrink with it
@@ -35,7 +35,10 @@ def estimates(law: Endurance, start: float, reports: Sequence[Observation], rese
         if report.kind is Kind.REMAINING:
             sd = max(report.sd or law.sd * report.value / law.mean, least)
             held_back = reserve * max(report.value, _NOISY * law.mean)
-            estimate = Estimate(report.at, report.at + max(report.value - held_back, 0.0), sd)
+            drawn_from = max(report.at, start) if report.label == PARKED else report.at
+            if drawn_from == math.inf:
+                continue
+            estimate = Estimate(drawn_from, drawn_from + max(report.value - held_back, 0.0), sd)
         elif report.kind is Kind.FROZEN:
             estimate = Estimate(report.at, report.at, math.inf)
         else:

@@ -11,7 +11,6 @@ from ..analysis.importance import importance as measure_importance
 from ..deadline.until import with_until
 from ..decision.advisory import advisory, with_breakdown
 from ..decision.next_failure import next_failures
-from ..decision.policy import decide
 from ..views import terminal
 from ..views.text import as_json
 from .common import progress
@@ -20,7 +19,7 @@ from .inputs import figures_of
 
 def analyze(args: Namespace) -> None:
     with figures_of(args) as figures:
-        result = advisory(figures, decide(figures))
+        result = advisory(figures)
         if not args.summary:
             result = with_until(with_breakdown(result, figures, progress), figures, progress)
     unit = figures.flight.engine.model.time_unit

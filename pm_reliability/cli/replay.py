@@ -10,14 +10,17 @@ from typing import NamedTuple
 
 from ..analysis.figures import Figures
 from ..deadline.cache import DeadlineCache
-from ..decision.advisor import Advice, Advisor
-from ..decision.advisory import Advisory
-from ..decision.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
+from ..decision.advisory import Advice, Advisory
+from ..decision.decide import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
 from ..decision.review import Point
-from ..flight.situation import Situation
+from ..decision.situation import Situation
 from ..formats.logs import journal, journal_v1
 from ..model.errors import InputError, Problem, unknown_name
 from ..model.mission import Model
+from ..runtime.clock import Clock
+from ..runtime.monitor import Settings
+from ..runtime.replay import Journalled
+from ..runtime.runtime import Runtime
 from ..views.terminal import advisory_line
 from ..views.text import as_json, clock
 from ..views.trails import Trails
@@ -25,36 +28,38 @@ from .common import bar, say, warn
 from .inputs import engine_of, model_of
 
 _GRAVITY = {UNKNOWN: 0, CONTINUE: 1, RECONFIGURE: 2, NO_SAFE_OPTION: 3}
-_KEYS = ("unreliability", "advice", "recommended", "reason", "faults", "warnings")
+_KEYS = ("unreliability", "advice", "recommended", "reason", "faults", "warnings", "inhibits")
 
 
 class Moment(NamedTuple):
     at: float  # since the log's start or, in a journal, the mission's
-    situation: Situation
     advice: Advice
-    figures: Figures | None
-    basis: Figures | None  # of the alternatives
+
+    @property
+    def situation(self) -> Situation:
+        return self.advice.verdict.situation
 
     @property
     def result(self) -> Advisory:
         return self.advice.advisory
 
-    def with_deadlines(self, countdown: DeadlineCache) -> Moment:
-        return self._replace(advice=countdown.worked_out(self.advice, self.basis, self.situation))
+    def with_deadlines(self, only: str | None = None) -> Advisory:
+        """For a moment that is shown by itself."""
+        return replace(self.advice, deadlines=DeadlineCache().worked_out(self.advice.verdict, only)).advisory
 
 
 def replay(args: Namespace) -> None:
     model, path = model_of(args), Path(args.log)
     if args.platform and args.platform not in model.platforms:
         raise InputError(unknown_name("platform", args.platform, model.platforms))
-    story, countdown, shown = _Story(), DeadlineCache(), None
+    story, shown = _Story(), None
     for moment in (_journal if journal.holds_journal(path) else _recording)(path, model, args):
         result = moment.result
         state, phase = _state_and_phase(moment)
         change_key = result.advice, result.recommended, result.faults, result.warnings
         if args.json:
             line = {"at": moment.at, **{key: getattr(result, key) for key in _KEYS}, "state": state, "phase": phase}
-            line["alternatives"] = _alternatives(moment.with_deadlines(countdown))
+            line["alternatives"] = _alternatives(moment)
             say(as_json(line, indent=None))
         elif change_key != shown:
             say(advisory_line(moment.at, result, model.time_unit) + _deadline_words(moment, model))
@@ -83,9 +88,7 @@ def _alternatives(moment: Moment) -> list[dict[str, object]]:
 def _deadline_words(moment: Moment, model: Model) -> str:
     """Of the way out that is recommended."""
     result = moment.result
-    recommended = [other for other in result.alternatives if other.name == result.recommended]
-    alone = moment._replace(advice=Advice(replace(result, alternatives=recommended)))
-    for other in alone.with_deadlines(DeadlineCache()).result.alternatives:
+    for other in moment.with_deadlines(only=result.recommended).alternatives if result.recommended else ():
         if other.until is not None:
             return f" Possible for another {clock((other.until - result.at) * model.seconds)}."
     return ""
@@ -110,10 +113,10 @@ class _Story:
 
     def __init__(self) -> None:
         self._flight: _Flight | None = None
-        self._gravest: tuple[Moment, Figures, _Flight] | None = None
+        self._worst: tuple[Moment, Figures, _Flight] | None = None
 
     def add(self, moment: Moment) -> None:
-        result, figures = moment.result, moment.figures
+        result, figures = moment.result, moment.advice.verdict.figures
         if figures is None:
             return
         if self._flight is None or result.at < self._flight.last.flight.at:
@@ -121,18 +124,18 @@ class _Story:
         self._flight.history.append((result.at, result.unreliability, result.advice))
         self._flight.trails.follow(moment.situation.observations)
         self._flight.last = figures
-        if self._gravest is None or _gravity(moment) > _gravity(self._gravest[0]):
-            self._gravest = moment, figures, self._flight
+        if self._worst is None or _gravity(moment) > _gravity(self._worst[0]):
+            self._worst = moment, figures, self._flight
 
     def write(self, args: Namespace) -> None:
         from .report import write_report
 
-        if self._gravest is None:
+        if self._worst is None:
             raise InputError(Problem("no advisory could be worked out, so there is nothing to report", args.log))
-        moment, figures, flight = self._gravest
+        moment, figures, flight = self._worst
         places = Path(args.report), Path(args.model)
         log, flown = Path(args.log).name, flight.last.flight
-        result = moment.with_deadlines(DeadlineCache()).result
+        result = moment.with_deadlines()
         write_report(*places, result, figures, flight.history, flown, log, flight.trails, moment.situation)
 
 
@@ -152,15 +155,18 @@ def _journal(path: Path, model: Model, args: Namespace) -> Iterator[Moment]:
             warn([f"{path} was recorded with another model, so the advice may differ from the flight's"])
         if platform and platform not in model.platforms:
             raise InputError(Problem(unknown_name("platform", platform, model.platforms), str(path), 1))
-        advisor = Advisor(engine_of(model, args, [platform] if platform else None), header.hysteresis)
+        state, engine = Journalled(), engine_of(model, args, [platform] if platform else None)
+        runtime = Runtime(state, engine, Clock(), Settings(hysteresis=header.hysteresis))
+        if not args.json:
+            runtime.deadlines = lambda _: {}
         if header.format == 1:
             situations = journal_v1.situations(file, str(path), model, problems.setdefault)
         else:
             situations = journal.situations(file, str(path), header, model, problems.setdefault)
-        for situation in situations:
+        for state.recorded in situations:
             shown.update(file.tell() - shown.n)
-            advice = advisor.advise(situation)
-            yield Moment(situation.at, situation, advice, advisor.latest, advisor.basis)
+            if advice := runtime.step(force=True):
+                yield Moment(state.recorded.at, advice)
     warn(problems)
 
 
@@ -168,7 +174,5 @@ def _recording(path: Path, model: Model, args: Namespace) -> Iterator[Moment]:
     from .recorded_flight import recorded_flight
 
     scope = [args.platform] if args.platform else list(model.platforms)
-    advisor = Advisor(engine_of(model, args, scope))
-    for elapsed, situation in recorded_flight(path, model, scope, args):
-        advice = advisor.advise(situation)
-        yield Moment(round(elapsed, 6) / model.seconds, situation, advice, advisor.latest, advisor.basis)
+    for elapsed, advice in recorded_flight(path, model, scope, args):
+        yield Moment(round(elapsed, 6) / model.seconds, advice)

@@ -11,9 +11,8 @@ from ..analysis.uncertainty.bands import Uncertainty, uncertainty
 from ..analysis.uncertainty.laws import UnsureLaws
 from ..deadline.until import with_until
 from ..decision.advisory import Advisory, advisory
-from ..decision.policy import decide
 from ..decision.review import Point, review, risk_history
-from ..flight.situation import Situation
+from ..decision.situation import Situation
 from ..model.errors import InputError
 from ..model.observation import SUSPICIONS
 from ..views.trails import Trails
@@ -27,7 +26,7 @@ _PASSES = 6000
 
 def report(args: Namespace) -> None:
     with figures_of(args) as figures:
-        result = with_until(advisory(figures, decide(figures)), figures, progress)
+        result = with_until(advisory(figures), figures, progress)
         history = risk_history(figures, progress)
         write_report(Path(args.output), Path(args.model), result, figures, history, figures.flight)
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 from argparse import Namespace
 
 from ..analysis.uncertainty import bands
-from ..decision.policy import decide
+from ..decision.choosing import LastVerdict
+from ..decision.options import options_for
+from ..decision.situation import BEFORE_FLIGHT
 from ..views.text import as_json
 from ..views.uncertainty import summary
 from .common import progress, warn
@@ -19,7 +21,13 @@ _NOTHING_UNSURE = (
 
 def uncertainty(args: Namespace) -> None:
     with figures_of(args) as figures:
-        result = bands.uncertainty(figures, decide(figures).listed, args.samples, args.seed, progress)
+        result = bands.uncertainty(
+            figures,
+            options_for(figures, BEFORE_FLIGHT, LastVerdict(), is_brief=False).listed,
+            args.samples,
+            args.seed,
+            progress,
+        )
     if not result.components:
         warn([_NOTHING_UNSURE])
     print(as_json(result) if args.json else summary(result, figures.flight.lost))

@@ -1,6 +1,6 @@
 # What to do now, and why. Act on it only until header.stamp + valid_for.
 
-uint8 UNKNOWN=0         # the analysis failed, or there is a doubt, such as stale health data
+uint8 UNKNOWN=0         # the analysis failed, or there is an inhibit, such as stale health data
 uint8 CONTINUE=1
 uint8 RECONFIGURE=2     # switch to `recommended`
 uint8 NO_SAFE_OPTION=3  # `recommended` is the least risky alternative, if one beats the plan in force
@@ -33,3 +33,5 @@ string[] switches       # the members of `recommended`, which joins them with " 
 string committed
 string[] acknowledged
 string[] unacknowledged
+
+string[] inhibits       # the codes of the reasons, other than the risk, to withhold CONTINUE

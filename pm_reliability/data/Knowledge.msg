@@ -6,7 +6,7 @@ string model_hash
 string flight                # the `flight` parameter
 bool started
 builtin_interfaces/Time start
-Observation[] observations   # the switches and phases so far, and the gravest alarms of each subject
+Observation[] observations   # the switches and phases so far, and the worst alarms of each subject
 string[] doubts              # why the sender would not say "continue"
 
 # The rest is for the nodes alone.
@@ -30,3 +30,4 @@ Relayed[] relayed            # from the ground station only
 Request[] requests
 Receipt[] receipts
 string[] written_off         # from the ground station only
+Inhibit[] inhibits           # those whose words are in `doubts`

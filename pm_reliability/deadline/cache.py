@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..analysis.figures import Figures
-from ..decision.advisor import Advice
-from ..flight.situation import Situation
-from ..model.errors import InputError
+from ..decision.decide import Verdict
+from ..model.errors import explained
 from .drift import BREAK, Baseline, Drift
 from .forecast import Forecast, forecast
 from .margins import Margins, covers, widest
 from .straying import Strays
-from .until import Steps, with_deadlines
+from .until import Steps
 from .way_out import plan_end
 
 _GAIN = 2.0  # seconds of charge gained that are worth a later deadline,
@@ -45,8 +45,11 @@ class Job(NamedTuple):
 
 
 class DeadlineCache:
+    """One other thread may run `work_out`, while this one calls `holding`."""
+
     def __init__(self) -> None:
-        self.job: Job | None = None  # the one being done; it is dropped as soon as its result would not hold
+        self._lock = threading.Lock()
+        self._job: Job | None = None  # the one being done; it is dropped as soon as its result would not hold
         self._now: Baseline | None = None  # of the latest advisory
         self._basis: Figures | None = None  # likewise
         self._margins = Margins()
@@ -59,80 +62,88 @@ class DeadlineCache:
         self._credit = _STEPS_SAVED
         self._failed: set[str] = set()  # not tried again until there is real news
 
-    def added_to(self, advice: Advice, basis: Figures | None, situation: Situation) -> Advice:
-        """With the deadlines that still hold. This asks nothing of the engine. `basis` is the advisor's.
+    def holding(self, verdict: Verdict) -> dict[str, float]:
+        """The deadlines that still hold. This asks nothing of the engine. What is being flown already has none."""
+        with self._lock:
+            options, situation = verdict.options, verdict.situation
+            names = [name for name in options.listed if name not in options.unacceptable] if options else []
+            names = [name for name in names if not situation.taken.issuperset(name.split(" + "))]
+            if options is None or not names or plan_end(options.figures) <= situation.at:
+                self._now, self._job, self._forecasts, self._shown, self._wanted = None, None, {}, {}, []
+                return {}
+            self._basis, now = options.figures, self._move_on_to(Baseline(options.figures, situation))
+            self._note_strays(options.figures)
+            self._forecasts = {name: self._forecasts[name] for name in names if name in self._forecasts}
+            self._shown = {name: found.until for name, found in self._forecasts.items() if self._holds(found, now)}
+            due = [name for name in names if name not in self._failed and self._is_due(name, now)]
+            self._wanted = sorted(due, key=lambda name: (name in self._shown, name != verdict.recommended))
+            if self._job and self._job.name in due and covers(self._job.margin, self._drift(self._job.baseline, now)):
+                self._wanted.remove(self._job.name)
+            else:
+                self._job = None
+            return dict(self._shown)
 
-        What is being flown already has none.
-        """
-        result = advice.advisory
-        names = [other.name for other in result.alternatives if other.acceptable]
-        names = [name for name in names if not situation.taken.issuperset(name.split(" + "))]
-        if basis is None or not names or plan_end(basis) <= result.at:
-            self._now, self.job, self._forecasts, self._shown, self._wanted = None, None, {}, {}, []
-            return advice
-        self._basis, now = basis, self._move_on_to(Baseline(basis, situation))
-        self._note_strays(basis)
-        self._forecasts = {name: self._forecasts[name] for name in names if name in self._forecasts}
-        self._shown = {name: found.until for name, found in self._forecasts.items() if self._holds(found, now)}
-        due = [name for name in names if name not in self._failed and self._is_due(name, now)]
-        self._wanted = sorted(due, key=lambda name: (name in self._shown, name != result.recommended))
-        if self.job and self.job.name in due and covers(self.job.margin, self._drift(self.job.baseline, now)):
-            self._wanted.remove(self.job.name)
-        else:
-            self.job = None
-        return _with(advice, self._shown) if self._shown else advice
+    def work_out(self, on_news: Callable[[], None], on_error: Callable[[str], object]) -> Iterator[None]:
+        """All that are due, step by step. `on_news` is called if the latest advisory went without some of them."""
+        has_news = False
+        while job := self._next_job():
+            found = yield from self._done(job, on_error)
+            has_news |= found is not None and job.name not in self._shown
+            yield
+        if has_news:
+            on_news()
 
-    def next_job(self) -> Job | None:
-        """The missing deadlines come first, and of those the recommended one's."""
-        self.job = None
-        if self._wanted and self._now and self._basis:
-            name = self._wanted.pop(0)
-            last = self._forecasts.get(name)
-            left = _seconds_left(last, self._now) if last and last.until < math.inf else 0.0
-            lasted = bool(last and last.until == math.inf)
-            margin = self._margins.for_deadline_in(left)
-            self.job = Job(name, self._basis, self._now, margin, lasted, self._speeds)
-        return self.job
-
-    def file(self, job: Job, found: Forecast | None) -> bool:
-        """None if the job failed. Returns whether this is a deadline that the latest advisory went without."""
-        if job is not self.job:
-            return False
-        self.job = None
-        if found is None:
-            self._failed.add(job.name)
-            return False
-        self._forecasts[job.name] = found
-        return job.name not in self._shown and found.until > job.baseline.at
-
-    def worked_out(self, advice: Advice, basis: Figures | None, situation: Situation) -> Advice:
-        """Like `added_to`, for a caller that can wait. So nothing need be renewed ahead of time.
+    def worked_out(self, verdict: Verdict, only: str | None = None) -> dict[str, float]:
+        """Like `holding`, for a caller that can wait. So nothing need be renewed ahead of time.
 
         If every advisory voids them, as in a log of a wild gauge, some go without.
         """
-        self.added_to(advice, basis, situation)
-        deadlines = dict(self._shown)
+        deadlines = self.holding(verdict)
         self._credit = min(self._credit + _STEPS_EARNED, _STEPS_SAVED)
-        while self._credit > 0 and (job := self.next_job()):
-            if job.name in deadlines and not _is_too_early(self._forecasts[job.name], job.baseline):
-                continue
-            found = self._done(job)
-            self.file(job, found)
-            if found and found.until > job.baseline.at:
-                deadlines[job.name] = found.until
-        return _with(advice, deadlines)
+        while self._credit > 0 and (job := self._next_job()):
+            is_fresh = job.name in deadlines and not _is_too_early(self._forecasts[job.name], job.baseline)
+            if only in (None, job.name) and not is_fresh:
+                self._credit -= sum(1 for _ in self._done(job, lambda _: None))
+                found = self._forecasts.get(job.name)
+                if found and found.baseline is job.baseline and found.until > job.baseline.at:
+                    deadlines[job.name] = found.until
+        return deadlines
 
-    def _done(self, job: Job) -> Forecast | None:
-        steps = job.steps()
-        try:
-            while True:
+    def _next_job(self) -> Job | None:
+        """The missing deadlines come first, and of those the recommended one's."""
+        with self._lock:
+            self._job = None
+            if self._wanted and self._now and self._basis:
+                name = self._wanted.pop(0)
+                last = self._forecasts.get(name)
+                left = _seconds_left(last, self._now) if last and last.until < math.inf else 0.0
+                lasted = bool(last and last.until == math.inf)
+                margin = self._margins.for_deadline_in(left)
+                self._job = Job(name, self._basis, self._now, margin, lasted, self._speeds)
+            return self._job
+
+    def _done(self, job: Job, on_error: Callable[[str], object]) -> Steps[Forecast | None]:
+        """Keeps its result. Returns that if it lies ahead; None also if the job failed, or was dropped meanwhile."""
+        steps, found = job.steps(), None
+        while self._job is job:
+            try:
                 next(steps)
-                self._credit -= 1
-        except StopIteration as stop:
-            found: Forecast = stop.value
-            return found
-        except InputError:
-            return None
+            except StopIteration as stop:
+                found = stop.value
+                break
+            except Exception as error:
+                on_error(f"the deadline of {job.name} could not be worked out: {explained(error)}")
+                break
+            yield
+        with self._lock:
+            if self._job is not job:
+                return None
+            self._job = None
+            if found is None:
+                self._failed.add(job.name)
+                return None
+            self._forecasts[job.name] = found
+            return found if found.until > job.baseline.at else None
 
     def _move_on_to(self, now: Baseline) -> Baseline:
         self._drifts = {}
@@ -147,7 +158,7 @@ class DeadlineCache:
         """A deadline is too late once a platform begins to stray, or to move. A change of pace shows as drift."""
         before, self._speeds = self._speeds, self._strays.speeds(figures)
         if any(name not in before or (speed and not before[name]) for name, speed in self._speeds.items()):
-            self.job, self._forecasts = None, {}
+            self._job, self._forecasts = None, {}
 
     def _drift(self, old: Baseline, now: Baseline) -> Drift:
         if old not in self._drifts:
@@ -167,16 +178,6 @@ class DeadlineCache:
         return self._margins.is_nearly_spent(found.margin, self._drift(found.baseline, now)) or _is_too_early(
             found, now
         )
-
-
-def without_deadlines(advice: Advice) -> Advice:
-    return _with(advice, {})
-
-
-def _with(advice: Advice, deadlines: Mapping[str, float]) -> Advice:
-    """In doubt, a time to be gone by is still of use. A promise that there is none is not."""
-    kept = {name: until for name, until in deadlines.items() if until < math.inf or not advice.doubts}
-    return advice._replace(advisory=with_deadlines(advice.advisory, kept))
 
 
 def _is_too_early(found: Forecast, now: Baseline) -> bool:

@@ -6,16 +6,15 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
+from ..analysis.charge_left import runs_out_at
 from ..analysis.figures import Figures
-from ..flight.situation import Situation
+from ..decision.situation import Situation
 from ..model.geography import Point, distance
-from ..model.mission import Model
-from ..model.observation import POSITION_AND_HOME, SUSPICIONS, Kind, Observation
+from ..model.observation import POSITION_AND_HOME, SUSPICIONS, Kind
 from ..model.track import Track
 
 LEVELS = SUSPICIONS | {Kind.RATE}  # these may come in a stream, each a little different
 
-_DEVIATIONS = 3.0  # below its mean is about where a charge meets a threshold
 _WORKING = Kind.WORKING
 _GRADUAL = LEVELS | POSITION_AND_HOME | {Kind.REMAINING, Kind.WORKING}
 
@@ -48,13 +47,10 @@ class Baseline:
             if report.kind is _WORKING:
                 self._working.add(report.subject)
             elif report.kind not in _GRADUAL:
-                events.append(
-                    (report.kind, report.subject, report.label, report.kind is Kind.CAUSE and bool(report.value))
-                )
+                is_on = bool(report.value if report.kind is Kind.CAUSE else report.delay)  # a cause, or a pause
+                events.append((report.kind, report.subject, report.label, report.point, is_on))
             elif report.kind is Kind.REMAINING:
-                self._charges[report.subject] = (
-                    report.at + report.value - _DEVIATIONS * sd_of(model, report)
-                ) * model.seconds
+                self._charges[report.subject] = runs_out_at(model, report) * model.seconds
             elif report.kind in LEVELS:
                 self._levels[report.kind, report.subject] = report.value
         stage = situation.started, situation.grounded, situation.plans, situation.landed, situation.unlocated
@@ -93,16 +89,10 @@ class Baseline:
         speeds = [speed for speed in (track.chart.speed, *self._speeds_out) if speed]
         if not speeds:
             return late
+        speeds += [headway.speed for headway in track.chart.headways]
         fastest = max((leg.phase.speed or track.chart.speed for leg, _ in ahead if leg.phase.route), default=0.0)
         metres = max(_apart(track.departure(self.at).point, old.departure(self.at).point), late * fastest)
         return max(late, (metres + _apart(track.chart.home, old.chart.home)) / min(speeds))
-
-
-def sd_of(model: Model, report: Observation) -> float:
-    """Of a report of the charge that remains."""
-    subject = model.subjects[report.subject]
-    law = model.component(subject).endurance(subject.part)
-    return report.sd or (report.value * law.sd / law.mean if law else 0.0)
 
 
 def _apart(first: Point | None, second: Point | None) -> float:

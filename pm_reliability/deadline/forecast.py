@@ -8,6 +8,7 @@ from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..analysis.charge_left import sd_of
 from ..analysis.earlier_use import evidence_of
 from ..analysis.figures import Figures
 from ..model.geography import Point, distance, east_north, moved
@@ -15,7 +16,7 @@ from ..model.leg import current_leg
 from ..model.observation import Kind, Observation
 from ..model.route import Path
 from ..model.timeline import Timeline
-from .drift import LEVELS, Baseline, Drift, sd_of
+from .drift import LEVELS, Baseline, Drift
 from .until import Steps, deadline
 from .way_out import WayOut
 
@@ -84,7 +85,7 @@ def _moves_on_at(figures: Figures, platform: str) -> float:
     """Infinity unless its phase ends by the clock."""
     track = figures.flight.timeline.tracks[platform]
     place = track.place_at(figures.flight.at)
-    if place is None or platform in figures.staggering.unlocated:
+    if place is None or platform in figures.staggering.unlocated or track.is_paused:
         return math.inf
     leg = track.legs[place]
     waits_for_report = track.is_reported and place == track.reachable - 1

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import deque
+from itertools import pairwise
 from statistics import median
 
 from ..analysis.figures import Figures
-from ..flight.tracking.motion import Motion
-from ..flight.tracking.speed import HOVERS
+from ..model.geography import Point, distance
 from ..model.leg import current_leg
 
+_STEP = 3.0  # seconds between the positions that are compared; noise would add to shorter steps
 _STEPS = 4
 _MOVES = 1.5  # metres a second; a hover's noise comes to less
+_HOVERS = 0.15  # of the model's speed
 
 
 class Strays:
     def __init__(self) -> None:
-        self._motions: defaultdict[str, Motion] = defaultdict(lambda: Motion(_STEPS))
+        self._seen: dict[str, tuple[float, deque[tuple[float, Point]]]] = {}  # the planned speed, and positions at it
 
     def speeds(self, figures: Figures) -> dict[str, float]:
         """Call it with each advisory. 0 for one that stands still on a route; more for one that moves on none."""
@@ -24,15 +26,28 @@ class Strays:
         seconds = flight.engine.model.seconds
         for platform in flight.engine.scope:
             track = flight.timeline.tracks[platform]
-            leg = current_leg(track.legs, flight.at)
-            if track.sighting is None or leg is None:
+            if track.is_paused:
+                found[platform] = 0.0
+            if track.sighting is None or (leg := current_leg(track.legs, flight.at)) is None:
                 continue
-            motion, is_delayed = self._motions[platform], track.sighting.delay > 0
-            planned = (leg.phase.speed or track.chart.speed) if leg.phase.route and not is_delayed else 0.0
-            motion.note(track.sighting.at * seconds, track.sighting.point, planned)
-            speeds = motion.speeds(flight.at * seconds)
-            if speeds and not planned and median(speeds) > _MOVES:
-                found[platform] = median(speeds)
-            elif is_delayed or (speeds and median(speeds) < HOVERS * planned):
+            planned = (leg.phase.speed or track.chart.speed) if leg.phase.route and not track.is_paused else 0.0
+            speed = self._speed(platform, track.sighting.at * seconds, track.sighting.point, planned)
+            if speed is None or (flight.at - track.sighting.at) * seconds > 2 * _STEP:
+                continue
+            if not planned and speed > _MOVES:
+                found[platform] = speed
+            elif speed < _HOVERS * planned:
                 found[platform] = 0.0
         return found
+
+    def _speed(self, platform: str, at: float, point: Point, planned: float) -> float | None:
+        """None until it has made enough steps since its planned speed changed, or since a gap."""
+        was_planned, seen = self._seen.get(platform, (planned, deque(maxlen=_STEPS + 1)))
+        self._seen[platform] = planned, seen
+        if seen and (planned != was_planned or not 0 <= at - seen[-1][0] <= 2 * _STEP):
+            seen.clear()
+        if not seen or at - seen[-1][0] >= _STEP:
+            seen.append((at, point))
+        if len(seen) <= _STEPS:
+            return None
+        return median(distance(start, end) / (ended - began) for (began, start), (ended, end) in pairwise(seen))

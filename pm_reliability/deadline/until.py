@@ -7,14 +7,14 @@ stretch, the earliest first, is either cleared by an upper bound or halved. docs
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
 from ..analysis.figures import Figures
 from ..analysis.survival import reconcile_alone
-from ..decision.advisory import Advisory
+from ..decision.advisory import Advisory, with_deadline
 from ..model.errors import LimitError
 from ..model.progress import Progress, quietly
 from .way_out import Shape, WayOut, plan_end, timed
@@ -31,22 +31,15 @@ Steps = Generator[None, None, _Result]  # pauses after each pass over the diagra
 
 def with_until(result: Advisory, figures: Figures, progress: Progress = quietly) -> Advisory:
     """A later switch may need a diagram that is too large. That costs only its own deadline."""
-    deadlines, warnings = {}, list(result.warnings)
-    for name in progress([other.name for other in result.alternatives if other.acceptable], "alternatives"):
+    alternatives, warnings = [], list(result.warnings)
+    for other in progress(result.alternatives, "alternatives"):
         try:
-            deadlines[name] = finished(deadline(figures, name))
+            if other.acceptable:
+                other = with_deadline(other, finished(deadline(figures, other.name)))
         except LimitError as error:
-            warnings.append(f"it is not known until when {name} is possible: {error}")
-    return with_deadlines(replace(result, warnings=warnings), deadlines)
-
-
-def with_deadlines(result: Advisory, deadlines: Mapping[str, float]) -> Advisory:
-    """A deadline of infinity stands for "to the end"."""
-    alternatives = []
-    for other in result.alternatives:
-        until = deadlines.get(other.name) if other.acceptable else None
-        alternatives.append(replace(other, until=None if until == math.inf else until, to_the_end=until == math.inf))
-    return replace(result, alternatives=alternatives)
+            warnings.append(f"it is not known until when {other.name} is possible: {error}")
+        alternatives.append(other)
+    return replace(result, alternatives=alternatives, warnings=warnings)
 
 
 def finished(steps: Steps[_Result]) -> _Result:

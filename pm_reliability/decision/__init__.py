@@ -1,1 +1,1 @@
-"""Figures in, advice out: the policy and its reasons. It keeps no state."""
+"""Figures and inhibits in, a verdict and its words out. Read `decide.py` and `inhibits.py` first."""

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from ..analysis.breakdown import PhaseRisk, Segment, expected_loss, phases, segments, spans
 from ..analysis.contributors import contributors
 from ..analysis.figures import Figures
 from ..model.progress import Progress, quietly
 from ..model.roles import switches_called
-from .policy import Decision
-from .wording import faults, reason
+from .decide import Verdict, decide
+from .wording import faults, reason, warnings
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Advisory:
     segments: list[Segment] = field(default_factory=list)
     expected_loss: float | None = None
     switches: list[str] = field(default_factory=list)  # the members of `recommended`
+    inhibits: list[str] = field(default_factory=list)  # the codes of those that count
 
 
 def platform_risks(figures: Figures) -> dict[str, PlatformRisk]:
@@ -57,29 +60,62 @@ def platform_risks(figures: Figures) -> dict[str, PlatformRisk]:
     return {name: PlatformRisk(figures.platforms[name], leg.phase.name if leg else None) for name, leg in legs.items()}
 
 
-def advisory(figures: Figures, decision: Decision, doubted: Collection[str] = ()) -> Advisory:
-    """Everything but the breakdown by segment and phase."""
-    flight = figures.flight
-    legs = flight.current_legs
-    switches = switches_called(flight.engine.model, decision.recommended) if decision.recommended else []
-    return Advisory(
-        flight.at,
-        decision.advice,
-        decision.recommended,
-        reason(figures, decision, doubted),
-        figures.unreliability,
-        flight.lost,
-        platform_risks(figures),
-        [
-            AlternativeRisk(name, plan.unreliability, name not in decision.unacceptable, plan.platforms)
-            for name, plan in decision.listed.items()
-        ],
-        figures.causes,
-        contributors(figures),
-        faults(figures),
-        [f"{name} is past the planned end of {leg.phase.name}" for name, leg in legs.items() if leg and leg.overdue],
-        switches=[switch.name for switch in switches],
-    )
+@dataclass(frozen=True)
+class Advice:
+    """A verdict and the slow figures that go with it. Its words are made once, when they are first asked for."""
+
+    verdict: Verdict
+    contributors: dict[str, float] = field(default_factory=dict)
+    deadlines: Mapping[str, float] = field(default_factory=dict)  # by alternative; infinity for "to the end"
+
+    @staticmethod
+    def on(verdict: Verdict) -> Advice:
+        return Advice(verdict, contributors(verdict.figures) if verdict.figures else {})
+
+    @cached_property
+    def advisory(self) -> Advisory:
+        """Everything but the breakdown by segment and phase."""
+        verdict, figures, options = self.verdict, self.verdict.figures, self.verdict.options
+        situation, codes = verdict.situation, list(dict.fromkeys(str(inhibit.code) for inhibit in verdict.inhibits))
+        if figures is None or options is None:
+            return Advisory(
+                situation.at, verdict.advice, None, reason(verdict, []), 1.0, warnings=warnings(verdict), inhibits=codes
+            )
+        alarms, platforms = faults(figures), platform_risks(figures)
+        if situation.grounded:
+            platforms = {name: replace(platform, phase=None) for name, platform in platforms.items()}
+        switches = switches_called(figures.flight.engine.model, verdict.recommended) if verdict.recommended else []
+        return Advisory(
+            figures.flight.at,
+            verdict.advice,
+            verdict.recommended,
+            reason(verdict, alarms),
+            verdict.risk,
+            figures.flight.lost,
+            platforms,
+            [self._alternative(name, plan, name not in options.unacceptable) for name, plan in options.listed.items()],
+            figures.causes,
+            self.contributors,
+            alarms,
+            warnings(verdict),
+            switches=[switch.name for switch in switches],
+            inhibits=codes,
+        )
+
+    def _alternative(self, name: str, plan: Figures, is_acceptable: bool) -> AlternativeRisk:
+        """Under an inhibit, a time to be gone by is still of use. A promise that there is none is not."""
+        risk = AlternativeRisk(name, plan.unreliability, is_acceptable, plan.platforms)
+        until = self.deadlines.get(name)
+        return risk if until is None or (until == math.inf and self.verdict.inhibits) else with_deadline(risk, until)
+
+
+def advisory(figures: Figures) -> Advisory:
+    """Of figures alone, as `analyze` has them."""
+    return Advice.on(decide(figures)).advisory
+
+
+def with_deadline(risk: AlternativeRisk, until: float) -> AlternativeRisk:
+    return replace(risk, to_the_end=True) if until == math.inf else replace(risk, until=until)
 
 
 def with_breakdown(summary: Advisory, figures: Figures, progress: Progress = quietly) -> Advisory:

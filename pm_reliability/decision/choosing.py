@@ -9,37 +9,40 @@ from typing import NamedTuple
 
 from ..analysis.figures import Figures
 from .goal import Goal
+from .orders import with_work_waiting
 from .sets import Choice, Sets
+from .situation import BEFORE_FLIGHT, Situation
 from .thresholds import ROUNDING, acceptable, is_certain, over_threshold, own_threshold
 
 _NOISE = 1e-9  # between a sum of scores and the exact figure, which has the last word
 _LOOKED_AT = 24  # sets after the first, for one that is needed only to list or to prefer
 _REMEMBERED = 8  # sets that are no longer acceptable
-_SPARED = 3  # platforms in doubt that are each tried without
+_SPARED = 3  # inhibited platforms that are each tried without
 
 
-class InFlight(NamedTuple):
-    """What a node knows beside the figures."""
+class LastVerdict(NamedTuple):
+    """What a node remembers of its last verdict, so that its advice does not flap."""
 
-    recommended: str | None = None  # in its last advisory
-    had_no_option: bool = False  # nothing was acceptable then
-    doubted: Collection[str] = ()  # the platforms that are silent or in doubt
-    busy: Collection[str] = ()  # those that would drop work if they were handed more
+    hysteresis: float = 0.0  # the share below a threshold that a plan must come back to
+    unacceptable: frozenset[str] = frozenset()
+    recommended: str | None = None
+    had_no_option: bool = False
+    plans: tuple[str, ...] | None = None  # as its situation had them; None after a restart
+    written_off: frozenset[str] = frozenset()
+
+    def carried_into(self, situation: Situation) -> LastVerdict:
+        """Nothing carries over to another flight or plan. A write-off may leave an option where there was none."""
+        last = self if self.plans in (None, situation.plans) else LastVerdict(self.hysteresis)
+        had_no_option = last.had_no_option and self.written_off == situation.written_off
+        return last._replace(had_no_option=had_no_option, plans=situation.plans, written_off=situation.written_off)
 
 
 class Chooser:
-    def __init__(
-        self,
-        figures: Figures,
-        was_unacceptable: Collection[str],
-        hysteresis: float,
-        taken: Collection[str],
-        node: InFlight,
-    ) -> None:
-        self._figures, self._model = figures, figures.flight.engine.model
-        self._was_unacceptable, self._hysteresis, self._taken, self._node = was_unacceptable, hysteresis, taken, node
-        self.sets = Sets(figures, taken)
-        self.held = self.sets.called(node.recommended) if node.recommended else None
+    def __init__(self, figures: Figures, situation: Situation, last: LastVerdict) -> None:
+        self._figures, self._model, self._situation, self._last = figures, figures.flight.engine.model, situation, last
+        self._hysteresis = last.hysteresis
+        self.sets = Sets(figures, situation.taken)
+        self.held = self.sets.called(last.recommended) if last.recommended else None
         self._verdicts: dict[str, bool] = {}
         self._later: Iterator[Choice] = iter(())  # than the first acceptable one, in the same step
 
@@ -47,7 +50,7 @@ class Chooser:
         """A plan becomes unacceptable at the threshold itself, but acceptable again only with a margin."""
         if name not in self._verdicts:
             is_set = bool(name) and name not in self._figures.alternatives
-            was_unacceptable = name in self._was_unacceptable or (is_set and self._node.had_no_option)
+            was_unacceptable = name in self._last.unacceptable or (is_set and self._last.had_no_option)
             self._verdicts[name] = acceptable(plan, self._hysteresis if was_unacceptable else 0.0)
         return self._verdicts[name]
 
@@ -58,7 +61,7 @@ class Chooser:
         """The sets that were recommended, and have yet to come back with a margin. They are not listed."""
         names = [
             name
-            for name in sorted(self._was_unacceptable)
+            for name in sorted(self._last.unacceptable)
             if name and name not in self._figures.flight.engine.alternatives
         ]
         if self.held and not self.is_acceptable(self.held):
@@ -73,11 +76,12 @@ class Chooser:
     # Steps 1 and 2.
 
     def first_acceptable(self) -> Choice | None:
-        is_recovering = bool(self._node.had_no_option and self._hysteresis)
+        is_recovering = bool(self._last.had_no_option and self._hysteresis)
         first = self._first_with_margin() if is_recovering else self._first()
-        if first and self._node.busy:
-            first = self._sparing({*self._node.doubted, *self._node.busy}, first, self._within(0.0))
-        first = first and self._sparing(self._node.doubted, first, self._within(0.0))
+        in_flight = self._situation is not BEFORE_FLIGHT
+        if first and in_flight and self._model.has_handovers and (busy := with_work_waiting(self._figures.flight)):
+            first = self._sparing({*self._situation.inhibited, *busy}, first, self._within(0.0))
+        first = first and self._sparing(self._situation.inhibited, first, self._within(0.0))
         held = self.held if self.held and self.is_acceptable(self.held) else None
         if first and held and first.name != held.name:
             first = self._steadied(first, held)
@@ -94,7 +98,7 @@ class Chooser:
         """Every set needs one now. Those without are ruled out by their scores, since they may be thousands."""
         wary = self.sets
         if self._model.has_endurance and self.sets.has_sets:
-            wary = Sets(self._figures.with_reserve(self._hysteresis), self._taken)
+            wary = Sets(self._figures.with_reserve(self._hysteresis), self._situation.taken)
         sets = islice(wary.in_order(self._within(self._hysteresis)), _LOOKED_AT)
         firsts = (self._first_called(names) for names in (self._figures.alternatives, (one.name for one in sets)))
         return min(filter(None, firsts), key=lambda choice: choice.rank, default=None)
@@ -112,8 +116,10 @@ class Chooser:
         self._later = chain(seen, self._later)
         best = seen[-1]
         if best.rank == held.rank:
-            doubts = [len(self._takers_among(choice, self._node.doubted)) for choice in (best, held)]
-            is_better = self._is_clearly_safer(best, held) if doubts[0] == doubts[1] else doubts[0] < doubts[1]
+            inhibited = [len(self._takers_among(choice, self._situation.inhibited)) for choice in (best, held)]
+            is_better = (
+                self._is_clearly_safer(best, held) if inhibited[0] == inhibited[1] else inhibited[0] < inhibited[1]
+            )
             return best if is_better else held
         return best if best.rank < held.rank and self._has_margin(best) else held
 
@@ -169,11 +175,9 @@ class Chooser:
         goal = goal._replace(limit=goal.value(self.sets.figures(fewest)))
         if self.held and self.held.rank == fewest.rank and goal.value(self.sets.figures(self.held)) <= goal.limit:
             fewest = self.held
-        beyond_help = over_threshold(
-            self.sets.figures(fewest)
-        )  # work that is handed to these adds nothing to the count
+        beyond_help = over_threshold(self.sets.figures(fewest))  # work that is handed to these adds nothing
         fewest = self._sparing(beyond_help, fewest, goal)
-        return self._sparing({*beyond_help, *self._node.doubted}, fewest, goal)
+        return self._sparing({*beyond_help, *self._situation.inhibited}, fewest, goal)
 
     def _first_of_least(self, goal: Goal) -> Choice | None:
         least = self.sets.least(goal)

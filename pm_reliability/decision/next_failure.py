@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..analysis.figures import Figures
 from ..analysis.what_if import subjects, with_failure
 from ..model.observation import Kind
 from ..model.progress import Progress, quietly
-from .choosing import InFlight
-from .policy import decide
+from .decide import Verdict, decide
+from .situation import BEFORE_FLIGHT, Situation
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,7 @@ def next_failures(
     figures: Figures,
     platforms: Sequence[str] = (),
     progress: Progress = quietly,
-    taken: Collection[str] = (),
-    node: InFlight | None = None,
+    situation: Situation = BEFORE_FLIGHT,
 ) -> list[NextFailure]:
     """For each component and mode not known to have failed, the worst first."""
     engine = figures.flight.engine
@@ -38,13 +37,15 @@ def next_failures(
     found = []
     for subject in progress(asked, "components"):
         if after := with_failure(figures, subject):
-            decision = decide(after, taken=taken, node=node, is_brief=True)
-            advice, recommended = decision.advice, decision.recommended
-            fallback = decision.listed[recommended].unreliability if recommended else None
-            found.append(
-                NextFailure(str(subject), after.unreliability, after.flight.lost, advice, recommended, fallback)
-            )
+            found.append(next_failure(str(subject), decide(after, situation, is_brief=True)))
     return worst_first(found)
+
+
+def next_failure(component: str, verdict: Verdict) -> NextFailure:
+    assert verdict.figures and verdict.options
+    recommended = verdict.recommended
+    fallback = verdict.options.listed[recommended].unreliability if recommended else None
+    return NextFailure(component, verdict.risk, verdict.figures.flight.lost, verdict.advice, recommended, fallback)
 
 
 def worst_first(failures: list[NextFailure]) -> list[NextFailure]:

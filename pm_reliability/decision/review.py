@@ -11,8 +11,8 @@ from ..analysis.importance import Importance, importance
 from ..model.observation import Contradiction
 from ..model.progress import Progress, quietly
 from .advisory import Advisory, with_breakdown
+from .decide import decide
 from .next_failure import NextFailure, next_failures
-from .policy import decide
 
 Point = tuple[float, float, str]  # time, unreliability, advice
 DETAILED = 6  # platforms; of a larger fleet only the riskiest are gone into

@@ -44,6 +44,10 @@ class Choice(NamedTuple):
     def members(self) -> set[str]:
         return {offer.switch.name for offer in self.offers}
 
+    @property
+    def platforms(self) -> set[str]:
+        return {platform for offer in self.offers for platform in offer.plans}
+
 
 def load_solver(engine: Engine) -> None:
     """Importing SciPy takes longer than an update, so it is not left until the first fault."""

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 from ..analysis.charge_left import charge_left
 from ..analysis.figures import Figures
 from ..model.observation import ALARMS, GOOD_REPORTS, Kind
 from ..model.roles import switches_called
+from .decide import RECONFIGURE, Suspicion, Verdict, is_flight_over
 from .last_resort import LastResort, ruled_out
+from .options import Options
 from .orders import orders, takers, work_dropped
-from .policy import CONTINUE, RECONFIGURE, Decision, acceptable
-from .thresholds import is_certain
+from .thresholds import acceptable, is_certain
 
 _LISTED = 4
 _NAMED = 6  # members of a set
@@ -19,29 +18,69 @@ _RESERVE = 4.0  # deviations; a charge with less to spare is worth naming
 _DECIMALS = {"s": 1, "min": 2, "h": 4}
 
 
-def reason(figures: Figures, decision: Decision, doubted: Collection[str] = ()) -> str:
-    """What to do, then why, then what has happened."""
-    flight = figures.flight
-    if decision.advice == CONTINUE:
-        remaining = any(leg.end > flight.at for name in flight.engine.scope for leg in flight.timeline[name])
-        threshold = flight.engine.model.threshold
-        action = "Continue." if remaining else "No phase is left to fly."
-        why = f"The risk, {figures.unreliability:.2e}, is within the threshold of {threshold:.2e}." if remaining else ""
+def reason(verdict: Verdict, alarms: list[str]) -> str:
+    """What to do, then why, then what has happened, and last what to be careful of."""
+    options, inhibits = verdict.options, listed([inhibit.words for inhibit in verdict.inhibits])
+    known = f"Known: {listed(alarms)}." if alarms else ""
+    if options is None:
+        return f"No advice: {inhibits}."
+    if options.is_plan_acceptable and inhibits:
+        sentences = [f"Cannot advise to continue: {inhibits}. On what is known the risk is {verdict.risk:.2e}.", known]
+    elif options.is_plan_acceptable:
+        sentences = [_why_continue(options.figures), known]
     else:
-        why = _why_not(figures)
-        action = " ".join([_action(figures, decision, doubted), *map(_last_resort, decision.last_resorts)])
-    return _sentences(action, why, figures)
+        suspected = f"This is the advice for a failure, as {suspect(verdict.suspicion)}." if verdict.suspicion else ""
+        caution = f"Caution: {inhibits}." if inhibits else ""
+        sentences = [_what_to_do(verdict, options), _why_not(options.figures), suspected, known, caution]
+    return " ".join(filter(None, sentences))
 
 
-def _action(figures: Figures, decision: Decision, doubted: Collection[str]) -> str:
-    if decision.recommended is None:
-        if decision.last_resorts:
+def warnings(verdict: Verdict) -> list[str]:
+    """The inhibits come first."""
+    situation = verdict.situation
+    found = [inhibit.words for inhibit in verdict.inhibits]
+    if verdict.figures and verdict.options:
+        flight = verdict.figures.flight
+        late = {name: leg for name, leg in flight.current_legs.items() if leg and leg.overdue}
+        found += [f"{name} is past the planned end of {leg.phase.name}" for name, leg in late.items()]
+        switches = switches_called(flight.engine.model, verdict.recommended) if verdict.recommended else []
+        left_out = [name for switch in switches for name in switch.plans if name not in verdict.options.switching]
+        for name in left_out:
+            why = "is written off" if flight.timeline.tracks[name].written_off else "has landed"
+            found.append(f"{name} {why}, and takes no part in {verdict.recommended}")
+    found += [inhibit.words for inhibit in situation.inhibits if inhibit.platform in situation.idle]
+    return list(dict.fromkeys([*found, *situation.warnings]))
+
+
+def suspect(suspicion: Suspicion) -> str:
+    return f"flying on does not clear the suspicion of {listed(suspicion.subjects)}"
+
+
+def _why_continue(figures: Figures) -> str:
+    flight, threshold = figures.flight, figures.flight.engine.model.threshold
+    if not any(leg.end > flight.at for name in flight.engine.scope for leg in flight.timeline[name]):
+        return "No phase is left to fly."
+    return f"Continue. The risk, {figures.unreliability:.2e}, is within the threshold of {threshold:.2e}."
+
+
+def _what_to_do(verdict: Verdict, options: Options) -> str:
+    if verdict.situation.grounded:
+        return "Do not launch."
+    if is_flight_over(options, verdict.situation):
+        return "The flight is over, so there is no switch to make."
+    return " ".join([_action(verdict, options), *map(_last_resort, options.last_resorts)])
+
+
+def _action(verdict: Verdict, options: Options) -> str:
+    figures, recommended = options.figures, verdict.recommended
+    if recommended is None:
+        if options.last_resorts:
             return "No plan is within the thresholds."
         return "No plan is within the thresholds, and no alternative is safer than this one."
-    flight, risk = figures.flight, decision.listed[decision.recommended].unreliability
-    switches = switches_called(flight.engine.model, decision.recommended)
-    name = decision.recommended if len(switches) <= _NAMED else f"a set of {len(switches)} switches"
-    if decision.advice == RECONFIGURE:
+    flight, risk = figures.flight, options.listed[recommended].unreliability
+    switches = switches_called(flight.engine.model, recommended)
+    name = recommended if len(switches) <= _NAMED else f"a set of {len(switches)} switches"
+    if verdict.advice == RECONFIGURE:
         action = f"Switch to {name} (risk {risk:.2e})."
     elif not is_certain(risk):
         action = f"No plan is within the thresholds; the least risky is {name} ({risk:.2e})."
@@ -52,14 +91,14 @@ def _action(figures: Figures, decision: Decision, doubted: Collection[str]) -> s
     offers = [figures.offer(switch) or {} for switch in switches]
     plans = {platform: plan for offer in offers for platform, plan in offer.items()}
     if len(flight.engine.scope) > 1:
-        risks = decision.listed[decision.recommended].platforms
-        warnings = {
+        risks = options.listed[recommended].platforms
+        cautions = {
             platform: "certain to fail" if is_certain(risks[platform]) else "in doubt"
             for offer in offers
             for platform in takers(flight, offer)
-            if platform in doubted or is_certain(risks[platform])
+            if platform in verdict.situation.inhibited or is_certain(risks[platform])
         }
-        action += f" {orders(flight, plans, warnings)}"
+        action += f" {orders(flight, plans, cautions)}"
     dropped = work_dropped(flight, plans)
     return action + (f" With that, {listed(dropped)}." if dropped else "")
 
@@ -69,19 +108,6 @@ def _last_resort(resort: LastResort) -> str:
     if is_certain(risk):
         return f"The charge of {resort.platform} lasts for no plan. The least bad is {resort.name}, the quickest."
     return f"The least bad for {resort.platform} is {resort.name} ({risk:.2e})."
-
-
-def reason_not_to_launch(figures: Figures) -> str:
-    return _sentences("Do not launch.", _why_not(figures), figures)
-
-
-def reason_after_landing(figures: Figures) -> str:
-    return _sentences("The flight is over, so there is no switch to make.", _why_not(figures), figures)
-
-
-def _sentences(action: str, why: str, figures: Figures) -> str:
-    alarms = faults(figures)
-    return " ".join(filter(None, [action, why, f"Known: {listed(alarms)}." if alarms else ""]))
 
 
 def listed(items: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""The alarms that stand. Each source has one standing view of each subject, which only it or an operator can change."""
+"""The alarms that stand. Each source has one report on each subject, which only it or an operator can change."""
 
 from __future__ import annotations
 
@@ -6,15 +6,15 @@ import math
 from collections.abc import Callable, Container, Iterable
 from typing import NamedTuple
 
-from ..health.findings import Finding
+from ..decision.inhibits import Code, Inhibit
+from ..health.findings import Finding, SourceReport, SourceStatus
 from ..health.rules import TIMEOUT
 from ..model.mission import Model
 from ..model.observation import SUSPICIONS, Kind, Observation, is_within
-from .battery.battery import Charges
 from .good_news import is_good_news
 from .rates import Step, Steps, with_step
 from .tracking.life_cycle import Stage
-from .worst_case import View, worst_case
+from .worst_case import View
 
 _SOURCES = 32  # for one subject; further ones are filed together, and can only make things worse
 _OTHERS = "others"
@@ -63,7 +63,6 @@ class AlarmBook:
         self.revision = 0  # counts the changes that are more than a report of "working"
         self.alarms: dict[Key, StandingAlarm] = {}
         self.rates: dict[str, Steps] = {}  # by subject: the highest of its sources', over time
-        self.charges = Charges(model)
         self.working: dict[str, float] = {}  # by subject: the last report that was believed
         self.withdrawn: dict[str, float] = {}  # by subject: when an operator last withdrew its alarms
         self.ended: dict[str, float] = {}  # by subject: when its alarms were last handed over, or taken back unlatched
@@ -72,20 +71,12 @@ class AlarmBook:
         self._voided: set[Key] = set()  # by an operator, and not raised since
 
     def view(self) -> View:
-        """The gravest of each subject."""
-        return worst_case(self._model, [self.all_views()])
-
-    def all_views(self) -> View:
-        observation = [
-            alarm.observation._replace(source="")
-            for alarm in self.alarms.values()
-            if alarm.observation.kind is not Kind.RATE
-        ]
+        """What every source says. `worst_case` makes one view of it."""
+        alarms = (alarm.observation for alarm in self.alarms.values())
+        reports = [report._replace(source="") for report in alarms if report.kind is not Kind.RATE]
         for subject, steps in self.rates.items():
-            observation += [Observation(step.at, Kind.RATE, subject, step.rate) for step in steps]
-        observation += [Observation(at, _WORKING, subject) for subject, at in self.working.items()]
-        observation += [report._replace(source="") for report in self.charges.reports.values()]
-        return tuple(observation)
+            reports += [Observation(step.at, Kind.RATE, subject, step.rate) for step in steps]
+        return (*reports, *(Observation(at, _WORKING, subject) for subject, at in self.working.items()))
 
     # What the rules find.
 
@@ -113,10 +104,6 @@ class AlarmBook:
 
     def tell(self, report: Observation, latching: Latching, now: float, delayed: bool = False) -> None:
         """A `delayed` observation was kept for us by its publisher, and may be one that was dealt with long ago."""
-        if report.kind is Kind.REMAINING:
-            if not (delayed and report.at <= self._dealt_with(report)) and self.charges.tell(report):
-                self.revision += 1
-            return
         sources = {key.source for key in self.alarms if key.subject == report.subject}
         if report.kind is not Kind.WORKING and report.source not in sources and len(sources) >= _SOURCES:
             report = report._replace(source=_OTHERS)
@@ -171,18 +158,14 @@ class AlarmBook:
         alarm = alarm._replace(flown=latching.stage is not Stage.READY)
         is_news = True
         if old:
-            same = (old.observation.kind, old.observation.value, old.observation.label) == (
-                report.kind,
-                report.value,
-                report.label,
-            )
+            was = old.observation
+            same = (was.kind, was.value, was.label) == (report.kind, report.value, report.label)
             if same and not (told and report.kind in SUSPICIONS):
-                report = old.observation._replace(at=min(old.observation.at, report.at))
+                report = was._replace(at=min(was.at, report.at))
             is_news = told or old.cleared or not same  # a rule says the same with each reading, which is no news
             latched = old.latched or (alarm.latched and latching.stage is Stage.FLYING)
-            alarm = alarm._replace(
-                observation=report, number=old.number, latched=latched, flown=old.flown or alarm.flown
-            )
+            flown = old.flown or alarm.flown
+            alarm = alarm._replace(observation=report, number=old.number, latched=latched, flown=flown)
         if is_news:
             self.raised += 1
             alarm = alarm._replace(number=self.raised)
@@ -217,10 +200,8 @@ class AlarmBook:
         return [key for key in self.alarms if key.subject == subject and key.source == source]
 
     def _rates_of(self, subject: str) -> list[Step]:
-        report = (
-            alarm.observation for key, alarm in self.alarms.items() if key.subject == subject and key.kind is Kind.RATE
-        )
-        return sorted(Step(rate.at, rate.value) for rate in report)
+        own = (alarm.observation for key, alarm in self.alarms.items() if key.subject == subject)
+        return sorted(Step(report.at, report.value) for report in own if report.kind is Kind.RATE)
 
     def _rate_changed(self, subject: str, at: float) -> None:
         worst = max(step.rate for step in self._rates_of(subject))
@@ -252,11 +233,10 @@ class AlarmBook:
     # The operator, and the life cycle.
 
     def withdraw(self, report: Observation, seen: float = math.inf, also: Container[int] = ()) -> bool:
-        """Void the alarms that `said` covers, up to the number `seen`. Returns whether that was all of them."""
+        """Void the alarms that it covers, up to the number `seen`. Returns whether that was all of them."""
         covered = [alarm for alarm in self.alarms.values() if report.voids(alarm.observation._replace(at=report.at))]
         voided = [alarm for alarm in covered if alarm.number <= seen or alarm.number in also]
         self._end_all(lambda alarm: alarm in voided)
-        self.charges.forget(report.voids)
         self._voided.update(key_of(alarm.observation) for alarm in voided)
         if len(voided) == len(covered):
             self.withdrawn[report.subject] = report.at
@@ -271,7 +251,6 @@ class AlarmBook:
     def hand_over(self, subject: str, now: float) -> None:
         """Another node owns these alarms now."""
         self._end_all(lambda alarm: alarm.observation.subject == subject)
-        self.charges.forget(lambda report: report.subject == subject)
         self.ended[subject] = now
 
     def take_off(self) -> None:
@@ -280,14 +259,13 @@ class AlarmBook:
         for subject in list(self.rates):
             self._begin_rates_anew(subject)
 
-    def land(self, now: float) -> None:
+    def land(self) -> None:
         """A latched failure stands until it is withdrawn. Any other alarm ends once its source has cleared."""
         for key, alarm in self.alarms.items():
             if not alarm.lasting:
                 self.alarms[key] = alarm._replace(latched=False)
         self._end_all(lambda alarm: not alarm.latched and (alarm.cleared or alarm.event))
         self._end_all(lambda alarm: is_good_news(self._model, alarm.observation))
-        self.charges.land(now)
         self.revision += 1
 
     def unlatch(self, since: float) -> None:
@@ -299,19 +277,25 @@ class AlarmBook:
 
     def forget_working_after(self, at: float) -> None:
         self.working = {subject: seen for subject, seen in self.working.items() if seen <= at}
-        self.charges.forget(lambda report: report.at > at)
 
     def forget_working_until(self, at: float) -> None:
         self.working = {subject: seen for subject, seen in self.working.items() if seen > at}
 
     # What follows from it.
 
-    def stands(self, subject: str, source: str, kinds: Iterable[Kind] = Kind) -> bool:
-        return any(key.kind in kinds for key in self._keys(subject, source))
-
-    def withdrawn_but_repeated(self, now: float) -> list[Key]:
-        repeated = (key for key, until in self._repeats_until.items() if now < until)
-        return [key for key in repeated if key in self._voided and key not in self.alarms]
+    def inhibits(self, sources: Iterable[SourceReport], now: float) -> list[Inhibit]:
+        """Of the health sources that something is wrong with, and of withdrawn alarms that are still being repeated."""
+        found = []
+        for status, name, subject, source in sources:
+            standing = self._keys(subject, source)
+            if status is SourceStatus.IN_ALARM:
+                found += [] if standing else [Code.STILL_REPORTED.inhibit(name)]
+            elif not any(key.kind is Kind.FAILED for key in standing):  # or else the worst is assumed already
+                found.append(Code[status.name].inhibit(name))
+        for key, until in self._repeats_until.items():
+            if now < until and key in self._voided and key not in self.alarms:
+                found.append(Code.STILL_REPORTED.inhibit(key.source or f"the source of {key.subject}"))
+        return found
 
     def warnings(self) -> list[str]:
         """Of the failures that stand although the sources that raised them have cleared."""

@@ -6,7 +6,7 @@ import math
 
 from ..model.errors import InputError
 from ..model.mission import Model
-from ..model.observation import OF_PLATFORMS, Kind, Observation, validated
+from ..model.observation import OF_PLATFORMS, TRACKING, Kind, Observation, validated
 from ..model.roles import alternative_called
 from ..model.timeline import plan_after
 from .tracking.life_cycle import LifeCycle
@@ -23,9 +23,16 @@ def checked(model: Model, observation: Observation, now: float, platform: str = 
 
 
 def makes_sense(model: Model, observation: Observation) -> bool:
-    if (
-        observation.kind is Kind.SWITCH and observation.label
-    ):  # of one platform, and perhaps back to the mission's own plan
+    if observation.kind in TRACKING:
+        numbers = (observation.at, observation.value, observation.delay, *observation.point)
+        is_moving = observation.kind is Kind.PAUSE or (len(observation.point) == 2 and any(observation.point))
+        return (
+            observation.subject in model.platforms
+            and all(map(math.isfinite, numbers))
+            and is_moving
+            and observation.value > 0
+        )
+    if observation.kind is Kind.SWITCH and observation.label:  # of one platform, perhaps back to its own plan
         if not observation.subject:
             return observation.label in model.platforms
         alternative = alternative_called(model, observation.subject)
@@ -47,11 +54,7 @@ def _has_its_work(model: Model, switch: Observation) -> bool:
 
 
 def known_part(model: Model, view: View) -> View:
-    return tuple(
-        observation
-        for observation in view
-        if _is_plainly_working(model, observation) or _is_sound_report(model, observation)
-    )
+    return tuple(report for report in view if _is_plainly_working(model, report) or _is_sound_report(model, report))
 
 
 def _is_plainly_working(model: Model, observation: Observation) -> bool:
@@ -62,20 +65,17 @@ def _is_plainly_working(model: Model, observation: Observation) -> bool:
     return subject is not None and not subject.part and math.isfinite(observation.at)
 
 
-def _is_sound_report(model: Model, observation: Observation) -> bool:
-    return (
-        observation.kind not in OF_PLATFORMS
-        and observation.kind is not Kind.WITHDRAW
-        and makes_sense(model, observation)
-    )
+def _is_sound_report(model: Model, report: Observation) -> bool:
+    return report.kind not in OF_PLATFORMS and report.kind is not Kind.WITHDRAW and makes_sense(model, report)
 
 
 def fits(model: Model, cycle: LifeCycle) -> bool:
-    events = (*cycle.progress, *cycle.positions, *filter(None, [cycle.home]))
-    if cycle.platform not in model.platforms or not all(makes_sense(model, event) for event in events):
+    if cycle.platform not in model.platforms or not all(
+        makes_sense(model, event.observation) for event in cycle.events
+    ):
         return False
     try:
-        cycle.track(model)
+        cycle.schedule(model)
     except InputError:
         return False
     return True

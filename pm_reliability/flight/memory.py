@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field, replace
 
 from ..model.mission import Model
-from ..model.observation import Kind, Observation
+from ..model.observation import Kind
 from .alarms import AlarmBook, StandingAlarm, key_of
+from .battery.pack import PackState
 from .checks import fits, known_part, makes_sense
-from .ground.write_offs import WriteOff
+from .ground.write_offs import StandingWriteOff
 from .link.requests import Receipt, Request
 from .link.state import GroundState, VehicleState
 from .orders import Order
@@ -27,7 +27,7 @@ class Memory:
     alarms: dict[str, StandingAlarm] = field(default_factory=dict)
     rates: dict[str, Steps] = field(default_factory=dict)
     working: dict[str, float] = field(default_factory=dict)
-    charges: dict[str, Observation] = field(default_factory=dict)
+    packs: dict[str, PackState] = field(default_factory=dict)
     withdrawn: dict[str, float] = field(default_factory=dict)
     ended: dict[str, float] = field(default_factory=dict)
     requests: dict[str, Request] = field(default_factory=dict)
@@ -41,7 +41,7 @@ class Memory:
     forgotten: dict[str, View] = field(default_factory=dict)
     called_up: dict[str, bool] = field(default_factory=dict)
     orders: dict[str, Order] = field(default_factory=dict)
-    write_offs: dict[str, WriteOff] = field(default_factory=dict)
+    write_offs: dict[str, StandingWriteOff] = field(default_factory=dict)
 
 
 def memory_of(book: AlarmBook) -> Memory:
@@ -50,7 +50,6 @@ def memory_of(book: AlarmBook) -> Memory:
         alarms={f"{key.subject} {key.kind.value} {key.source}": alarm for key, alarm in book.alarms.items()},
         rates=dict(book.rates),
         working=dict(book.working),
-        charges=dict(book.charges.reports),
         withdrawn=dict(book.withdrawn),
         ended=dict(book.ended),
     )
@@ -61,7 +60,6 @@ def restore_book(book: AlarmBook, memory: Memory) -> None:
     book.alarms = {key_of(alarm.observation): alarm for alarm in memory.alarms.values()}
     book.rates, book.working = dict(memory.rates), dict(memory.working)
     book.withdrawn, book.ended = dict(memory.withdrawn), dict(memory.ended)
-    book.charges.reports = dict(memory.charges)
     book.mend_rates()
 
 
@@ -82,15 +80,13 @@ def for_next_flight(memory: Memory, model: Model, same_model: bool) -> Memory:
     book = AlarmBook(model)
     kept = {name: alarm for name, alarm in memory.alarms.items() if _is_carried(alarm, same_model)}
     restore_book(book, Memory(memory.counters, alarms=kept, withdrawn=memory.withdrawn, ended=memory.ended))
-    book.land(math.inf)
+    book.land()
     carried = memory_of(book)
     cycles = {name: LifeCycle(name, number=cycle.number + 1) for name, cycle in memory.cycles.items()}
-    alarms = {name: request for name, request in memory.requests.items() if _is_still_due(request) and same_model}
-    return replace(carried, counters=memory.counters | carried.counters, cycles=cycles, requests=alarms)
-
-
-def _is_still_due(request: Request) -> bool:
-    return request.is_report and request.kind is not Kind.REMAINING
+    alarms = {name: request for name, request in memory.requests.items() if request.is_report and same_model}
+    # Of a pack that nothing has ever read, there is no telling whether it was swapped while the node was off.
+    packs = {name: pack for name, pack in memory.packs.items() if pack.readings}
+    return replace(carried, counters=memory.counters | carried.counters, cycles=cycles, requests=alarms, packs=packs)
 
 
 def _is_carried(alarm: StandingAlarm, same_model: bool) -> bool:
@@ -107,9 +103,6 @@ def sound_part(memory: Memory, model: Model) -> Memory:
         alarms={name: alarm for name, alarm in memory.alarms.items() if known_part(model, (alarm.observation,))},
         forgotten={name: known_part(model, view) for name, view in memory.forgotten.items()},
         working={name: at for name, at in memory.working.items() if name in model.subjects},
-        charges={
-            name: observation for name, observation in memory.charges.items() if known_part(model, (observation,))
-        },
         orders={name: order for name, order in memory.orders.items() if name in model.platforms},
         write_offs={name: write_off for name, write_off in memory.write_offs.items() if name in model.platforms},
         requests={

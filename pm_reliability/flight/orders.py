@@ -7,31 +7,27 @@ from typing import NamedTuple
 
 from ..model.errors import InputError
 from ..model.mission import Alternative, Model
-from ..model.observation import Observation
 from ..model.roles import switches_called
 from ..model.route import Work
+from .events import Switch
 from .tracking.life_cycle import LifeCycle
 
 
-def switches_of(model: Model, observation: Observation) -> dict[str, Alternative]:
-    """By the platforms that it switches."""
-    return {platform: switch for switch in switches_called(model, observation.subject) for platform in switch.plans}
+def switches_of(model: Model, name: str) -> dict[str, Alternative]:
+    """The members of a set, by the platforms that they switch."""
+    return {platform: switch for switch in switches_called(model, name) for platform in switch.plans}
 
 
-def takes_over(model: Model, observation: Observation, platform: str) -> list[str]:
+def takes_over(model: Model, name: str, platform: str) -> list[str]:
     """The other platforms whose work this one is handed."""
-    return [name for name in switches_of(model, observation)[platform].plans[platform].rests if name != platform]
+    return [giver for giver in switches_of(model, name)[platform].plans[platform].rests if giver != platform]
 
 
-def order_for(
-    model: Model, observation: Observation, platform: str, cycle_of: Callable[[str], LifeCycle]
-) -> Observation:
+def order_for(model: Model, commit: Switch, platform: str, cycle_of: Callable[[str], LifeCycle]) -> Switch:
     """Raises `InputError` if the work that the switch is meant for is over."""
-    switch = switches_of(model, observation)[platform]
-    work = [
-        _handed_over(model, switch, name, cycle_of, observation.at) for name in takes_over(model, observation, platform)
-    ]
-    return observation._replace(subject=switch.name, work=tuple(filter(None, work)))
+    switch, givers = switches_of(model, commit.name)[platform], takes_over(model, commit.name, platform)
+    work = [_handed_over(model, switch, giver, cycle_of, commit.at) for giver in givers]
+    return Switch(commit.at, switch.name, work=tuple(filter(None, work)))
 
 
 def _handed_over(
@@ -80,6 +76,10 @@ class LastCommit:
         order = self.orders.get(cycle.platform)
         if order and cycle.alternative == order.switch:
             self.orders[cycle.platform] = order._replace(is_acknowledged=True)
+
+    def take_back(self, switches: Mapping[str, Alternative]) -> None:
+        taken_back = [(platform, switch.name) for platform, switch in switches.items()]
+        self.orders = {name: order for name, order in self.orders.items() if (name, order.switch) not in taken_back}
 
     def reopen(self, platform: str) -> None:
         """Its node has only now turned up, or has lost its memory."""

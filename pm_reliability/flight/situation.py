@@ -1,66 +1,20 @@
-"""One moment of a mission, as the engine is asked about it: the platforms' life cycles and views, in mission time."""
+"""Make a `Situation` from the platforms' life cycles and views, in mission time."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field, replace
 
-from ..analysis.figures import Staggering
 from ..analysis.gate_faults import FRESH
+from ..decision.inhibits import Code
+from ..decision.situation import Situation
 from ..model.mission import Model
-from ..model.observation import ALARMS, SUSPICIONS, Kind, Observation
+from ..model.observation import ALARMS, Kind, Observation
 from ..model.roles import switch_called
-from .doubts import Doubt
 from .tracking.life_cycle import LifeCycle, Stage, retimed, time_since
 from .tracking.schedule import as_flown
 from .worst_case import TIME_OF, View, worst_case
-
-_UNLOCATED = "the position of {} is lost, so its way home is taken to be growing"
-
-
-@dataclass(frozen=True)
-class Situation:
-    """It no longer changes, so a node can work on it on another thread."""
-
-    now: float  # seconds, on the node's clock
-    at: float  # mission time, like all the times below
-    started: bool = False
-    observations: tuple[Observation, ...] = ()
-    delays: Mapping[str, float] = field(default_factory=dict)  # of the platforms that started after the mission
-    head_start: float = 0.0  # on a vehicle: how long the mission had run when it started
-    flying: frozenset[str] = frozenset()
-    landed: frozenset[str] = frozenset()  # those that sit out an alternative that names others too
-    grounded: bool = False  # the rules say that nothing is in the air, so the question is whether to launch
-    taken: frozenset[str] = frozenset()  # the alternatives in force
-    plans: int = 0  # changes with the plans in force
-    next_flight: View | None = None  # once all have reported that they finished: what another flight would begin with
-    doubts: tuple[Doubt, ...] = ()
-    warnings: tuple[str, ...] = ()
-    pending: tuple[str, ...] = ()
-    link_ages: Mapping[str, float] = field(default_factory=dict)  # seconds
-    unlocated: frozenset[str] = frozenset()  # their positions came in a stream, which has stopped
-    in_force: Mapping[str, str] = field(default_factory=dict)  # the alternative of each platform that flies one
-    written_off: frozenset[str] = frozenset()
-    committed: str = ""  # at the ground station: the last set of switches,
-    acknowledged: Mapping[str, bool] = field(default_factory=dict)  # and whether each of its platforms has switched
-
-    @property
-    def staggering(self) -> Staggering:
-        return Staggering(self.delays, self.head_start, self.landed, self.unlocated, is_used=True)
-
-    @property
-    def rests_on_figures_alone(self) -> bool:
-        """Whether the advice, doubts apart, is what `analyze` would give."""
-        is_suspecting = any(report.kind in SUSPICIONS for report in self.observations)
-        return not (is_suspecting or self.grounded or self.next_flight is not None)
-
-    def warning(self, *warnings: str) -> Situation:
-        return replace(self, warnings=tuple(dict.fromkeys([*warnings, *self.warnings]))) if warnings else self
-
-    def doubting(self, *doubts: Doubt) -> Situation:
-        return replace(self, doubts=(*self.doubts, *doubts)) if doubts else self
 
 
 def mission_start(model: Model, cycles: Iterable[LifeCycle]) -> float | None:
@@ -141,6 +95,7 @@ def situation_of(
     all_finished = start is not None and all(is_idle(model, cycle) for cycle in cycles.values())
     any_landed = any(cycle.stage is Stage.LANDED and not cycle.is_written_off for cycle in cycles.values())
     unlocated = [platform for platform, cycle in every.items() if cycle.is_unlocated((as_of or {}).get(platform, now))]
+    packs = [report.subject + report.source for report in view if report.kind is Kind.REMAINING and report.source]
     return Situation(
         now,
         mission_time(now),
@@ -151,9 +106,9 @@ def situation_of(
         landed=frozenset(platform for platform, cycle in cycles.items() if sits_out(model, cycle)),
         grounded=is_grounded(model, cycles.values()),
         taken=_taken(model, cycles),
-        plans=sum(cycle.number + cycle.switches for cycle in cycles.values()),
+        plans=(*(f"{cycle.number}.{cycle.switches}" for cycle in cycles.values()), *sorted(packs)),
         next_flight=_next_flight(view, cycles.values()) if all_finished and any_landed else None,
-        warnings=tuple(_UNLOCATED.format(platform) for platform in unlocated if platform in cycles),
+        warnings=tuple(Code.POSITION_LOST.inhibit(platform=name).words for name in unlocated if name in cycles),
         unlocated=frozenset(unlocated),
         in_force={platform: cycle.alternative for platform, cycle in cycles.items() if cycle.alternative},
         written_off=frozenset(platform for platform, cycle in cycles.items() if cycle.is_written_off),
@@ -219,7 +174,7 @@ def _together(model: Model, reports: list[Observation]) -> list[Observation]:
 
 
 def _next_flight(view: View, cycles: Iterable[LifeCycle]) -> View:
-    write_offs = [cycle.progress[-1] for cycle in cycles if cycle.is_written_off]
+    write_offs = [cycle.progress[-1].observation for cycle in cycles if cycle.is_written_off]
     return tuple(report._replace(at=0.0) for report in (*view, *write_offs) if report.kind is not Kind.WORKING)
 
 

@@ -7,8 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from operator import attrgetter
 
+from ..analysis.charge_left import runs_out_at, sd_of
 from ..model.mission import Model, Subject
-from ..model.observation import SUSPICIONS, Kind, Observation
+from ..model.observation import PARKED, SUSPICIONS, Kind, Observation
 from .rates import Step, Steps, highest
 
 View = tuple[Observation, ...]  # what one node has to say of components, gates and causes
@@ -18,20 +19,19 @@ TIME_OF = attrgetter("at")
 _ORDER = (Kind.WORKING, Kind.REMAINING, Kind.RATE, Kind.STATE, Kind.PROBABILITY, Kind.FROZEN, Kind.FAILED, Kind.CAUSE)
 _RANK = {kind: rank for rank, kind in enumerate(_ORDER)}
 _KEPT_APART = frozenset({Kind.CAUSE, Kind.RATE})
-_DEVIATIONS = 3.0  # below its mean is about where a charge meets a threshold
 
 
 def worst_case(model: Model, views: Iterable[View]) -> View:
     """In order of time. It is a view again, so it can be combined further."""
     subjects = model.subjects
     causes: dict[str, list[Observation]] = defaultdict(list)
-    event: dict[tuple[str, str], list[Observation]] = defaultdict(list)
+    of_parts: dict[tuple[str, str], list[Observation]] = defaultdict(list)
     streams: dict[tuple[str, str], dict[str, list[Steps]]] = {}
     for view in views:
         steps: dict[str, list[Step]] = defaultdict(list)
         for observation in view:
             if observation.kind not in _KEPT_APART:
-                event[subjects[observation.subject].whole].append(observation)
+                of_parts[subjects[observation.subject].whole].append(observation)
             elif observation.kind is Kind.CAUSE:
                 causes[observation.subject].append(observation)
             else:
@@ -40,8 +40,8 @@ def worst_case(model: Model, views: Iterable[View]) -> View:
             streams.setdefault(subjects[name].whole, {}).setdefault(name, []).append(tuple(stream))
     result = [max(reports, key=lambda report: (report.value, -report.at)) for reports in causes.values()]
     for whole in streams:
-        event.setdefault(whole, [])
-    for whole, reports in event.items():
+        of_parts.setdefault(whole, [])
+    for whole, reports in of_parts.items():
         if whole in streams:
             result += _of_one_component(model, reports, _rates(model, streams[whole]))
         elif len(reports) > 1:
@@ -70,18 +70,18 @@ def _of_one_component(model: Model, reports: list[Observation], rates: list[Obse
 
 def _least_charge(model: Model, reports: list[Observation], barrier: float) -> list[Observation]:
     """The one that may run out first. It also says "working", so past the barrier it is given as seen from there."""
-
-    def sd(report: Observation) -> float:
-        subject = model.subjects[report.subject]
-        law = model.component(subject).endurance(subject.part)
-        return report.sd or (report.value * law.sd / law.mean if law else 0.0)
-
     if not reports:
         return []
-    least = min(reports, key=lambda report: report.at / model.seconds + report.value - _DEVIATIONS * sd(report))
+    least = min(reports, key=lambda report: running_out(model, report))
     if least.at <= barrier:
         return [least]
-    return [least._replace(at=barrier, value=least.value + (least.at - barrier) / model.seconds, sd=sd(least))]
+    drawn = 0.0 if least.label == PARKED else (least.at - barrier) / model.seconds
+    return [least._replace(at=barrier, value=least.value + drawn, sd=sd_of(model, least))]
+
+
+def running_out(model: Model, report: Observation) -> float:
+    """What reports of one charge are ranked by, the least first."""
+    return runs_out_at(model, report._replace(at=report.at / model.seconds))
 
 
 def _earliest(reports: Iterable[Observation]) -> list[Observation]:

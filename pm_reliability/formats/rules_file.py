@@ -22,6 +22,7 @@ from ..health.rules import (
 from ..model.errors import InputError, unknown_name
 from ..model.mission import Model
 from ..model.observation import Kind, Observation, plans_of, validated
+from ..model.roles import own_alternatives
 from ..model.tree import find_cycle
 from .document import Node
 from .measure_rules import read_measure
@@ -197,6 +198,7 @@ class _PlatformReader:
             node["silence"].refuse("an entry under flight has no subject that silence could fail")
         phases = [phase.name for plan in plans_of(self._model, self._platform) for phase in plan.phases]
         alternatives = [name for name, other in self._model.alternatives.items() if self._platform in other.plans]
+        alternatives += [name for name in own_alternatives(self._model, self._platform) if name not in alternatives]
         meaning = FlightMeaning(
             _optional(node["flying_if"], by_level),
             _optional(node["ground_if"], by_level),

@@ -53,7 +53,7 @@ class FlightWatcher:
             self._was_flying = True
         elif self._was_flying:
             self._was_flying, self._lands_at = False, now + rule.debounce
-        paused = meaning.paused is not None and meaning.paused.holds(value)
+        paused = meaning.paused.holds(value) if meaning.paused else None
         self._says = AutopilotSays(airborne, _named(meaning.alternatives, value), _named(meaning.phases, value), paused)
 
     def is_fresh(self, now: float) -> bool:
@@ -93,5 +93,5 @@ def together(each: Sequence[AutopilotSays]) -> AutopilotSays:
         all(verdicts) if verdicts else None,
         next((says.alternative for says in each if says.alternative), None),
         next((says.phase for says in each if says.phase), None),
-        any(says.paused for says in each),
+        max((says.paused for says in each if says.paused is not None), default=None),
     )

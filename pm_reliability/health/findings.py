@@ -10,7 +10,7 @@ from .rules import Alarm, Rule
 
 
 class Finding(NamedTuple):
-    """A source's word on its rule's subject. It is given again with each reading."""
+    """What a source says of its rule's subject. It is given again with each reading."""
 
     source: str
     rule: Rule
@@ -25,8 +25,19 @@ class Finding(NamedTuple):
         return self.alarm is not None and self.alarm.kind is Kind.FAILED and not self.rule.swapped
 
 
+class GaugeReading(NamedTuple):
+    """What an entry under `measures` has just read of a charge."""
+
+    subject: str
+    rule: str
+    instance: str
+    value: float  # a share, or seconds
+    is_time: bool
+    replaces: bool = False  # it comes from a better entry of its `first_of` than the readings before it
+
+
 class SourceStatus(Enum):
-    """What may be wrong with a source. `flight/doubts.py` says what follows from each."""
+    """What may be wrong with a source. All but IN_ALARM bring the inhibit of the same name."""
 
     NO_DATA = auto()  # there are no rules, and no status is named after a component
     NEVER_HEARD = auto()
@@ -39,7 +50,7 @@ class SourceStatus(Enum):
 
 
 class SourceReport(NamedTuple):
-    trouble: SourceStatus
+    status: SourceStatus
     name: str  # of the rule, and of the instance if there are several
     subject: str = ""
     source: str = ""
@@ -51,4 +62,4 @@ class AutopilotSays(NamedTuple):
     airborne: bool | None = None
     alternative: str | None = None
     phase: str | None = None
-    paused: bool = False  # it holds, or is flown by hand, so its route waits
+    paused: bool | None = None  # it holds, or is flown by hand, so its plan waits

@@ -11,13 +11,16 @@ from ..model.mission import Model
 from ..model.observation import Observation
 from . import messages
 from .conditions import as_number
+from .findings import GaugeReading
 from .messages import Message, Status
-from .packs import Packs
 from .positions import PositionFilter, is_fix
 from .rules import Feed, Gives, Measure, Rule
 from .values import values_for
 
 Statuses = dict[str, list[Status]]
+
+_OVERFULL = 1.05  # a share above this is a code for "unknown", such as 255%
+_LONGEST = 10.0  # times the endurance; a longer time is such a code too, or is of a pack with no load
 
 
 class Measures:
@@ -29,7 +32,6 @@ class Measures:
         self._columns = [_columns(rule, measure) for rule, measure in self._entries]
         self._places_on: dict[str, list[int]] = {}
         self._positions = PositionFilter(model, platform)
-        self._packs = {m.subject: Packs(model, platform, m.subject, m.full) for _, m in self._entries if m.full}
         self.restart()
 
     @property
@@ -38,17 +40,11 @@ class Measures:
 
     def restart(self) -> None:
         self._chosen: dict[str, int] = {}  # by name: the entry of its `first_of` that counts
-        self._given: list[Observation] = []
+        self._given: list[Observation | GaugeReading] = []
         self._impossible: dict[str, float] = {}  # by what is measured: the first value that was far too large
         self._flying = False
         self.is_parked = False  # by the autopilot's own word, as a node may start in the air
         self._positions.restart()
-        for packs in self._packs.values():
-            packs.restart()
-
-    def resume(self, report: Observation) -> None:
-        for packs in self._packs.values():
-            packs.resume(report)
 
     def take(
         self, message: Message, statuses: Statuses, now: float, flying: bool, may_believe: Callable[[Rule, float], bool]
@@ -60,27 +56,23 @@ class Measures:
         self._flying = flying
         if message.topic not in self._places_on:
             self._places_on[message.topic] = [n for n, feed in enumerate(self.feeds) if feed.is_on(message.topic)]
-        touched = set()
         for place in self._places_on[message.topic]:
             rule, measure = self._entries[place]
             if place <= self._chosen.get(rule.name, place) and may_believe(rule, now):
-                touched.add(measure.subject)
                 for instance, numbers in _numbers(self._columns[place], measure, message, statuses):
                     self._read(place, instance, numbers, message.stamp, now)
-        for subject, packs in self._packs.items():
-            if subject in touched and (report := packs.report(now, flying)):
-                self._given.append(report)
         return len(self._given) > before
 
     def _read(self, place: int, instance: Hashable, numbers: list[float], stamp: float | None, now: float) -> None:
         rule, measure = self._entries[place]
         if measure.subject:
-            packs = self._packs[measure.subject]
-            if packs.can_be(measure, numbers[0]):
-                if self._chosen.get(rule.name, place) != place:
-                    packs.forget(rule.name)
-                self._chosen[rule.name] = place
-                packs.read(rule.name, instance, measure, numbers[0], now, self._flying)
+            is_time = measure.gives is Gives.TIME_LEFT
+            most = _LONGEST * measure.full.mean * self._model.seconds if is_time and measure.full else _OVERFULL
+            if 0 <= numbers[0] <= most:
+                replaces, self._chosen[rule.name] = self._chosen.get(rule.name, place) != place, place
+                self._given.append(
+                    GaugeReading(measure.subject, rule.name, str(instance), numbers[0], is_time, replaces)
+                )
             elif numbers[0] > 0:
                 self._impossible.setdefault(measure.what, numbers[0])
         elif is_fix(point := Point(*numbers)):
@@ -92,11 +84,11 @@ class Measures:
         elif not point.is_on_earth:
             self._impossible.setdefault(measure.what, max(numbers, key=abs))
 
-    def take_out(self) -> list[Observation]:
+    def take_out(self) -> list[Observation | GaugeReading]:
         given, self._given = self._given, []
         return given
 
-    def warnings(self, now: float) -> list[str]:
+    def warnings(self) -> list[str]:
         """Of what the model has a use for. Where the vehicle stood can stand in for a home."""
         heard = {self._entries[place][1].what for place in self._chosen.values()}
         measures = [measure for _, measure in self._entries if measure.gives is not Gives.HOME]
@@ -106,8 +98,6 @@ class Measures:
         for what, value in self._impossible.items():
             if what not in heard:
                 found.append(f"{what} cannot be {value:g}; if that does not mean unknown, give its rule a scale")
-        for packs in self._packs.values():
-            found += packs.warnings(now)
         return found + (self._positions.warnings(self.is_parked) if self._model.places else [])
 
 

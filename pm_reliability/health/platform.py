@@ -12,7 +12,7 @@ from ..model.mission import Model
 from ..model.observation import Observation
 from . import messages
 from .autopilot import FlightWatcher, together
-from .findings import AutopilotSays, Finding, SourceReport, SourceStatus
+from .findings import AutopilotSays, Finding, GaugeReading, SourceReport, SourceStatus
 from .measures import Measures
 from .messages import Message, Status
 from .nearest import Heard
@@ -51,6 +51,7 @@ class PlatformHealth:
                 by_name[rule.name].append(rule)
         for entries in by_name.values():
             self._watch(entries)
+        self.tells_if_paused = any(meaning.paused for meaning in self.flight_meanings)
         self._measures = Measures(model, platform, rules.rules if rules else ())
         self.feeds = [*(entry.rule.feed for entry in self._entries), *self._measures.feeds] if rules else [Feed()]
 
@@ -102,11 +103,6 @@ class PlatformHealth:
             entry.watcher.restart()
         self._measures.restart()
 
-    def resume(self, charges: Iterable[Observation]) -> None:
-        """After the node's restart: the charges that were last reported."""
-        for report in charges:
-            self._measures.resume(report)
-
     def end_flight(self) -> None:
         for watcher in self._watchers.values():
             for source in watcher.sources:
@@ -134,7 +130,7 @@ class PlatformHealth:
             self.readings += 1
         return [finding for finding in findings if finding.rule.subject]
 
-    def measured(self) -> list[Observation]:
+    def measured(self) -> list[Observation | GaugeReading]:
         """The positions, homes and charges that the rules have read since the last call."""
         return self._measures.take_out()
 
@@ -252,7 +248,7 @@ class PlatformHealth:
             found.append(f"not read, as the rules name them without their namespace: {', '.join(namespaced)}")
         if nearest := self.nearest():
             found.append(f"some rules match nothing; {nearest}")
-        return found + self._measures.warnings(now)
+        return found + self._measures.warnings()
 
 
 def _is_missed(watcher: Watcher | FlightWatcher) -> bool:

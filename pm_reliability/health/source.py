@@ -171,7 +171,7 @@ class Source:
         return self.reading is not None and now <= self._fresh_until
 
     def calm_until(self) -> float:
-        """Up to then, unless it is read again, `tick` finds nothing and it is in no trouble."""
+        """Up to then, unless it is read again, `tick` finds nothing and nothing is wrong with it."""
         if self.reading is None or self._waiting or self._flapping or isinstance(self.reading, Alarm):
             return -math.inf
         return self._fresh_until
@@ -184,7 +184,7 @@ class Source:
         """Whether its fault forbids CONTINUE, whatever the risk that is left."""
         return self.alarm is not None and now >= max(self._fault_since + self.rule.withhold_after, self._grace_ends)
 
-    def trouble(self, now: float) -> SourceStatus | None:
+    def status(self, now: float) -> SourceStatus | None:
         rule = self.rule
         if self.alarm and now < self._grace_ends:
             return SourceStatus.STARTING

@@ -126,8 +126,8 @@ class Watcher:
         rule = self.rule
         found = []
         for source in self._sources.values():
-            if trouble := source.trouble(now):
-                found.append(SourceReport(trouble, source.name, rule.subject, source.identity))
+            if status := source.status(now):
+                found.append(SourceReport(status, source.name, rule.subject, source.identity))
             if rule.subject and source.withholds(now):  # with no subject, so that no standing alarm excuses it
                 found.append(SourceReport(SourceStatus.FAULT, source.name))
         if not any(source.reading for source in self._sources.values()):

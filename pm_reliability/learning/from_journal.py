@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from ..flight.situation import Situation
+from ..decision.situation import Situation
 from ..flight.tracking.life_cycle import LifeCycle, Stage
 from ..formats.logs import journal, journal_v1
 from ..formats.logs.journal import Header, Step, Tables, Warn
@@ -41,7 +41,7 @@ def flights_in_journal(
         if header.format == 1:
             steps = journal_v1.steps(file, name, header, model, damaged)
         else:
-            steps = journal.steps(file, name, damaged)
+            steps = journal.steps(file, name, header, damaged)
         platforms = [header.platform] if header.platform else list(model.platforms)
         followers = [_Follower(model, header, origin, platform, rules.get(platform)) for platform in platforms]
         strangers: set[str] = set()
@@ -104,6 +104,10 @@ class _Follower:
 
     def _known(self, tables: Tables) -> list[Observation]:
         known = [*(alarm.observation for alarm in tables.alarms.values()), *tables.charges.values()]
+        for subject, pack in tables.packs.items():
+            known += [
+                Observation(one.at, Kind.REMAINING, subject, one.left / self._unit) for one in pack.readings.values()
+            ]
         if state := tables.vehicles.get(self._platform):
             known += state.view
         return [*known, *tables.forgotten.get(self._platform, ())]
@@ -139,10 +143,10 @@ class _Follower:
         seen = dict(tables.working)
         if self._platform in tables.vehicles:
             seen = self._seen_from_the_ground(situation)
-        doubts = [doubt.text for doubt in situation.doubts if doubt.platform in (None, self._platform)]
+        inhibits = [inhibit for inhibit in situation.inhibits if inhibit.platform in (None, self._platform)]
         alarmed = {report.subject for report in known if report.kind in ALARMS}
         lists_statuses = bool(self._header.platform) and self._header.format > 1
-        self._signs.advised(situation.now, seen, alarmed, doubts, lists_statuses and not tables.statuses)
+        self._signs.advised(situation.now, seen, alarmed, inhibits, lists_statuses and not tables.statuses)
 
     def _seen_from_the_ground(self, situation: Situation) -> dict[str, float]:
         """A report from before a platform's start is given as made at it, so its age is lost."""

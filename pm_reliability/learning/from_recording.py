@@ -9,12 +9,14 @@ from pathlib import Path
 
 from ..flight.vehicle.vehicle import Vehicle
 from ..formats.logs.copies import is_round
+from ..formats.logs.entries import Entry
 from ..formats.logs.recorded.opening import is_bag, is_onboard_log
 from ..health.messages import Message
 from ..health.rules import PlatformRules
 from ..model.errors import InputError, Problem
+from ..runtime.monitor import Monitor, Settings
 from ..runtime.playback import Playback
-from ..runtime.replay import Entry, Replay
+from ..runtime.replay import Replay
 from .flight import LoggedFlight, Origin
 from .listening import ListeningHealth
 from .logbook import Logbook
@@ -68,7 +70,8 @@ def flights_in_recording(
             raise InputError(Problem(f"may be of {' or '.join(readers)}; say which with --platform", str(path)))
         for logbook in logbooks.values():
             logbook.to_wall = 0.0 if log.begins > _DATED and not is_onboard else None
-        for situation in replay.situations(fingerprint.taking(entries) if of_ros else entries, log.begins, log.ends):
+        monitor, entries = Monitor(replay, replay.clock, Settings()), fingerprint.taking(entries) if of_ros else entries
+        for situation in replay.play(entries, log.begins, log.ends, lambda force: monitor.poll(force)[1]):
             for platform, vehicle in replay.vehicles.items():
                 _note(logbooks[platform], vehicle, situation.now)
             done((situation.now - log.begins) / max(log.ends - log.begins, 1.0))
@@ -87,5 +90,5 @@ def flights_in_recording(
 def _note(logbook: Logbook, vehicle: Vehicle, now: float) -> None:
     book = vehicle.book
     logbook.follow(vehicle.cycle, None, now)
-    known = [*(alarm.observation for alarm in book.alarms.values()), *book.charges.reports.values()]
+    known = [*(alarm.observation for alarm in book.alarms.values()), *vehicle.batteries.view(now)]
     logbook.note(known, book.withdrawn, now, vehicle.model.seconds)

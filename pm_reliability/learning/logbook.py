@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+from ..flight.events import PhaseReport, Switch
 from ..flight.link.requests import REQUEST_LIFE
 from ..flight.tracking.life_cycle import LifeCycle, Stage
 from ..health.rules import TIMEOUT
@@ -83,13 +84,13 @@ class Logbook:
         """A plan may begin with a wait, and a reserve waits until it is given one. None if it has not flown."""
         if cycle.stage is Stage.READY or cycle.start is None:
             return None
-        times = [event.at for event in cycle.progress if event.kind is Kind.PHASE]
+        times = [event.at for event in cycle.progress if isinstance(event, PhaseReport)]
         own = self._model.plans.get(self.platform)
         if own and own.phases:
             times.append(cycle.start + own.start * self._model.seconds)
         elif cycle.airborne is not None:
             times.append(cycle.start)
-        elif switch := cycle.last(Kind.SWITCH):
+        elif switch := cycle.last(Switch):
             with suppress(InputError, LookupError):  # the model may no longer have that alternative
                 plan = cycle.plan(self._model)
                 times += [switch.at + plan.start * self._model.seconds] if plan.phases else []

@@ -8,10 +8,9 @@ its latest sign of life at the next.
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 
-from ..flight.doubts import Reason
+from ..decision.inhibits import Code, Inhibit
 from ..health.rules import PlatformRules, Rule
 from .listening import can_fail, watched_by
 from .logbook import Logbook
@@ -21,13 +20,8 @@ _FRESH, _FRESH_IN_DOUBT = 60.0, 3.0
 _ROUNDING = 0.05  # seconds by which one report may seem to move, as the ground station dates it
 
 
-def _pattern(*reasons: Reason) -> re.Pattern[str]:
-    return re.compile("|".join(re.escape(reason.value).replace(r"\{\}", ".*") for reason in reasons))
-
-
-_NO_DATA = _pattern(Reason.NO_DATA)
-_SILENCE = _pattern(Reason.NEVER_HEARD, Reason.STALE, Reason.GATING, Reason.FAULT)
-_OUT_OF_TOUCH = _pattern(Reason.UNHEARD, Reason.SILENT, Reason.OTHER_FLIGHT, Reason.STOPPED)
+_MISSED = {Code.NEVER_HEARD, Code.STALE, Code.GATING, Code.FAULT, Code.STARTING, Code.FLAPPING}
+_OUT_OF_TOUCH = {Code.NO_DATA, Code.UNHEARD, Code.SILENT, Code.OTHER_FLIGHT, Code.STOPPED}
 
 
 class SignsOfLife:
@@ -50,7 +44,7 @@ class SignsOfLife:
         self._fresh, self._is_quiet = set(), True
 
     def advised(
-        self, now: float, seen: Mapping[str, float], alarmed: set[str], doubts: list[str], has_no_statuses: bool
+        self, now: float, seen: Mapping[str, float], alarmed: set[str], inhibits: list[Inhibit], has_no_statuses: bool
     ) -> None:
         """`seen` is when each subject was last said to work. One that is `alarmed` is not, though it may be heard."""
         is_only_told = self._has_lacked_data and has_no_statuses
@@ -61,10 +55,9 @@ class SignsOfLife:
                 self._sign_of_life(subject, min(at, now), is_only_told)
                 heard.add(subject)
         self._credit_flags(now)
-        missed = [text for text in doubts if _SILENCE.search(text)]
-        has_no_data = any(map(_NO_DATA.search, doubts))
-        is_deaf = has_no_data or any(map(_OUT_OF_TOUCH.search, doubts))
-        self._has_lacked_data |= has_no_data
+        missed = [inhibit for inhibit in inhibits if inhibit.code in _MISSED]
+        is_deaf = any(inhibit.code in _OUT_OF_TOUCH for inhibit in inhibits)
+        self._has_lacked_data |= any(inhibit.code is Code.NO_DATA for inhibit in inhibits)
         self._is_quiet = not (missed or is_deaf)
         if self._is_quiet and not is_only_told:
             for subject in alarmed & self._fresh:
@@ -84,10 +77,10 @@ class SignsOfLife:
         self._latest[subject] = max(at, self._latest.get(subject, at))
         self._logbook.vouched.add(subject)
 
-    def _timeout(self, subject: str, missed: list[str]) -> float:
+    def _timeout(self, subject: str, missed: list[Inhibit]) -> float:
         if subject in self._timeouts:
             return self._timeouts[subject]
-        if any(text.endswith(f"{subject.rpartition('.')[2]} is stale") for text in missed):
+        if any(one.code is Code.STALE and one.arguments[0].endswith(subject.rpartition(".")[2]) for one in missed):
             return -math.inf
         return _FRESH_IN_DOUBT if missed else _FRESH
 

@@ -82,7 +82,7 @@ def laid_out(
     paths: list[Path | None] = [None] * len(phases)
     delays = [0.0] * len(phases)
     for place, phase in enumerate(phases if point else ()):
-        paths[place] = path = chart.path(phase.route, point, waypoint if place == 0 else 1)
+        paths[place] = path = chart.path(phase.route, point, waypoint if place == 0 else 1, phase.speed)
         if path and path.is_route:
             durations[place] = astray + chart.duration(path, phase.speed)
             point, delays[place], astray = path.points[-1], astray, 0.0

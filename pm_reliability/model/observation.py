@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from enum import Enum
 from operator import attrgetter
@@ -26,11 +27,14 @@ class Kind(str, Enum):
     SWITCH = "switch"  # subject: an alternative, or a set of them
     PHASE = "phase"  # subject: a platform; label: its phase; value: the time remaining, 0 if as planned
     FINISHED = "finished"  # subject: a platform
-    WITHDRAW = "withdraw"  # voids the earlier alarms about the subject, or a platform's write-off
+    WITHDRAW = "withdraw"  # voids the earlier alarms about the subject, a platform's write-off, or a switch
     POSITION = "position"  # subject: a platform; point; value: the waypoint that it flies to, 0 if by its track
     HOME = "home"  # subject: a platform; point: where its home really is
     REMAINING = "remaining"  # value and sd: how long its charge lasts from now; an sd of 0 is as in the model
     WRITTEN_OFF = "written_off"  # subject: a platform
+    # Only a node makes these two, about a platform. flight/events.py says what their fields mean.
+    PAUSE = "pause"
+    SPEED = "speed"
 
     __hash__ = str.__hash__  # Enum's own is written in Python, and observations are hashed in every update
 
@@ -40,8 +44,13 @@ SUSPICIONS = frozenset({Kind.PROBABILITY, Kind.FROZEN})
 PROGRESS = frozenset({Kind.SWITCH, Kind.PHASE, Kind.FINISHED})
 STREAM = "stream"  # the source of a position that is one of a stream, and so is missed when that stops
 POSITION_AND_HOME = frozenset({Kind.POSITION, Kind.HOME})
-OF_PLATFORMS = PROGRESS | POSITION_AND_HOME | {Kind.WRITTEN_OFF}  # these shape the timeline
+PARKED = "parked"  # the label of a charge that is not being drawn on, and so holds until its platform starts
+TRACKING = frozenset({Kind.PAUSE, Kind.SPEED})
+OF_PLATFORMS = PROGRESS | POSITION_AND_HOME | TRACKING | {Kind.WRITTEN_OFF}  # these shape the timeline
 GOOD_REPORTS = frozenset({Kind.WORKING, Kind.REMAINING})  # both say that the subject works
+
+
+_WITHDRAWN = {Kind.WRITTEN_OFF.value: "write-off of", Kind.SWITCH.value: "switch to"}  # by a withdrawal's label
 
 
 class Observation(NamedTuple):
@@ -54,7 +63,7 @@ class Observation(NamedTuple):
     point: tuple[float, ...] = ()  # latitude and longitude
     sd: float = 0.0
     work: tuple[Work, ...] = ()  # what a switch of one platform hands it
-    delay: float = 0.0  # of a position: how much longer than planned a node expects the rest of that route to take
+    delay: float = 0.0  # of a position or a pause: how much longer a node expects the platform to stand still
 
     def __str__(self) -> str:
         return f"{self.words} at {self.at:g}"
@@ -73,24 +82,26 @@ class Observation(NamedTuple):
             Kind.SWITCH: "switch to {0}" if self.subject else "back to the plan",
             Kind.PHASE: "{0} in phase {2}",
             Kind.FINISHED: "{0} finished",
-            Kind.WITHDRAW: "write-off of {0} withdrawn" if self.reinstates else "alarm on {0} withdrawn",
+            Kind.WITHDRAW: _WITHDRAWN.get(self.label, "alarm on") + " {0} withdrawn",
             Kind.POSITION: "position of {0}",
             Kind.HOME: "home of {0}",
             Kind.REMAINING: "{0} with {1:.4g} remaining",
             Kind.WRITTEN_OFF: "{0} written off",
+            Kind.PAUSE: "{0} paused in {2}",
+            Kind.SPEED: "speed of {0}",
         }[self.kind].format(self.subject, self.value, self.label)
 
     @property
-    def reinstates(self) -> bool:
-        """Whether it withdraws a write-off. `validated` marks those, as a platform's alarms begin with its name too."""
-        return self.kind is Kind.WITHDRAW and self.label == Kind.WRITTEN_OFF.value
+    def withdraws(self) -> Kind | None:
+        """WRITTEN_OFF or SWITCH, for a withdrawal that `validated` has marked as not being about alarms."""
+        return Kind(self.label) if self.kind is Kind.WITHDRAW and self.label in _WITHDRAWN else None
 
     def voids(self, other: Observation) -> bool:
         """Whether this withdrawal covers `other`. One with a source covers only what that source said."""
-        if self.reinstates:
-            return other.kind is Kind.WRITTEN_OFF and other.subject == self.subject and other.at <= self.at
+        if self.withdraws:
+            return other.kind is self.withdraws and other.subject == self.subject and other.at <= self.at
         return (
-            (other.kind in ALARMS or other.kind in (Kind.CAUSE, Kind.REMAINING))
+            (other.kind in ALARMS or other.kind is Kind.CAUSE)
             and other.at <= self.at
             and is_within(other.subject, self.subject)
             and self.source in ("", other.source)
@@ -165,14 +176,21 @@ def validated(model: Model, observation: Observation, platform: str = "") -> Obs
         _require("cause", name, model.causes)
         if value not in (0, 1):
             raise InputError(f"the value for the cause {name} must be 1 (on) or 0 (off), not {value}")
-        return observation
+        return observation._replace(label="")
+    if kind in TRACKING:
+        raise InputError(f"a {kind.value} is worked out by the nodes, and cannot be reported")
     if kind is Kind.SWITCH:
         return observation._replace(subject=set_name(switches_called(model, name, platform)), label="")
     if kind in OF_PLATFORMS:
         return _validated_of_platform(model, observation._replace(subject=name or platform))
-    if kind is Kind.WITHDRAW and name in model.platforms and f"{platform}.{name}" not in model.subjects:
-        return observation._replace(label=Kind.WRITTEN_OFF.value)
-    return _validated_report(model, observation._replace(label="") if observation.reinstates else observation, platform)
+    if kind is Kind.WITHDRAW and f"{platform}.{name}" not in model.subjects:
+        if name in model.platforms:
+            return observation._replace(label=Kind.WRITTEN_OFF.value)
+        if name not in model.subjects and {name, re.split(r"[(+]", name)[0].strip()} & model.alternatives.keys():
+            return observation._replace(
+                subject=set_name(switches_called(model, name, platform)), label=Kind.SWITCH.value
+            )
+    return _validated_report(model, observation._replace(label="") if observation.withdraws else observation, platform)
 
 
 def _validated_of_platform(model: Model, observation: Observation) -> Observation:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from .geography import Point, between, distance
+from .geography import Point, between, distance, east_north
 
 HOME = "home"
 SHORTEST = 1.0  # seconds that a route lasts at least
+ALIKE = math.radians(20)  # directions that differ by no more than this are flown at the same speed
 
 
 def planned_home(platform: str) -> str:
@@ -42,7 +44,7 @@ class Path(NamedTuple):
     """Where a platform is during a leg. With one point, it stays there."""
 
     points: tuple[Point, ...]
-    metres: tuple[float, ...] = (0.0,)  # to each point
+    metres: tuple[float, ...] = (0.0,)  # to each point; a leg that is flown slowly counts as that much longer
     waypoint: int = 1  # the number, in the phase's route, of the second point
     begins: float = 0.0
     ends: float = 0.0
@@ -80,6 +82,30 @@ class Path(NamedTuple):
         return [self.begins + metres * pace for metres in self.metres]
 
 
+class Headway(NamedTuple):
+    """The velocity that a platform was measured to make, where that was less than its route's speed."""
+
+    east: float  # metres a second
+    north: float
+    planned: float
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(self.east, self.north)
+
+    def share_against(self, east: float, north: float) -> float:
+        """How much of a move in that direction is held back like this one: 1 if alike, and 0 from 110 degrees on."""
+        angle = abs(math.atan2(self.east * north - self.north * east, self.east * east + self.north * north))
+        return max(math.cos(max(angle - ALIKE, 0.0)), 0.0)
+
+    def stretch(self, east: float, north: float, speed: float) -> float:
+        """How many times as long a leg in that direction takes, if it is planned at `speed`. It may be under 1.
+
+        A leg's time stays convex in its two ends, which the search for a deadline relies on.
+        """
+        return self.share_against(east, north) * min(speed, self.planned) / self.speed
+
+
 class Chart(NamedTuple):
     """What the names of places mean to one platform, and how fast it flies."""
 
@@ -88,6 +114,7 @@ class Chart(NamedTuple):
     home: Point | None
     speed: float  # metres a second
     seconds: float  # in the model's time unit
+    headways: tuple[Headway, ...] = ()
 
     def place(self, stop: Point | str) -> Point | None:
         """`home` is the platform's own, unless that is the name of another place."""
@@ -112,15 +139,22 @@ class Chart(NamedTuple):
         known = filter(None, map(self.place, stop.options))
         return min(known, key=lambda option: distance(start, option), default=None)
 
-    def path(self, route: Route, start: Point | None, waypoint: int = 1) -> Path | None:
+    def path(self, route: Route, start: Point | None, waypoint: int = 1, speed: float = 0.0) -> Path | None:
         """From `start` on to that waypoint and the rest. With no route, or an unknown place, it stays at `start`."""
         if start is None:
             return None
         points = self.points(route[waypoint - 1 :], start)
         if not points:
             return Path((start,))
-        metres = accumulate(_lengths(points), initial=distance(start, points[0]))
-        return Path((start, *points), (0.0, *metres), waypoint)
+        lengths = [distance(start, points[0]), *_lengths(points)]
+        if self.headways:
+            for place, ends in enumerate(pairwise((start, *points))):
+                lengths[place] *= self.stretch(*east_north(*ends), speed or self.speed)
+        return Path((start, *points), (0.0, *accumulate(lengths)), waypoint)
+
+    def stretch(self, east: float, north: float, speed: float) -> float:
+        """By the slowest of the measured velocities that bear on that direction."""
+        return max([1.0, *(headway.stretch(east, north, speed) for headway in self.headways)])
 
     def duration(self, path: Path, speed: float = 0.0) -> float:
         """In the model's time unit. A phase's own `speed` takes the place of the vehicle's."""

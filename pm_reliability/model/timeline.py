@@ -45,16 +45,19 @@ class Timeline(Mapping[str, Legs]):
         leg = current_leg(self._legs[platform], at)
         return leg is not None and leg.phase.name == phase
 
-    def names_one_written_off(self, alternative: Alternative) -> bool:
-        return any(self.tracks[platform].written_off for platform in alternative.platforms)
+    def is_ruled_out(self, alternative: Alternative) -> bool:
+        """By a write-off. An alternative does without a platform that has no role in it, and hands no work over."""
+        plans = _of_the_living(alternative.plans, self.tracks)
+        needed = [*alternative.cast, *(name for plan in plans.values() for name in plan.rests)]
+        return not plans or any(self.tracks[platform].written_off for platform in needed)
 
     def offer(self, alternative: Alternative, at: float) -> Mapping[str, Plan] | None:
         """The plans of a plain alternative or an instance, each `rest_of` filled in. None if it is not on offer."""
-        if self.names_one_written_off(alternative):
+        if self.is_ruled_out(alternative):
             return None
         if alternative.when and not any(self.is_flying(platform, phase, at) for platform, phase in alternative.when):
             return None
-        return _filled_in(self._model, alternative.plans, self.tracks, at)
+        return _filled_in(self._model, _of_the_living(alternative.plans, self.tracks), self.tracks, at)
 
     def switched(self, plans: Mapping[str, Plan], at: float) -> Timeline:
         """If the platforms in `plans` dropped the rest of theirs at `at`."""
@@ -121,11 +124,15 @@ def _switch_together(model: Model, tracks: Mapping[str, Track], event: Observati
     for plan in plans.values():
         for platform in plan.rests:
             tracks[platform].hold(event.at)
-    filled = _filled_in(model, plans, tracks, event.at)
+    filled = _filled_in(model, _of_the_living(plans, tracks), tracks, event.at)
     if filled is None:
         raise Contradiction([event], "it hands over a phase that is not being flown, or that its taker cannot fly")
     for platform, plan in filled.items():
         tracks[platform].switch(plan, event.at)
+
+
+def _of_the_living(plans: Mapping[str, Plan], tracks: Mapping[str, Track]) -> Mapping[str, Plan]:
+    return {platform: plan for platform, plan in plans.items() if not tracks[platform].written_off}
 
 
 def _filled_in(

@@ -11,7 +11,7 @@ from .handover import work_left
 from .leg import Departure, Leg, Legs, current_leg, laid_out, quick_sums, until
 from .mission import Model, Plan
 from .observation import Contradiction, Kind, Observation, phases_called
-from .route import Work
+from .route import Headway, Work
 
 OVERRUN = 0.1  # a reported phase that is past its time is taken to need this share of its planned duration yet
 _FRESH = 5.0  # seconds for which a position counts for more than what a phase report implies
@@ -25,6 +25,12 @@ class Sighting(NamedTuple):
     delay: float = 0.0
 
 
+class _Pause(NamedTuple):
+    place: int  # in `legs`
+    remaining: float  # of that leg
+    expected: float  # how much longer the pause is taken to last
+
+
 class Track:
     def __init__(self, model: Model, platform: str, delay: float = 0.0, lost_at: float = math.inf) -> None:
         """`lost_at` is the time of the last position, if a stream of them has stopped."""
@@ -34,6 +40,7 @@ class Track:
         self._flown: list[Leg] = []
         self.is_reported = False  # once its phases are reported, the schedule no longer moves it on
         self._seen: Sighting | None = None
+        self._pause: _Pause | None = None  # while it lasts
         self._laid_at = -math.inf  # the time of the last report or switch
         self._schedule(model.plans.get(platform, Plan(())), 0, Departure(self.chart.home), delay, waits=True)
 
@@ -62,6 +69,10 @@ class Track:
     @property
     def sighting(self) -> Sighting | None:
         return self._seen
+
+    @property
+    def is_paused(self) -> bool:
+        return self._pause is not None or (self._seen is not None and self._seen.delay > 0)
 
     @property
     def sighted_on(self) -> tuple[int, int] | None:
@@ -113,7 +124,9 @@ class Track:
     # Time passes.
 
     def hold(self, at: float) -> None:
-        """Keep a reported phase going, if it is past its time."""
+        """Keep a paused phase where it is, and a reported phase going if it is past its time."""
+        if self._pause:
+            self._wait(self._pause._replace(expected=0.0), at)
         if not (self.is_reported and self.legs):
             return
         place = self.reachable - 1
@@ -131,16 +144,29 @@ class Track:
             departure = Departure(path.point(at), waypoint=waypoint, remaining=remaining)
         self._lay_out_again(place, departure, at)
 
+    def _wait(self, pause: _Pause, at: float) -> None:
+        """The leg goes on at `at`, from the point at which it had `remaining` left."""
+        leg = self.legs[pause.place]
+        departure = Departure(self._seen.point if self._seen else leg.path and leg.path.points[0])
+        if leg.path and leg.path.is_route:
+            then = leg.end - pause.remaining
+            departure = Departure(leg.path.point(then), waypoint=leg.path.next_waypoint(then))
+        self._lay_out_again(pause.place, departure._replace(remaining=pause.remaining + pause.expected), at)
+
     def may_change(self, at: float) -> bool:
         """Whether `finish` has anything to do."""
-        if self._seen and self._seen.at >= self._lost_at:
+        if self._pause or (self._seen and self._seen.at >= self._lost_at):
             return True
         return self.is_reported and bool(self.legs) and self.legs[self.reachable - 1].end <= at
 
     def finish(self, at: float) -> None:
         """Call it after the last event. A lost position shortens nothing: it stops a route, and lengthens the next."""
         seen = self._seen
-        if seen is None or seen.at < self._lost_at:
+        if self._pause:
+            self._wait(self._pause, at)
+            if seen and seen.at >= self._lost_at:
+                self._lengthen_next_route(seen, at)
+        elif seen is None or seen.at < self._lost_at:
             self.hold(at)
         elif seen.place is not None:
             self._lay_out_again(seen.place, Departure(seen.point, waypoint=seen.waypoint), at)
@@ -192,7 +218,7 @@ class Track:
         self._moved_on(at)
 
     def _moved_on(self, at: float) -> None:
-        self._laid_at = at
+        self._laid_at, self._pause = at, None
         self._seen = self._seen and self._seen._replace(place=None)
 
     def report(self, event: Observation) -> None:
@@ -205,11 +231,34 @@ class Track:
             self._locate(event)
         elif event.kind is Kind.HOME:
             self._move_home(Point(*event.point), event.at)
+        elif event.kind is Kind.PAUSE:
+            self._stand_still(event)
+        elif event.kind is Kind.SPEED:  # a position follows, from which the routes are laid out again
+            east, north = event.point
+            self.chart = self.chart._replace(headways=(*self.chart.headways, Headway(east, north, event.value)))
         elif event.kind is Kind.WRITTEN_OFF:
             self.switch(Plan(()), event.at)
             self.written_off = True
         else:
             self._land(event.at)
+
+    def _stand_still(self, event: Observation) -> None:
+        """A node says which phase the platform is in, and how much of it is left, when a pause begins and ends."""
+        place = next(iter(self._places_called(event.label)), None)
+        if place is not None:
+            self._end_legs_before(place, event.at)
+            self._seen = self._seen and self._seen._replace(place=None, delay=0.0)
+            self._wait(_Pause(place, event.value, 0.0), event.at)
+            self._pause = _Pause(place, event.value, event.delay) if event.delay else None
+
+    def _places_called(self, label: str) -> list[int]:
+        """In `legs`, of those that it can reach without a further report."""
+        places = (index - self.index for index in phases_called(self.plan.phases, label))
+        return [place for place in places if 0 <= place < self.reachable]
+
+    def _end_legs_before(self, place: int, at: float) -> None:
+        before = [leg._replace(start=min(leg.start, at), end=min(leg.end, at)) for leg in self.legs[:place]]
+        self.legs = [*before, *self.legs[place:]]
 
     def _land(self, at: float) -> None:
         self.hold(at)
@@ -262,10 +311,8 @@ class Track:
             if 0 < count < waypoint:
                 raise Contradiction([event], f"the route of its phase has only {count} points")
         else:
-            self.legs = [
-                leg._replace(start=min(leg.start, at), end=min(leg.end, at)) if other < place else leg
-                for other, leg in enumerate(self.legs)
-            ]
+            self._pause = None  # on a route, the positions tell of a pause themselves
+            self._end_legs_before(place, at)
         self._seen, self._parked = Sighting(at, point), point
         if place is not None:
             begun = at if event.label and waypoint else max(at, self.legs[place].start)
@@ -282,10 +329,8 @@ class Track:
 
     def _labelled(self, event: Observation) -> int | None:
         """The place in `legs` of the route that a position names."""
-        for index in phases_called(self.plan.phases, event.label) if event.label and event.value else ():
-            if 0 <= index - self.index < self.reachable and self.plan.phases[index].route:
-                return index - self.index
-        return None
+        places = self._places_called(event.label) if event.label and event.value else ()
+        return next((place for place in places if self.legs[place].phase.route), None)
 
     def _go_on_from(self, place: int, point: Point, at: float, waypoint: int = 0) -> int:
         """Returns the waypoint that it flies to, or 0 if it flies no route."""

@@ -61,6 +61,7 @@ def schedule(model: Model, events: Sequence[Observation]) -> Mapping[str, Legs]:
             flights[event.subject].is_written_off = True
         else:
             plans = [pair for switch in switches_called(model, event.subject) for pair in switch.plans.items()]
+            plans = [(platform, plan) for platform, plan in plans if not flights[platform].is_written_off]
             tasks = {platform: _tasks(model, plan, flights, event.at) for platform, plan in plans}
             for platform, plan in plans:
                 flights[platform].switch(tasks[platform], plan.start, event.at)

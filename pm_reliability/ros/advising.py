@@ -13,17 +13,17 @@ from rclpy.executors import Executor
 from pm_reliability import msg
 
 from ..analysis.engine import Engine
-from ..decision.advisor import HYSTERESIS, Advisor
+from ..decision.advisor import HYSTERESIS
 from ..flight.participant import Identity, Participant
 from ..formats.cache_files import cache_folder, load_cache
-from ..formats.logs.journal import Header
 from ..formats.logs.journal_start import RESUME_WITHIN
 from ..formats.topic_names import topic_name
 from ..health.messages import stamp_of
 from ..health.stamps import seen_at
 from ..model.errors import InputError, explained
-from ..runtime.monitor import Monitor, Settings
-from ..runtime.threads import POLL, Worker
+from ..runtime.monitor import Settings
+from ..runtime.runtime import Runtime
+from ..runtime.threads import POLL, Threads
 from ..views.live import LivePage
 from ..views.text import printable
 from . import conversions
@@ -48,7 +48,7 @@ _BEAT = 0.1  # seconds
 class AdvisingNode(StoppableNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self.clock = FlightClock(self)
+        self.clock, self._born = FlightClock(self), uptime()
         flight = self.text("flight", "", "a name for this flight; journals and nodes of any other are not believed")
         self.identity = Identity(self.clock.run, flight, self.clock.simulated)
         self._intake = Intake(self)
@@ -57,7 +57,7 @@ class AdvisingNode(StoppableNode):
         self._beats = 0
         self.create_timer(_BEAT, self._on_beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def advise_on(self, knows: Participant, page: LivePage | None = None, texts: StatusTexts | None = None) -> None:
+    def advise_on(self, state: Participant, page: LivePage | None = None, texts: StatusTexts | None = None) -> None:
         start = self.text("start", "wait", "'now' starts the mission clock at once; 'wait' waits to be told")
         if start not in ("now", "wait", ""):
             raise InputError(f"the parameter start must be 'now' or 'wait', not {start!r}")
@@ -67,21 +67,30 @@ class AdvisingNode(StoppableNode):
         resume = self.number("resume_within", RESUME_WITHIN, "seconds of downtime that end an unnamed flight", 0)
         cache = self.text("cache", "", "the folder that `pm-reliability compile` wrote to, if not the usual one")
 
-        model, platform = knows.model, knows.platform
-        advisor = Advisor(Engine(model, [platform] if platform else None), hysteresis)
-        for warning in (*model.warnings, *load_cache(advisor.engine, cache_folder(cache))[1]):
+        model, platform = state.model, state.platform
+        engine = Engine(model, [platform] if platform else None)
+        for warning in (*model.warnings, *load_cache(engine, cache_folder(cache))[1]):
             self.get_logger().warning(printable(warning))
-        header = Header(model.digest, platform or "", self.identity.flight_name, hysteresis, self.clock.simulated)
-        settings = Settings(start == "now", Path(journal).expanduser() if journal else None, header, resume)
-        self.monitor = Monitor(knows, advisor, self.clock, settings)
-        self.outlets = Outlets(self, self.monitor, period, page, texts)
-        self._worker = Worker(self, self.monitor, self.outlets, period)
+        settings = Settings(period, hysteresis, start == "now", Path(journal).expanduser() if journal else None, resume)
+        self._state, self.outlets = state, Outlets(self, state, self.clock, period)
+        self.outlets.page, self.outlets.texts = page, texts
+        runtime = Runtime(state, engine, self.clock, settings, self.outlets)
+        self.monitor, self._threads = runtime.monitor, Threads(runtime, state.gates, self._on_death)
+        self.monitor.missed_since = self.monitor.born = self._born
 
         self.listen(topic_name(platform, "observations"), msg.Observation, self._on_observation)
-        Services(self, self.monitor, self._intake.wake)
-        self.every(0.1, self._worker.stand_in)
+        Services(self, state, runtime, self._intake.wake)
+        self.every(0.1, runtime.stand_in)
         self.every(0.2, self._match_publishers)
-        self._worker.start()
+        self._threads.start()
+
+    def _on_death(self) -> None:
+        self.exit_status = 1
+
+    def heard(self) -> None:
+        """Something of use has come from another node."""
+        self.clock.heard()
+        self.monitor.heard()
 
     def spin_once(self, executor: Executor, timeout: float) -> None:
         self._intake.spin_once(executor, timeout)
@@ -97,7 +106,7 @@ class AdvisingNode(StoppableNode):
                 callback()
 
     def guarded(self, topic: str, take: Take) -> Callable[[Any, float | None], None]:
-        """No message can stop the node. One that cannot be used may have been a fault, so it raises a doubt."""
+        """No message can stop the node. One that cannot be used may have been a fault, so it raises an inhibit."""
 
         def callback(message: Any, age: float | None) -> None:
             def work(now: float) -> None:
@@ -105,7 +114,7 @@ class AdvisingNode(StoppableNode):
                     take(message, now, age)
                 except Exception as error:
                     harmless = isinstance(message, msg.Observation) and message.kind in _HARMLESS
-                    self.monitor.knows.ignored(topic, explained(error), now, harmless)
+                    self._state.ignored(topic, explained(error), now, harmless)
 
             self.monitor.file(work)
 
@@ -113,7 +122,7 @@ class AdvisingNode(StoppableNode):
 
     def listen(self, topic: str, kind: Any, take: Take) -> None:
         callback = self.guarded(topic, take)
-        listener = Listener(self, self._intake, topic, kind, callback, self.clock.born, self.monitor.note_lateness)
+        listener = Listener(self, self._intake, topic, kind, callback, self._born, self.monitor.note_lateness)
         self._listeners.append(listener)
         self._match(listener)
 
@@ -123,7 +132,7 @@ class AdvisingNode(StoppableNode):
         self.monitor.looked_at = uptime()
 
     def _match(self, listener: Listener) -> None:
-        if listener.match_publishers() and uptime() < self.clock.born + _STARTING:
+        if listener.match_publishers() and uptime() < self._born + _STARTING:
             with self.monitor.lock:
                 self.monitor.behind_until = max(self.monitor.behind_until, uptime() + _HISTORY_COMES)
 
@@ -137,7 +146,7 @@ class AdvisingNode(StoppableNode):
         self._intake.subscribe(msg.Knowledge, topic, lambda message, _: callback(message, None), STATES)
 
     def _on_observation(self, message: Any, now: float, age: float | None) -> None:
-        self.monitor.heard()
+        self.heard()
         stamp = self.clock.own(stamp_of(message))
         if age is None:
             at = seen_at(stamp, now)
@@ -145,11 +154,10 @@ class AdvisingNode(StoppableNode):
             at = stamp
         else:
             at = now - age
-        self.monitor.knows.tell(conversions.observation_from(message, at), now, delayed=age is not None)
+        self._state.tell(conversions.observation_from(message, at), now, delayed=age is not None)
 
     def stop(self) -> None:
-        self._worker.stop()
+        self._threads.stop()
         self.outlets.close()
-        self.monitor.close()
         self._intake.close()
         time.sleep(0.2)  # for the last messages to leave

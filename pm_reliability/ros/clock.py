@@ -11,9 +11,10 @@ from pathlib import Path
 from builtin_interfaces.msg import Time
 from rclpy.node import Node
 
-from ..flight.doubts import Doubt, Reason
+from ..decision.inhibits import Code, Inhibit
 from ..flight.link.state import SequenceHeader
 from ..formats.logs.restart import Anchor
+from ..runtime.clock import Clock
 
 _STEP = 0.002  # a wall clock that has moved this much against ours has been set
 _PAUSE = 5.0  # a simulated clock may stand still this long with no message arriving,
@@ -40,7 +41,7 @@ def boot() -> int:
     return secrets.randbits(32)
 
 
-class FlightClock:
+class FlightClock(Clock):
     """A new node's clock begins at the ROS time, and then runs on evenly. Stamps are converted to match."""
 
     def __init__(self, node: Node) -> None:
@@ -50,7 +51,7 @@ class FlightClock:
         self._ros_less_uptime = self._own_less_uptime = min(self._compare() for _ in range(5))[1]
         self._number = 0
         self._last = 0.0
-        self.born = self._moved_at = self._heard_at = uptime()
+        self._moved_at = self._heard_at = uptime()
 
     def _ros_time(self) -> float:
         return float(self._node.get_clock().now().nanoseconds * 1e-9)
@@ -74,6 +75,9 @@ class FlightClock:
             self._ros_less_uptime = min(self._compare() for _ in range(5))[1]
         return round(uptime() + self._own_less_uptime, 6)
 
+    def real(self) -> float:
+        return uptime()
+
     def anchor(self) -> Anchor:
         up = uptime()
         return Anchor(self.now() if self.simulated else up + self._own_less_uptime, self._boot, up, time.time())
@@ -89,13 +93,13 @@ class FlightClock:
     def heard(self) -> None:
         self._heard_at = uptime()
 
-    def doubts(self) -> list[Doubt]:
+    def inhibits(self) -> list[Inhibit]:
         if not self.simulated:
             return []
         if self.now() == 0:
-            return [Reason.NO_CLOCK.doubt()]
+            return [Code.NO_CLOCK.inhibit()]
         paused, quiet = uptime() - self._moved_at, uptime() - self._heard_at
-        return [Reason.CLOCK_STILL.doubt()] if min(paused, quiet) > _PAUSE or paused > _LONG_PAUSE else []
+        return [Code.CLOCK_STILL.inhibit()] if min(paused, quiet) > _PAUSE or paused > _LONG_PAUSE else []
 
     @property
     def _ros_less_own(self) -> float:

@@ -13,8 +13,8 @@ from pm_reliability import msg
 
 from ..decision.advisory import Advisory, AlternativeRisk, PlatformRisk
 from ..decision.next_failure import NextFailure
-from ..flight.situation import Situation
-from ..formats.logs.entries import said_by
+from ..decision.situation import Situation
+from ..formats.logs.entries import observation_in
 from ..model.errors import InputError
 from ..model.mission import Model
 from ..model.observation import Kind, Observation
@@ -26,7 +26,7 @@ _KINDS = {getattr(msg.Observation, kind.name): kind for kind in Kind}
 def observation_from(message: Any, at: float) -> Observation:
     if message.kind not in _KINDS:
         raise InputError(f"{message.kind} is not a kind of observation")
-    return said_by(message, _KINDS[message.kind], at)
+    return observation_in(message, _KINDS[message.kind], at)
 
 
 def advice_code(advice: str) -> int:
@@ -81,6 +81,7 @@ def advisory_message(
         warnings=result.warnings,
         pending=list(situation.pending),
         switches=result.switches,
+        inhibits=result.inhibits,
         committed=situation.committed,
         acknowledged=[name for name, has_switched in situation.acknowledged.items() if has_switched],
         unacknowledged=[name for name, has_switched in situation.acknowledged.items() if not has_switched],

@@ -25,8 +25,7 @@ class GroundStationNode(AdvisingNode):
         if len(set(map(token, model.platforms))) < len(model.platforms):
             raise InputError("two platforms have the same name once it is reduced to the letters and digits of a topic")
         self._ground = GroundStation(model, self.identity, link_timeout)
-        self._page = self._serve_page(model)
-        self.advise_on(self._ground, self._page)
+        self.advise_on(self._ground, self._serve_page(model))
         for platform in model.platforms:
             self.listen_to_node(platform, partial(self._on_vehicle, platform))
 
@@ -44,14 +43,9 @@ class GroundStationNode(AdvisingNode):
         return page
 
     def _on_vehicle(self, platform: str, message: Any, now: float) -> None:
-        self.monitor.heard()
+        self.heard()
         skew = seconds(message.header.stamp) - seconds(self.clock.stamp(now))
         self._ground.receive(self.outlets.codec.vehicle_state(message, platform), now, skew)
-
-    def stop(self) -> None:
-        super().stop()
-        if self._page:
-            self._page.close()
 
 
 def main() -> int:

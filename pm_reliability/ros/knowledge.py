@@ -10,19 +10,21 @@ from builtin_interfaces.msg import Time
 
 from pm_reliability import msg
 
-from ..decision.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE, UNKNOWN
+from ..decision.decide import LOOSEST_FIRST, UNKNOWN
+from ..decision.inhibits import Code, inhibit_called
+from ..flight.events import event_of
 from ..flight.link.requests import Receipt, Request
 from ..flight.link.state import GroundState, Relayed, SequenceHeader, VehicleState
-from ..flight.tracking.life_cycle import LifeCycle, Stage
+from ..flight.tracking.life_cycle import LifeCycle
 from ..flight.worst_case import View
 from ..model.errors import InputError
 from ..model.mission import Model
-from ..model.observation import OF_PLATFORMS, PROGRESS, Kind, Observation
+from ..model.observation import OF_PLATFORMS, Kind, Observation
 from ..model.roles import alternative_called
 from ..model.route import Work
 from .conversions import advice_code, observation_from
 
-_ADVICE = {advice_code(advice): advice for advice in (UNKNOWN, CONTINUE, RECONFIGURE, NO_SAFE_OPTION)}
+_ADVICE = {advice_code(advice): advice for advice in LOOSEST_FIRST}
 _AIRBORNE = (None, False, True)
 _WORKING = Kind.WORKING
 _START = 0  # in place of a kind of observation
@@ -75,7 +77,9 @@ class Codec:
         )
         message.flight_number, message.switches = cycle.number, cycle.switches
         message.autopilot = _AIRBORNE.index(cycle.airborne)
-        message.advice, message.doubts = advice_code(state.advice), list(state.doubts)
+        message.advice = advice_code(state.advice or UNKNOWN)
+        message.doubts = [inhibit.words for inhibit in state.inhibits]
+        message.inhibits = [msg.Inhibit(code=str(code), arguments=arguments) for code, _, arguments in state.inhibits]
         return message
 
     def _fill(self, message: Any, platform: str, start: float | None, event: View, sent: float) -> None:
@@ -133,15 +137,17 @@ class Codec:
         times = _Times(message, self._model.digest)
         event, unknown = self._read(message, platform, times)
         cycle = self._cycle(message, platform, event, times)
-        doubts = [text[:200] for text in message.doubts[:10]]
+        inhibits = [
+            inhibit_called(one.code, platform, tuple(text[:200] for text in one.arguments)) for one in message.inhibits
+        ]
+        inhibits = (inhibits or [Code.OTHER.inhibit(text[:200]) for text in message.doubts])[:10]
         if unknown:
-            doubts.append("it reports kinds of observation unknown here")
-        advice = _ADVICE.get(message.advice, UNKNOWN)
+            inhibits.append(Code.UNKNOWN_NAMES.inhibit())
+        advice = None  # a sender that knows only the fields of the first release does not say
         if message.number:
+            advice = _ADVICE.get(message.advice, UNKNOWN)
             airborne = _AIRBORNE[message.autopilot] if message.autopilot < len(_AIRBORNE) else None
             cycle = cycle._replace(number=message.flight_number, switches=message.switches, airborne=airborne)
-        elif not doubts:  # its sender knows only the fields of the first release
-            advice = CONTINUE
         return VehicleState(
             times.sequence,
             message.model_hash,
@@ -152,7 +158,7 @@ class Codec:
             message.alarms_raised,
             tuple(observation for observation in event if observation.kind is Kind.WITHDRAW),
             advice,
-            tuple(doubts),
+            tuple(inhibits),
             _requests_in(message.requests, times),
             _receipts_in(message.receipts),
         )
@@ -195,27 +201,16 @@ class Codec:
                 event.append(Observation(times.aged(age), Kind.RATE, names[place], rate))
         return event, unknown
 
-    def _cycle(self, message: Any, platform: str, observation: list[Observation], times: _Times) -> LifeCycle:
-        progress = []
-        for event in observation:
-            if event.kind is Kind.SWITCH:
-                alternative = alternative_called(self._model, event.subject)
+    def _cycle(self, message: Any, platform: str, observations: list[Observation], times: _Times) -> LifeCycle:
+        own = []
+        for observation in observations:
+            if observation.kind is Kind.SWITCH:
+                alternative = alternative_called(self._model, observation.subject)
                 if alternative is None or platform in alternative.plans:
-                    progress.append(event._replace(label=platform))
-            elif event.kind in PROGRESS and event.subject == platform:
-                progress.append(event)
-        own = [event for event in observation if event.subject == platform]
-        cycle = LifeCycle(
-            platform,
-            progress=tuple(progress),
-            positions=tuple(event for event in own if event.kind is Kind.POSITION),
-            home=next((event for event in own if event.kind is Kind.HOME), None),
-        )
-        if message.started:
-            has_landed = bool(progress) and progress[-1].kind is Kind.FINISHED
-            cycle = cycle._replace(stage=Stage.LANDED if has_landed else Stage.FLYING, start=times.of(message.start))
-        write_off = next((event for event in own if event.kind is Kind.WRITTEN_OFF), None)
-        return cycle.written_off(write_off.at) if write_off else cycle
+                    own.append(observation._replace(label=platform))
+            elif observation.kind in OF_PLATFORMS and observation.subject == platform:
+                own.append(observation)
+        return LifeCycle.of(platform, map(event_of, own), times.of(message.start) if message.started else None)
 
 
 class _Times:
@@ -244,7 +239,7 @@ def _microseconds(stamp: Time) -> int:
 
 
 def _events(cycle: LifeCycle) -> View:
-    return (*cycle.progress, *cycle.positions, *filter(None, [cycle.home]))
+    return tuple(event.observation for event in cycle.events)
 
 
 def _work_out(work: Work) -> Any:

@@ -13,9 +13,9 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from ..runtime.monitor import BACKLOG
 from .clock import uptime
 from .intake import Intake
-from .qos import BACKLOG
 
 # The message and, if it was published before this node started, how many seconds ago.
 Take = Callable[[Any, float | None], None]

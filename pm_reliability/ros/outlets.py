@@ -10,73 +10,67 @@ from rclpy.serialization import serialize_message
 
 from pm_reliability import msg
 
-from ..decision.advisor import Advice
-from ..decision.advisory import Advisory
-from ..flight.link.pacing import VEHICLE_BUDGET, Pacer, ground_budget
-from ..flight.situation import Situation
+from ..decision.advisory import Advice
+from ..decision.situation import Situation
+from ..flight.link.state import GroundState, VehicleState
+from ..flight.participant import Participant
 from ..formats.topic_names import topic_name
 from ..health.rules import DIAGNOSTICS
-from ..runtime.monitor import Monitor
+from ..runtime.runtime import Outlet, valid_for
 from ..views.live import LivePage
 from ..views.terminal import in_full
+from ..views.text import printable
 from . import conversions
+from .clock import FlightClock
 from .knowledge import Codec
 from .qos import LATEST
 from .status_text import StatusTexts
 
 
-class Outlets:
-    def __init__(
-        self, node: Node, monitor: Monitor, period: float, page: LivePage | None, texts: StatusTexts | None
-    ) -> None:
-        model, platform = monitor.knows.model, monitor.knows.platform
-        self.valid_for = max(3 * period, 2.0)
-        self.published_at = 0.0  # real time
-        self.codec = Codec(model, monitor.clock.stamp)
-        self._monitor, self._page, self._logger = monitor, page, node.get_logger()
-        self._texts = texts
-        self._pacer = Pacer(period, VEHICLE_BUDGET if platform else ground_budget(len(model.platforms)))
+class Outlets(Outlet):
+    def __init__(self, node: Node, state: Participant, clock: FlightClock, period: float) -> None:
+        self._model, self._platform = model, platform = state.model, state.platform
+        self.page: LivePage | None = None
+        self.texts: StatusTexts | None = None
+        self.codec = Codec(model, clock.stamp)
+        self._clock, self._valid_for, self._logger = clock, valid_for(period), node.get_logger()
         self._advisories = node.create_publisher(msg.Advisory, topic_name(platform, "advisory"), LATEST)
         self._knowledge = node.create_publisher(msg.Knowledge, topic_name(platform, "knowledge"), LATEST)
         self._diagnostics = node.create_publisher(DiagnosticArray, DIAGNOSTICS, 10)
         self._logged: object = None
         self._reported_at = 0.0
 
-    def advise(self, result: Advisory, situation: Situation) -> None:
-        knows = self._monitor.knows
-        message = conversions.advisory_message(result, situation, knows.model, knows.platform, self.valid_for)
-        message.header.stamp = self._monitor.clock.stamp(situation.now)
+    def publish(self, advice: Advice, situation: Situation) -> None:
+        message = conversions.advisory_message(advice.advisory, situation, self._model, self._platform, self._valid_for)
+        message.header.stamp = self._clock.stamp(situation.now)
         self._advisories.publish(message)
-        self.published_at = time.monotonic()
-        if self._page:
-            self._page.show(result, situation, self.valid_for)
-        if self._texts:
-            self._texts.show(result, situation)
+        if self.page:
+            self.page.show(advice.advisory, situation, self._valid_for)
+        if self.texts:
+            self.texts.show(advice.advisory, situation)
 
-    def send_state(self, advice: Advice, concerns: frozenset[object], at_once: bool = False) -> None:
-        """To the other nodes, if it is due. Hold the monitor's lock."""
-        knows, now, real = self._monitor.knows, self._monitor.now(), time.monotonic()
-        change_key = knows.change_key(advice, concerns)
-        if now and (at_once or self._pacer.is_due(change_key, now, real)):
-            message = self.codec.message(knows.state(self._monitor.clock.sequence(now), advice))
-            self._knowledge.publish(message)
-            self._pacer.sent(change_key, len(serialize_message(message)), now, real)
+    def send(self, state: VehicleState | GroundState) -> int:
+        message = self.codec.message(state)
+        self._knowledge.publish(message)
+        return len(serialize_message(message))
 
-    def report(self, result: Advisory, situation: Situation, update_seconds: float) -> None:
-        """The rest, which is slower and need not hold up the next message."""
-        change_key = result.advice, result.recommended, result.warnings, len(result.faults)
-        is_new = change_key != self._logged
-        self._logged = change_key
-        if is_new or self.published_at - self._reported_at >= 1.0:
-            self._reported_at = self.published_at
-            array = DiagnosticArray(
-                status=[conversions.own_status(result, self._monitor.knows.platform, update_seconds)]
-            )
-            array.header.stamp = self._monitor.clock.stamp(situation.now)
+    def report(self, advice: Advice, situation: Situation, update_seconds: float) -> None:
+        result = advice.advisory
+        shown = result.advice, result.recommended, result.warnings, len(result.faults)
+        is_new, self._logged = shown != self._logged, shown
+        if is_new or time.monotonic() - self._reported_at >= 1.0:
+            self._reported_at = time.monotonic()
+            array = DiagnosticArray(status=[conversions.own_status(result, self._platform, update_seconds)])
+            array.header.stamp = self._clock.stamp(situation.now)
             self._diagnostics.publish(array)
         if is_new:
             self._logger.info(in_full(result))
 
+    def log_error(self, text: str) -> None:
+        self._logger.error(printable(text), throttle_duration_sec=10.0)
+
     def close(self) -> None:
-        if self._texts:
-            self._texts.close()
+        if self.texts:
+            self.texts.close()
+        if self.page:
+            self.page.close()

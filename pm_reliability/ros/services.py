@@ -14,15 +14,15 @@ from std_srvs.srv import Trigger
 from pm_reliability import srv
 
 from ..decision.advisory import platform_risks
-from ..decision.policy import acceptable
-from ..decision.what_if import what_if
-from ..flight.doubts import Reason, Weight
-from ..flight.situation import Situation
+from ..decision.inhibits import Code
+from ..decision.situation import Situation
+from ..decision.thresholds import acceptable
+from ..flight.participant import Participant
 from ..formats.model.plans import plans_from
 from ..formats.topic_names import topic_name
 from ..model.errors import InputError, explained, unknown_name
 from ..model.observation import Kind, Observation
-from ..runtime.monitor import Monitor
+from ..runtime.runtime import Runtime
 from . import conversions
 
 Handler = Callable[[Any, Any], str]  # fills in the response, and returns its message
@@ -30,10 +30,10 @@ _SLOW_AT_ONCE = 4
 
 
 class Services:
-    def __init__(self, node: Node, monitor: Monitor, wake: Callable[[], None]) -> None:
+    def __init__(self, node: Node, state: Participant, runtime: Runtime, wake: Callable[[], None]) -> None:
         """`wake` is called from another thread when an answer is ready to be sent."""
-        self._node, self._monitor, self._wake, self._running = node, monitor, wake, 0
-        platform = monitor.knows.platform
+        self._node, self._monitor, self._wake, self._running = node, runtime.monitor, wake, 0
+        self._state, self._advisor, platform = state, runtime.advisor, state.platform
         handler: Handler
         for kind, leaf, handler in (
             (Trigger, "start", self._start),
@@ -54,7 +54,7 @@ class Services:
         def callback(request: Any, response: Any) -> Any:
             with self._monitor.lock:
                 if self._monitor.waits_for_journal:
-                    response.message = Reason.NO_CLOCK.value
+                    response.message = Code.NO_CLOCK.words
                 else:
                     self._monitor.file(lambda _: _answer(handler, request, response))
             return response
@@ -85,12 +85,12 @@ class Services:
     def _start(self, _: Any, __: Any) -> str:
         now = self._monitor.now()
         if not now:
-            raise InputError(Reason.NO_CLOCK.value)
-        return self._monitor.knows.start(now)
+            raise InputError(Code.NO_CLOCK.words)
+        return self._state.start(now)
 
     def _tell(self, kind: Kind, subject: str, value: float = 0.0, label: str = "") -> str:
         now = self._monitor.now()
-        return self._monitor.knows.tell(Observation(now, kind, subject, value, label), now)
+        return self._state.tell(Observation(now, kind, subject, value, label), now)
 
     def _report_phase(self, request: Any, _: Any) -> str:
         if request.finished:
@@ -111,35 +111,25 @@ class Services:
             return self._monitor.situation()
 
     def _evaluate(self, request: Any, response: Any) -> str:
-        knows, advisor, data = self._monitor.knows, self._monitor.advisor, {}
+        state, advisor, data = self._state, self._advisor, {}
         response.unreliability = 1.0
         for plan in request.plans:
-            platform = plan.platform or knows.platform or ""
+            platform = plan.platform or state.platform or ""
             if platform not in advisor.engine.scope:
                 raise InputError(unknown_name("platform", platform, advisor.engine.scope))
             if platform in data:
                 raise InputError(f"there are two plans for {platform}")
             data[platform] = {"start": plan.start, "phases": [_phase(phase) for phase in plan.phases]}
-        plans, situation = plans_from(data, knows.model), self._situation()
-        current, contradictions, _ = advisor.assess(situation)
-        figures = current.after_switch(plans)
-        doubts = [
-            doubt.text
-            for doubt in (*contradictions, *situation.doubts)
-            if doubt.weight is Weight.WITHHOLDS or (doubt.weight is Weight.IDLE and doubt.platform in plans)
-        ]
-        suspected = advisor.suspected(situation, current, plans)
-        if suspected:
-            doubts.append(suspected.words)
-        response.unreliability, response.acceptable = figures.unreliability, acceptable(figures) and not doubts
-        response.platforms = conversions.platform_messages(platform_risks(figures), situation, bool(knows.platform))
-        return "; ".join(doubts)
+        plans, situation = plans_from(data, state.model), self._situation()
+        figures, objections = advisor.evaluate(situation, plans)
+        response.unreliability, response.acceptable = figures.unreliability, acceptable(figures) and not objections
+        response.platforms = conversions.platform_messages(platform_risks(figures), situation, bool(state.platform))
+        return "; ".join(objections)
 
     def _what_if(self, request: Any, response: Any) -> str:
-        platforms = [request.platform] if request.platform else []
-        failures, doubts = what_if(self._monitor.advisor, self._situation(), platforms)
+        failures, inhibits = self._advisor.what_if(self._situation(), [request.platform] if request.platform else [])
         response.failures = [conversions.next_failure_message(failure) for failure in failures]
-        return "; ".join(doubts)
+        return "; ".join(inhibit.words for inhibit in inhibits)
 
 
 def _phase(message: Any) -> dict[str, object]:

@@ -10,7 +10,7 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 
 from ..decision.advisory import Advisory
-from ..flight.situation import Situation
+from ..decision.situation import Situation
 from ..model.errors import InputError
 from ..views.announcer import Announcer
 from ..views.status_text import Status, status_of

@@ -98,7 +98,7 @@ class VehicleNode(AdvisingNode):
 
     def _hear(self, message: Message, now: float) -> None:
         if self._vehicle.hear(message, now):
-            self.monitor.heard()
+            self.heard()
 
     def _hear_histories(self) -> None:
         """Once no more of them is coming."""

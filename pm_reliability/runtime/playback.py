@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..formats import quantities
-from ..formats.logs.entries import entries, node_topics, told_by_service
+from ..formats.logs.entries import Entry, Told, entries, node_topics, told_by_service
 from ..formats.logs.recorded.opening import open_recording
 from ..formats.logs.recorded.recording import Recording
 from ..health.nearest import nearest_of
 from ..model.errors import InputError, Problem
 from ..model.mission import Model
-from .replay import Entry, Replay, Told
+from .replay import Replay
 
 
 class Playback(NamedTuple):

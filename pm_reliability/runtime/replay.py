@@ -1,82 +1,78 @@
-"""Give a recorded flight to the same vehicles as fly in the nodes."""
+"""Drive the runtime with a recorded flight, through the same vehicles as fly in the nodes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import NamedTuple
+from dataclasses import replace
+from typing import TypeVar
 
-from ..flight import doubts
+from ..decision.situation import Situation
 from ..flight.checks import checked, makes_sense
+from ..flight.events import Event, Home, Position, Progress, Switch, TakeBack, WriteOff, event_of
 from ..flight.ground.write_offs import WriteOffs
 from ..flight.orders import order_for, switches_of, takes_over
 from ..flight.participant import Identity
-from ..flight.situation import Situation, is_idle, outlook, situation_of
+from ..flight.situation import is_idle, outlook, situation_of
 from ..flight.tracking.life_cycle import Stage
 from ..flight.vehicle.vehicle import Vehicle
-from ..health.messages import Message
+from ..formats.logs.entries import Entry, Told
 from ..health.rules import PlatformRules
 from ..model.errors import InputError, explained
 from ..model.mission import Model
-from ..model.observation import POSITION_AND_HOME, PROGRESS, Kind, Observation
+from ..model.observation import POSITION_AND_HOME, Kind
+from .clock import Clock
+from .monitor import Concerns, Settings
 
-_PERIOD = 1.0  # seconds between advisories when nothing changes, as in a node
 _LONG_GAP = 100  # periods; a longer gap in the log is crossed in growing steps
 
-
-class Told(NamedTuple):
-    """What a node was told: an observation or, with none, a start."""
-
-    platform: str | None  # None for the ground station
-    at: float
-    observation: Observation | None = None
+_Result = TypeVar("_Result")
 
 
-class Entry(NamedTuple):
-    time: float
-    topic: str
-    content: Message | Told | InputError
+class Journalled:
+    """The state of a journal's replay: the situation that the node recorded."""
+
+    def __init__(self) -> None:
+        self.recorded, self.revision = Situation(0.0, 0.0), 0
+
+    def concerns(self, now: float) -> Concerns:
+        return frozenset()
+
+    def situation(self, now: float) -> Situation:
+        return self.recorded
 
 
 class Replay:
+    """The state of a log's replay. Give it and its `clock` to a `Runtime`."""
+
     def __init__(self, model: Model, rules: Mapping[str, PlatformRules | None]) -> None:
         """`rules` has the platforms to advise on."""
-        self._model = model
+        self._model, self.clock = model, Clock()
         self.vehicles = {name: Vehicle(model, name, own, Identity(run=1)) for name, own in rules.items()}
         self._write_offs = WriteOffs(model)
 
-    def situations(self, log: Iterable[Entry], begins: float, ends: float) -> Iterator[Situation]:
-        """On every change, and at a steady rate to the very end of the log."""
-        now = advised = begins
-        known: object = None
+    def play(
+        self, log: Iterable[Entry], begins: float, ends: float, step: Callable[[bool], _Result | None]
+    ) -> Iterator[_Result]:
+        """What `step` gives, on every change and at a steady rate. It is forced at the very end of the log."""
+        clock, period = self.clock, Settings().period
+        clock.time = stepped = begins
 
-        def look(due: bool) -> Iterator[Situation]:
-            nonlocal known, advised
-            concerns = [vehicle.concerns(now) for vehicle in self.vehicles.values()]
-            before, known = (
-                known,
-                (concerns, [vehicle.revision for vehicle in self.vehicles.values()], [*self._write_offs.standing]),
-            )
-            if due or known != before:
-                advised = now
-                yield self._situation(now)
-
-        def wait_until(time: float) -> Iterator[Situation]:
-            nonlocal now
-            yield from look(due=False)  # all that came at one instant is read before the advice is given
-            heard = now
-            while (due := advised + max(_PERIOD, (advised - heard) / _LONG_GAP)) < time:
-                now = due
-                yield from look(due=True)
-            now = time
+        def wait_until(time: float) -> Iterator[_Result]:
+            nonlocal stepped
+            heard = clock.time  # all that came at one instant is read before the advice is given
+            while clock.time < time:
+                if (result := step(False)) is not None:
+                    stepped = clock.time
+                    yield result
+                due = stepped + max(period, (stepped - heard) / _LONG_GAP)
+                clock.time = min(due if due > clock.time else clock.time + period, time)
 
         for entry in log:
-            if entry.time > now:
-                yield from wait_until(entry.time)
-            self._take(entry, now)
-        if ends > now:
-            yield from wait_until(ends)
-        yield from look(due=True)
+            yield from wait_until(entry.time)
+            self._take(entry, clock.time)
+        yield from wait_until(ends)
+        yield from filter(None, [step(True)])
 
     def _take(self, entry: Entry, now: float) -> None:
         try:
@@ -88,73 +84,74 @@ class Replay:
             for vehicle in self.vehicles.values():
                 vehicle.hear(entry.content, now)
         except (AttributeError, LookupError, TypeError, ValueError) as error:
-            for vehicle in self.vehicles.values():
-                vehicle.ignored(entry.topic, explained(error), now, _is_whereabouts(entry.content))
+            told = entry.content.observation if isinstance(entry.content, Told) else None
+            for vehicle in self.vehicles.values():  # a position that cannot be used is as good as none
+                vehicle.ignored(entry.topic, explained(error), now, told is not None and told.kind in POSITION_AND_HOME)
 
     def _tell(self, told: Told, now: float) -> None:
         """Each vehicle is told what bears on it, as the ground station would see to."""
-        if told.observation is None:
+        observation = told.observation
+        if observation is None:
             for name, vehicle in self.vehicles.items():
                 if name == told.platform or vehicle.cycle.stage is Stage.READY:
+                    vehicle.tick(now)
                     vehicle.move_on(vehicle.cycle.started(self._model, told.at, own=name == told.platform))
             return
-        observation = told.observation
         if not (observation.kind is Kind.SWITCH and observation.label and makes_sense(self._model, observation)):
             observation = checked(self._model, observation, now, told.platform or "")
-        if observation.kind in PROGRESS:
-            self._move_on(observation)
-        elif observation.kind is Kind.WRITTEN_OFF and observation.subject in self.vehicles:
-            self._write_offs.add(self.vehicles[observation.subject].cycle, observation.at)
-        elif observation.kind is Kind.WRITTEN_OFF or observation.reinstates:
-            self._write_offs.standing.pop(observation.subject, None)
-        else:
+        event = event_of(observation)
+        if isinstance(event, Progress):
+            self._move_on(event, now)
+        elif isinstance(event, WriteOff) and event.is_withdrawn:
+            self._write_offs.withdraw(event.platform)
+        elif isinstance(event, WriteOff) and event.platform in self.vehicles:
+            self._write_offs.add(self.vehicles[event.platform].cycle, event.at)
+        elif not isinstance(event, WriteOff):
             for name, vehicle in self.vehicles.items():
-                if self._bears_on(observation, name):
+                if self._bears_on(event, name):
                     vehicle.tell(observation, now)
 
-    def _bears_on(self, observation: Observation, platform: str) -> bool:
-        if observation.kind in POSITION_AND_HOME:
-            return observation.subject == platform
-        subject = self._model.subjects.get(observation.subject)
+    def _bears_on(self, event: Event, platform: str) -> bool:
+        if isinstance(event, Position | Home):
+            return event.platform == platform
+        subject = self._model.subjects.get(event.observation.subject)
         return subject is None or subject.platform in ("", platform) or subject.platform not in self.vehicles
 
-    def _move_on(self, observation: Observation) -> None:
-        orders = {observation.label if observation.kind is Kind.SWITCH else observation.subject: observation}
-        if observation.kind is Kind.SWITCH and not observation.label:
-            known = [name for name in switches_of(self._model, observation) if self._knows_work(observation, name)]
-            orders = {
-                name: order_for(self._model, observation, name, lambda other: self.vehicles[other].cycle)
-                for name in known
-            }
+    def _move_on(self, event: Progress, now: float) -> None:
+        orders: dict[str, Progress]
+        if isinstance(event, TakeBack):
+            orders = {name: TakeBack(event.at, own.name) for name, own in switches_of(self._model, event.name).items()}
+        elif isinstance(event, Switch) and not event.platform:
+            # Where the work to be handed over is not known, the vehicle's own record of the switch has it.
+            switched = switches_of(self._model, event.name)
+            known = [name for name in switched if self.vehicles.keys() >= {*takes_over(self._model, event.name, name)}]
+            orders = {name: order_for(self._model, event, name, lambda one: self.vehicles[one].cycle) for name in known}
+        else:
+            orders = {event.platform: event}
         for name, order in orders.items():
-            if name in self.vehicles:
+            if vehicle := self.vehicles.get(name):
+                vehicle.tick(now)
                 with suppress(InputError):  # the rules, or another node's record, may have told of it already
-                    self.vehicles[name].move_on(self.vehicles[name].cycle.after(self._model, order))
+                    vehicle.move_on(vehicle.cycle.after(self._model, order))
 
-    def _knows_work(self, observation: Observation, platform: str) -> bool:
-        """If not, the vehicle's own record of the switch has it."""
-        return all(name in self.vehicles for name in takes_over(self._model, observation, platform))
+    @property
+    def revision(self) -> int:
+        return sum(vehicle.revision for vehicle in self.vehicles.values())
 
-    def _situation(self, now: float) -> Situation:
+    def concerns(self, now: float) -> Concerns:
+        each = ((name, vehicle.concerns(now)) for name, vehicle in self.vehicles.items())
+        return frozenset([*each, *self._write_offs.standing])
+
+    def situation(self, now: float) -> Situation:
         if len(self.vehicles) == 1:
             return next(iter(self.vehicles.values())).situation(now)
-        cycles = outlook(
-            self._model, {name: self._write_offs.applied(one.cycle) for name, one in self.vehicles.items()}
+        flights = {name: self._write_offs.applied(one.cycle, heard_at=now) for name, one in self.vehicles.items()}
+        cycles = outlook(self._model, flights)
+        counted = {name: vehicle for name, vehicle in self.vehicles.items() if not cycles[name].is_written_off}
+        warnings = [warning for vehicle in counted.values() for warning in vehicle.warnings(now)]
+        situation = situation_of(self._model, cycles, [vehicle.view(now) for vehicle in self.vehicles.values()], now)
+        return replace(
+            situation.warning(*self._write_offs.warnings(), *warnings),
+            inhibits=tuple(one._replace(platform=name) for name in counted for one in counted[name].inhibits(now)),
+            idle=frozenset(name for name, cycle in cycles.items() if is_idle(self._model, cycle)),
         )
-        found, warnings = [], self._write_offs.warnings()
-        for name, vehicle in self.vehicles.items():
-            if cycles[name].is_written_off:
-                continue
-            own = [doubts.Reason.VEHICLE_DOUBTS.doubt(name, doubt.text) for doubt in vehicle.doubts(now)]
-            found += doubts.about(name, own, is_idle(self._model, cycles[name]))
-            warnings += vehicle.warnings(now)
-        views = [vehicle.book.view() for vehicle in self.vehicles.values()]
-        situation = situation_of(self._model, cycles, views, now)
-        return situation.doubting(*found).warning(*warnings)
-
-
-def _is_whereabouts(content: object) -> bool:
-    """A position that cannot be used is as good as none, and that is allowed for."""
-    return (
-        isinstance(content, Told) and content.observation is not None and content.observation.kind in POSITION_AND_HOME
-    )

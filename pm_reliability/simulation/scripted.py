@@ -13,7 +13,7 @@ from std_srvs.srv import Trigger
 
 from pm_reliability import msg, srv
 
-from ..flight.doubts import Reason
+from ..decision.inhibits import Code
 from ..formats.model.model_file import load_model
 from ..formats.script_file import Fault, Script, load_script
 from ..formats.topic_names import topic_name
@@ -26,7 +26,7 @@ from .sortie import Sortie, plans_for
 from .telemetry import Telemetry
 
 GROUND = ""  # the `platform` of its advisories
-PROVISIONAL = Reason.STILL_WORKING.value, Reason.OUT_OF_DATE.value  # warnings on advice that is about to be replaced
+PROVISIONAL = {str(Code.STILL_WORKING), str(Code.OUT_OF_DATE)}  # inhibits of advice that is about to be replaced
 _ADVICE = ("UNKNOWN", "CONTINUE", "RECONFIGURE", "NO SAFE OPTION")
 _GIVE_UP = 90.0  # seconds without an answer from the other nodes
 
@@ -176,7 +176,7 @@ class ScriptedNode(StoppableNode):
     def _heed(self, advisory: Any, now: float, at: float) -> None:
         if advisory.header.stamp.sec <= self._acted:
             return  # it does not know of our last switch yet
-        if any(warning.endswith(PROVISIONAL) for warning in advisory.warnings):
+        if PROVISIONAL.intersection(advisory.inhibits):
             return
         told = advisory.advice, advisory.recommended, len(advisory.faults), self._acted
         if told != self._told:

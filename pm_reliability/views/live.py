@@ -14,7 +14,7 @@ from importlib.resources import files
 from urllib.parse import parse_qs, urlsplit
 
 from ..decision.advisory import Advisory
-from ..flight.situation import Situation
+from ..decision.situation import Situation
 from ..model.mission import Model
 from ..model.observation import Observation
 from . import map_drawing

@@ -10,9 +10,9 @@ from typing import Any
 from ..analysis.charge_left import ChargeLeft, charge_left
 from ..analysis.evidence import Evidence
 from ..decision.advisory import Advisory
+from ..decision.inhibits import Code
 from ..decision.review import Point
-from ..flight.doubts import Weight
-from ..flight.situation import Situation
+from ..decision.situation import Situation
 from ..model.mission import Model, Plan
 from ..model.observation import ALARMS, Contradiction, Kind, Observation
 from ..model.timeline import Timeline, timeline
@@ -53,7 +53,7 @@ class Moment:
     @cached_property
     def state(self) -> dict[str, Any]:
         model, result, situation = self.model, self.result, self.situation
-        doubted = {doubt.platform for doubt in situation.doubts if doubt.weight is not Weight.DISSENT}
+        doubted = {inhibit.platform for inhibit in situation.inhibits if inhibit.code is not Code.DISSENT}
         orders = orders_of(model, self._plans)
         return {
             "advisory": result,
@@ -108,7 +108,7 @@ class Moment:
 
     @cached_property
     def _silent(self) -> set[str]:
-        return silent_platforms(self.model, self.situation.doubts)
+        return silent_platforms(self.situation.inhibits)
 
     @cached_property
     def _known(self) -> tuple[Evidence, Timeline]:

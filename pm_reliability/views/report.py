@@ -14,7 +14,7 @@ from ..analysis.uncertainty.bands import Uncertainty
 from ..decision.advisory import Advisory, AlternativeRisk
 from ..decision.next_failure import NextFailure
 from ..decision.review import Point, Review
-from ..flight.situation import Situation
+from ..decision.situation import Situation
 from ..model import tree
 from ..model.mission import Plan
 from . import charts, map_drawing, terminal, text, tree_drawing, uncertainty
@@ -42,7 +42,7 @@ def render(
     """
     flight = review.figures.flight
     result, model = review.advisory, flown.engine.model
-    silent = silent_platforms(model, situation.doubts if situation else ())
+    silent = silent_platforms(situation.inhibits if situation else ())
     plans = plans_of(model, result.recommended, flight.timeline, flight.at, review.figures.staggering)
     orders = orders_of(model, plans)
     environment = Environment(

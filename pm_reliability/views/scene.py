@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from enum import Enum
 from typing import NamedTuple
 
-from ..flight.doubts import Doubt, Reason
+from ..decision.inhibits import Code, Inhibit
 from ..model.geography import Point, east_north
 from ..model.leg import Leg, current_leg
 from ..model.mission import Model, Plan
@@ -58,10 +58,8 @@ def has_map(model: Model, observations: Iterable[Observation]) -> bool:
     )
 
 
-def silent_platforms(model: Model, doubts: Iterable[Doubt]) -> set[str]:
-    texts = {doubt.text for doubt in doubts}
-    reasons = (Reason.SILENT, Reason.UNHEARD)
-    return {name for name in model.platforms if any(reason.doubt(name).text in texts for reason in reasons)}
+def silent_platforms(inhibits: Iterable[Inhibit]) -> set[str]:
+    return {one.platform for one in inhibits if one.platform and one.code in (Code.SILENT, Code.UNHEARD)}
 
 
 def scene_of(

@@ -7,8 +7,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ..decision.advisory import Advisory, AlternativeRisk
-from ..decision.policy import CONTINUE, NO_SAFE_OPTION, RECONFIGURE
-from ..flight.situation import Situation
+from ..decision.decide import CONTINUE, NO_SAFE_OPTION, RECONFIGURE
+from ..decision.situation import Situation
 from .text import clock
 
 LONGEST = 49  # the field has 50 bytes, and MAVROS keeps one for the terminator
@@ -89,8 +89,8 @@ def _status(result: Advisory, situation: Situation) -> Status:
             return Status(Severity.WARNING, "Advice: do not launch")
         least_risky = result.recommended or in_force or "the present plan"
         return Status(Severity.ALERT, "No safe option. Least risk: ", least_risky)
-    doubt = result.warnings[0] if result.warnings and not result.reason.startswith(_NO_ADVICE) else result.reason
-    return Status(Severity.WARNING, _NO_ADVICE, why=doubt.removeprefix(_NO_ADVICE).removesuffix("."))
+    why = result.warnings[0] if result.inhibits and result.warnings else "the flight is over"
+    return Status(Severity.WARNING, _NO_ADVICE, why=why)
 
 
 def _fitted(start: str, end: str = "") -> str:

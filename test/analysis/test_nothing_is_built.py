@@ -11,7 +11,7 @@ from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
 from pm_reliability.analysis.prepare import compile_ahead, compile_each, needed
 from pm_reliability.deadline.until import with_until
-from pm_reliability.decision.policy import decide
+from pm_reliability.decision.decide import decide
 from pm_reliability.diagram import bdd
 from pm_reliability.model.observation import Kind, Observation
 

@@ -13,8 +13,7 @@ from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
 from pm_reliability.cli.report import risk_history, write_report
 from pm_reliability.decision.advisory import advisory
-from pm_reliability.decision.policy import decide
-from pm_reliability.flight.situation import Situation
+from pm_reliability.decision.situation import Situation
 from pm_reliability.model.observation import Kind, Observation
 
 SHORTER = {"name": "short", "plans": {"p": {"phases": [{"task": "u", "duration": 1}]}}}
@@ -88,7 +87,7 @@ def test_a_flight_with_a_standing_suspicion_gets_no_band(model, tmp_path, capsys
     pytest.importorskip("matplotlib")
     path, said = model(error_factor=3), (Observation(0.0, Kind.PROBABILITY, "p.a", 0.3),)
     figures = assess(Engine(load_model(path)), 0.0, said)
-    result, situation = advisory(figures, decide(figures)), Situation(0.0, 0.0, observations=said)
+    result, situation = advisory(figures), Situation(0.0, 0.0, observations=said)
     write_report(tmp_path / "r.html", path, result, figures, risk_history(figures), figures.flight, situation=situation)
     assert "With the unsure rates" not in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "a suspicion stands" in capsys.readouterr().err

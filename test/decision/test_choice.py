@@ -11,7 +11,7 @@ from support.random_fleets import BACK, by_trying, every_set, figures_of, random
 
 from pm_reliability import Analyzer, load_model
 from pm_reliability.analysis import scores
-from pm_reliability.decision.policy import decide
+from pm_reliability.decision.decide import decide
 
 SEEDS = int(os.environ.get("PM_RELIABILITY_SEEDS", "40"))
 PATROL = yaml.safe_load((CASES / "patrol.yaml").read_text())
@@ -25,7 +25,7 @@ def held_to_trying(fleet, folder, most=400):
     advice, right = by_trying(fleet[0], figures, ranks)
     decision = decide(figures)
     assert decision.advice == advice and decision.recommended in right, (fleet, right)
-    for name, plan in decision.listed.items():
+    for name, plan in decision.options.listed.items():
         assert plan.unreliability == pytest.approx(figures.alternative(name).unreliability, rel=1e-12)
     return advice, len(fleet[0]["platforms"]), ranks.get(decision.recommended)
 
@@ -71,14 +71,12 @@ def test_in_a_large_fleet_each_fault_gets_a_sound_helper_and_few_sets_are_listed
     worn = [{"at": 0, "component": f"{name}.camera", "rate": "4e-3 /h"} for name in data["platforms"].keys() - sound]
     figures = figures_of(data, 310.0, [*worn, *cameras("u1", "u2", "u3")], tmp_path)
     decision = decide(figures)
-    role_assignments = [name.removeprefix("cover(")[:-1].split(",") for name in decision.recommended.split(" + ")]
-    assert [lame for lame, _ in role_assignments] == ["u1", "u2", "u3"] and {
-        helper for _, helper in role_assignments
-    } < sound
-    assert decision.advice == "reconfigure" and 2 <= len(decision.listed) <= 4
+    pairs = [name.removeprefix("cover(")[:-1].split(",") for name in decision.recommended.split(" + ")]
+    assert [lame for lame, _ in pairs] == ["u1", "u2", "u3"] and {helper for _, helper in pairs} < sound
+    assert decision.advice == "reconfigure" and 2 <= len(decision.options.listed) <= 4
     taken = [*worn, *cameras("u1", "u2", "u3"), {"at": 310, "switch": decision.recommended}]
     flown = figures_of(data, 310.0, taken, tmp_path)
-    assert decision.listed[decision.recommended].unreliability == pytest.approx(flown.unreliability, rel=1e-9)
+    assert decision.options.listed[decision.recommended].unreliability == pytest.approx(flown.unreliability, rel=1e-9)
 
 
 @pytest.mark.parametrize("is_plain", [False, True])
@@ -104,12 +102,14 @@ def test_one_lost_vehicle_does_not_silence_the_advice_for_the_others(tmp_path, s
     observations = [{"at": 300, "failed": "u0.motors"}, *cameras("u2")]
     decision = decide(figures_of(patrol(size, 0.1), 310.0, observations, tmp_path))
     assert (decision.advice, decision.recommended[:9]) == ("no_safe_option", "cover(u2,")
-    assert [name for name, risk in decision.listed[decision.recommended].platforms.items() if risk > 0.1] == ["u0"]
+    assert [name for name, risk in decision.options.listed[decision.recommended].platforms.items() if risk > 0.1] == [
+        "u0"
+    ]
 
 
 def test_a_healthy_large_fleet_scores_no_instance(tmp_path):
     figures = figures_of(patrol(40, 0.1), 310.0, [], tmp_path)
-    assert decide(figures).listed == {} and figures.flight.engine.worked_out == 40
+    assert decide(figures).options.listed == {} and figures.flight.engine.worked_out == 40
 
 
 def test_what_if_gives_sets():

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from pm_reliability.flight.battery.gauge import Gauge
+from pm_reliability.flight.battery.gauge import Gauge, GaugeState
 from pm_reliability.model.lifetime import Endurance
 
 FULL = 2700
@@ -13,7 +13,7 @@ FULL = 2700
 
 def flown(share, seconds, every=1, is_time=False):
     """{second: estimate}, after a while on the ground."""
-    gauge, estimates = Gauge(Endurance(FULL, 180), is_time), {}
+    gauge, estimates = Gauge(Endurance(FULL, 180), GaugeState(is_time)), {}
     for second in range(-5 * every, 0, every):
         gauge.read(share(0), second, flying=False)
     for second in range(0, seconds + 1, every):

@@ -8,7 +8,6 @@ from support import CASES
 from support.fleets import flying
 
 from pm_reliability import load_model
-from pm_reliability.decision.what_if import what_if
 
 PATROL = load_model(CASES / "patrol.yaml")
 CORRIDOR = load_model(CASES / "corridor.yaml")
@@ -83,7 +82,7 @@ def test_a_vehicle_offers_only_its_own_instances():
 def test_what_if_gives_sets():
     fleet = after_a_fault()
     situation = fleet.nodes[None].situation(fleet.now(None))
-    rows, _ = what_if(fleet._advisors[None], situation, ["b"])
+    rows, _ = fleet._advisors[None].what_if(situation, ["b"])
     assert {row.component: row.recommended for row in rows}["b.camera"] == "cover(b,c) + home(a)"
 
 

@@ -14,10 +14,12 @@ LAYERS = [
     "model",
     "diagram",
     "analysis",
-    "advice",
+    "decision",
+    "deadline",
     "health",
     "flight",
     "formats",
+    "runtime",
     "learning",
     "reference",
     "views",
@@ -54,7 +56,7 @@ def test_imports_follow_the_layout():
     [
         ("model.x", "from ..diagram import bdd"),
         ("health.x", "def f():\n import rclpy"),
-        ("reference.x", "from ..analysis.masses import M"),
+        ("reference.x", "from ..analysis.failure_times import M"),
         ("cli.x", "from pm_reliability import msg"),
     ],
 )
@@ -72,7 +74,7 @@ def imported_modules(module, source):
 def test_no_imports_form_a_circle():
     graph = {module: list(imported_modules(module, source)) for module, source in MODULES.items()}
     assert find_cycle(graph) == []
-    assert find_cycle({**graph, "pm_reliability.model.errors": ["pm_reliability.flight.vehicle"]})
+    assert find_cycle({**graph, "pm_reliability.model.errors": ["pm_reliability.flight.vehicle.vehicle"]})
 
 
 def test_flight_has_no_clock_thread_or_io():

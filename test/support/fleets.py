@@ -47,7 +47,7 @@ class Fleet:
             for name, node in self.nodes.items():
                 self.advice[name] = self._advisors[name].advise(node.situation(self.now(name)))
                 sequence = SequenceHeader(1, node.identity.run, round(self.time * 1e6), self.now(name))
-                state = node.state(sequence, self.advice[name])
+                state = node.state(sequence, self.advice[name].verdict)
                 for other in [None] if name else list(self.nodes)[1:]:
                     if not self.cut & {name, other}:
                         self.nodes[other].receive(state, self.now(other))

@@ -54,10 +54,10 @@ class Flown:
         return self.vehicle.tell(Observation(now, Kind(kind), subject, value, label, source), now)
 
     def known(self, now):
-        """The times and kinds of the observations, and the doubts."""
+        """The times and kinds of the observations, and the words of the inhibits."""
         situation = self.vehicle.situation(now)
         said = [(round(said.at, 3), said.kind.value) for said in situation.observations]
-        return said, [doubt.text for doubt in situation.doubts]
+        return said, [inhibit.words for inhibit in situation.inhibits]
 
     def advisory(self, now):
         return self._advisor.advise(self.vehicle.situation(now)).advisory

@@ -5,7 +5,7 @@ import random
 from types import SimpleNamespace
 
 from pm_reliability import load_model
-from pm_reliability.decision.advisor import Advice
+from pm_reliability.decision.decide import CONTINUE, Verdict
 from pm_reliability.flight.ground.station import GroundStation
 from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
@@ -98,7 +98,7 @@ class Host:
 
     def state(self):
         sequence = SequenceHeader(self._boot, self.node.identity.run, round(self._fleet.time * 1e6), self.now)
-        return self.node.state(sequence, Advice(_ADVISORY))
+        return self.node.state(sequence, Verdict(CONTINUE, None))
 
     def tell(self, kind, subject, value=0.0):
         self.node.tell(Observation(self.now, Kind(kind), subject, value), self.now)

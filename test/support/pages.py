@@ -8,7 +8,8 @@ import yaml
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.decision.advisor import Advisor, no_advice
 from pm_reliability.decision.advisory import Advisory
-from pm_reliability.flight.situation import Situation
+from pm_reliability.decision.inhibits import Code
+from pm_reliability.decision.situation import Situation
 from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.model.mission import Model
 from pm_reliability.views.live import LivePage
@@ -53,7 +54,7 @@ def moment(model, at, observations=(), advise=True, **more):
     """With every platform flying and in touch. `more` are fields of the situation."""
     known = {"flying": frozenset(model.platforms), "link_ages": dict.fromkeys(model.platforms, 0.2), **more}
     situation = Situation(at, at, True, tuple(observations_from(list(observations), model)), **known)
-    advice = Advisor(Engine(model)).advise(situation) if advise else no_advice(at, "none was asked for")
+    advice = Advisor(Engine(model)).advise(situation) if advise else no_advice(situation, Code.COMPILING.inhibit())
     return Shown(model, advice.advisory, situation)
 
 

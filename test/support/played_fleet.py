@@ -7,9 +7,7 @@ import time
 import rclpy
 
 from pm_reliability import msg
-from pm_reliability.decision.advisor import Advice
-from pm_reliability.decision.advisory import Advisory
-from pm_reliability.decision.policy import CONTINUE
+from pm_reliability.decision.decide import CONTINUE, Verdict
 from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
 from pm_reliability.flight.vehicle.vehicle import Vehicle
@@ -20,7 +18,7 @@ from pm_reliability.ros.knowledge import Codec
 from pm_reliability.ros.qos import LATEST
 from support.flights import ERROR, OK, diagnostics
 
-GO_ON = Advice(Advisory(0.0, CONTINUE, None, "", 0.0))  # the vehicles' own analyses are not run
+GO_ON = Verdict(CONTINUE, None)  # the vehicles' own analyses are not run
 
 
 class PlayedFleet:

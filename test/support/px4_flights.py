@@ -97,17 +97,16 @@ class Px4Flight:
         flight = self._advisor.assess(self.vehicle.situation(self.now)).figures.flight
         return flight.timeline["uav1"][-1].end - flight.at
 
-    def deadline(self, countdown, seconds, share=None, metres=None):
+    def deadline(self, cache, seconds, share=None, metres=None):
         """The `until` of the return, after flying on for so long with an advisory each second."""
         for _ in range(seconds):
             self.fly(1, share, metres)
-            situation = self.vehicle.situation(self.now)
-            advice = countdown.worked_out(self._advisor.advise(situation), self._advisor.basis, situation)
-        return advice.advisory.alternatives[0].until
+            deadlines = cache.worked_out(self._advisor.advise(self.vehicle.situation(self.now)).verdict)
+        return deadlines.get("return_to_launch")
 
     def charge_left(self):
         """In seconds."""
-        (report,) = self.vehicle.book.charges.reports.values()
+        (report,) = self.vehicle.batteries.view(self.now)
         return report.value - (self.now - report.at)
 
 

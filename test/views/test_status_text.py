@@ -9,7 +9,7 @@ from support import ROOT
 
 from pm_reliability.decision.advisor import Advice, no_advice, with_doubts
 from pm_reliability.decision.advisory import Advisory, AlternativeRisk
-from pm_reliability.flight.situation import Situation
+from pm_reliability.decision.situation import Situation
 from pm_reliability.views.announcer import Announcer
 from pm_reliability.views.status_text import status_of
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from statistics import median, median_high
+from typing import NamedTuple
 
 from ...model.lifetime import Endurance
 from .pace import Pace, Sample
@@ -25,49 +26,87 @@ _SLOWEST = 0.3  # of the model's pace; a counter that falls more slowly is stuck
 _STUCK = 0.1  # of the endurance; so is one that has not fallen for this long
 _DEEP_SAG, _SAG_OVER = 0.1, 60.0  # it is over once the readings have been that much higher for so many seconds
 _RESOLUTION = 0.01  # of a full pack
+_MOVES = 0.015  # of a full pack; more than one step of a counter
+
+
+def silence_of(interval: float) -> float:
+    """After how long a source that speaks so often counts as silent."""
+    return max(_GAP, _MISSED * interval)
+
+
+class GaugeState(NamedTuple):
+    """What a gauge has learnt, which outlasts a restart."""
+
+    is_time: bool = False
+    share: float | None = None
+    anchor: Sample | None = None
+    pace: float = 1.0
+    pace_error: float = 0.0
+    stuck_at: float = 0.0
+    uncounted: float = 0.0
 
 
 class Gauge:
-    def __init__(self, full: Endurance, is_time: bool) -> None:
+    def __init__(self, full: Endurance, state: GaugeState) -> None:
         """Times are seconds. Readings are shares of `full.mean`; one made from a time has the real pace in it."""
-        self.is_time = is_time
+        self.is_time = state.is_time
         self.heard = -math.inf
-        self._interval = math.inf  # between the last two readings
+        self.interval = math.inf  # between the last two readings
+        self.level = 0.0  # as it reads, whether it is stuck or not
+        self.is_falling = False  # about as fast as in flight, or faster
         self._full = full
         self._readings: deque[Sample] = deque()
-        self._share: float | None = None
-        self.begin_anew()
-
-    def begin_anew(self) -> None:
-        """It is on the ground, where the pack may be swapped."""
-        self._pace = Pace(self._full.mean)
-        self._flying_since = math.inf
-        self._anchor: Sample | None = None  # where the level last fell
-        self._recovery: Sample | None = None  # since when the readings have been far above that, and their least since
+        self._share = state.share
+        self._pace = Pace(full.mean, state.pace, state.pace_error)
+        self._anchor = state.anchor  # in flight: where the level last fell
+        self._flying_since = -math.inf if state.anchor else math.inf
+        self._stuck_at, self._uncounted = state.stuck_at, state.uncounted  # a level, and the flying that it has missed
+        self._recovery: Sample | None = None  # since when the readings have been far above the anchor, and their least
         self._sag_over = _SAG_OVER
+        self._mark: Sample | None = None  # to tell a fall from
 
-    def is_silent(self, now: float) -> bool:
-        return now - self.heard > max(_GAP, _MISSED * self._interval)
+    @property
+    def state(self) -> GaugeState:
+        pace = self._pace
+        return GaugeState(
+            self.is_time, self._share, self._anchor, pace.value, pace.error, self._stuck_at, self._uncounted
+        )
+
+    def land(self, now: float | None) -> None:
+        """What was flown since the level last fell stays used until it moves. None if it has not flown after all."""
+        if self._anchor and now is not None:
+            self._stuck_at = self._anchor.share + self._uncounted
+            self._uncounted += self._pace.value * max(now - self._anchor.at, 0.0) / self._full.mean
+        self._pace = Pace(self._full.mean, self._pace.value, self._pace.error)
+        self._anchor, self._flying_since, self._recovery, self._sag_over = None, math.inf, None, _SAG_OVER
+
+    def renew(self) -> None:
+        """The pack has been swapped or charged."""
+        self._pace, self._uncounted, self._share = Pace(self._full.mean), 0.0, self.level
 
     def is_stuck(self, now: float) -> bool:
-        return self._anchor is not None and now - self._anchor.at > _STUCK * self._full.mean
+        flown = (now - self._anchor.at) / self._full.mean if self._anchor else 0.0
+        return flown + self._uncounted > _STUCK
 
     @property
     def pace(self) -> float:
         return self._pace.value
 
-    def read(self, share: float, now: float, flying: bool) -> None:
-        if self.is_silent(now):
+    def read(self, share: float, now: float, flying: bool) -> bool:
+        """Returns whether it has a new level. In flight, the first few readings cannot tell a dip from that."""
+        if now - self.heard > silence_of(self.interval):
             self._readings.clear()
-        self._interval, self.heard = now - self.heard, now
+        self.interval, self.heard = now - self.heard, now
         if self._readings and now - self._readings[-1].at < _KEPT_EVERY:
-            return
+            return False
         self._readings.append(Sample(now, share))
         level = self._level(now, flying)
         self._flying_since = min(self._flying_since, now) if flying else math.inf
         flown = now - self._flying_since
         if level is None:
-            return
+            return False
+        self._note(level)
+        level = Sample(level.at, max(level.share - self._uncounted, 0.0))
         if level.at - self._flying_since >= _SETTLES and not self.is_time:
             self._pace.add(level)
         if self._anchor is not None and flown >= _LIFT_OFF:
@@ -75,6 +114,15 @@ class Gauge:
         else:
             self._share = level.share
             self._anchor = Sample(max(level.at, self._flying_since), level.share) if flying else None
+        return True
+
+    def _note(self, level: Sample) -> None:
+        self.level, mark = level.share, self._mark or level
+        if abs(level.share - self._stuck_at) > _MOVES:
+            self._uncounted = 0.0
+        fall, if_flown = mark.share - level.share, (level.at - mark.at) / self._full.mean
+        if self._mark is None or abs(fall) > _MOVES or if_flown > 3 * _MOVES:
+            self._mark, self.is_falling = level, fall > max(_MOVES, if_flown / 2)
 
     def _level(self, now: float, flying: bool) -> Sample | None:
         """It is of the middle of its readings' time, so that its lag is counted as flown."""
@@ -99,7 +147,7 @@ class Gauge:
     def _recover(self, at: float, anchor: Sample) -> None:
         """It goes by the low readings, so that a swing between high and low is no recovery."""
         shares = sorted(reading.share for reading in self._readings)
-        low = shares[int((1 - _LASTS) * len(shares))]
+        low = shares[int((1 - _LASTS) * len(shares))] - self._uncounted
         if low < anchor.share + _DEEP_SAG:
             self._recovery = None
             return

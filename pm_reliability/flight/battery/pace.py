@@ -34,10 +34,10 @@ class _Fall(NamedTuple):
 
 
 class Pace:
-    def __init__(self, full: float) -> None:
+    def __init__(self, full: float, value: float = 1.0, error: float = 0.0) -> None:
         """`full` is the model's endurance in seconds."""
-        self.value = 1.0  # never less, since the load may rise again
-        self.error = 0.0
+        self.value = value  # never under 1, since the load may rise again
+        self.error = error
         self._full = full
         self._levels: deque[Sample] = deque(maxlen=_KEPT)  # since the pace last changed
         self._wander = 0.0

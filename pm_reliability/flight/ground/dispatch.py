@@ -7,11 +7,12 @@ from contextlib import suppress
 
 from ...model.errors import InputError
 from ...model.mission import Model
-from ...model.observation import POSITION_AND_HOME, PROGRESS, Kind, Observation
+from ...model.observation import POSITION_AND_HOME, Kind
+from ..events import Home, PhaseReport, Position, Progress, Switch, TakeBack
 from ..link.requests import Outbox, Request
 from ..orders import order_for, switches_of, takes_over
 from ..situation import sits_out
-from ..tracking.life_cycle import LifeCycle, Stage
+from ..tracking.life_cycle import LifeCycle
 from ..tracking.tracker import Tracker
 from .fleet import Fleet
 
@@ -32,9 +33,9 @@ class Dispatch:
         for request in self._pending_for(platform):
             if request.told is None:
                 cycle = cycle.started(self._model, request.start, own=False)
-            elif request.told.kind in PROGRESS:
+            elif isinstance(event := request.event, Progress):
                 with suppress(InputError):
-                    cycle = cycle.after(self._model, request.told)
+                    cycle = cycle.after(self._model, event)
         return cycle
 
     def ask(self, request: Request) -> None:
@@ -60,58 +61,58 @@ class Dispatch:
         else:
             self.ask(Request(started.platform, now, start=at, flight_number=started.number))
 
-    def progress(self, platform: str, observation: Observation, made: float) -> None:
-        """A switch, a phase or the end. Raises `InputError` if it does not fit."""
+    def progress(self, platform: str, event: Progress, made: float) -> None:
+        """Raises `InputError` if it does not fit."""
         cycle = self.expected(platform)
         if cycle.is_written_off:
             raise InputError(f"{platform} is written off")
-        after = cycle.after(self._model, observation)
+        after = cycle.after(self._model, event)
         if after == cycle:
             return
         if platform in self._fleet.owned:
             self._fleet.own(after)
             return
         earlier = self._pending_for(platform)[-2:]
-        if observation.kind is Kind.PHASE and [request.words for request in earlier] == [
-            observation.words,
-            observation.words,
-        ]:
+        if isinstance(event, PhaseReport) and [request.words for request in earlier] == [event.words] * 2:
             self._outbox.remove(lambda request: request == earlier[-1])  # a stream of times remaining
-        self.ask(Request(platform, made, observation, flight_number=cycle.number, switches=cycle.switches))
+        self.ask(Request(platform, made, event.observation, flight_number=cycle.number, switches=cycle.switches))
 
-    def orders(self, observation: Observation, platforms: Iterable[str]) -> dict[str, Observation]:
-        """What each platform is told of a switch, a phase or the end. All the work is taken before any has left it."""
-        if observation.kind is not Kind.SWITCH:
-            return dict.fromkeys(platforms, observation)
-        return {platform: order_for(self._model, observation, platform, self.expected) for platform in platforms}
+    def orders(self, event: Progress, platforms: Iterable[str]) -> dict[str, Progress]:
+        """What each platform is told. All the work of a switch is taken before any platform has left it."""
+        if isinstance(event, Switch):
+            return {platform: order_for(self._model, event, platform, self.expected) for platform in platforms}
+        if isinstance(event, TakeBack):
+            switches = switches_of(self._model, event.name)
+            return {platform: TakeBack(event.at, switches[platform].name) for platform in platforms}
+        return dict.fromkeys(platforms, event)
 
-    def check_whole(self, observation: Observation, orders: Mapping[str, Observation]) -> None:
+    def check_whole(self, event: Progress, orders: Mapping[str, Progress]) -> None:
         """An instance or a set is taken whole or not at all. Raises `InputError`."""
-        if observation.kind is not Kind.SWITCH or observation.subject in self._model.alternatives:
+        if not isinstance(event, Switch) or event.name in self._model.alternatives:
             return
-        for platform in switches_of(self._model, observation):
+        for platform, switch in switches_of(self._model, event.name).items():
             if self.expected(platform).is_written_off:
-                raise InputError(f"{platform} is written off")
-            if platform in orders:
+                if switch.cast:
+                    raise InputError(f"{platform} is written off")
+            elif platform in orders:
                 self.expected(platform).after(self._model, orders[platform])
-            elif takes_over(self._model, observation, platform):
+            elif takes_over(self._model, event.name, platform):
                 raise InputError(f"{platform} has landed, and cannot take over any work")
 
-    def locate(self, observation: Observation, now: float) -> None:
-        """A position or a home."""
-        platform = observation.subject
+    def locate(self, event: Position | Home, now: float) -> None:
+        platform = event.platform
         if platform not in self._fleet.owned:
-            self._outbox.remove_like(Request(platform, now, observation))
-            self.ask(Request(platform, now, observation))
+            self._outbox.remove_like(Request(platform, now, event.observation))
+            self.ask(Request(platform, now, event.observation))
             return
-        cycle, locator = self._fleet.owned[platform], self._trackers[platform]
-        self._fleet.owned[platform] = locator.after(cycle, observation, is_parked=cycle.stage is not Stage.FLYING)
-        if locator.is_news(now):
+        tracker = self._trackers[platform]
+        self._fleet.owned[platform] = tracker.after(self._fleet.owned[platform], event, is_parked=None, is_paused=False)
+        if tracker.is_news(now):
             self._fleet.revision += 1
 
-    def write_off(self, platform: str, at: float) -> None:
+    def write_off(self, platform: str, at: float, now: float) -> None:
         self._outbox.remove(lambda request: request.platform == platform and not request.is_report)
-        self._fleet.write_off(platform, at)
+        self._fleet.write_off(platform, at, now)
 
     def taking_part(self, named: list[str]) -> list[str]:
         """Those that have landed sit out, unless all have."""

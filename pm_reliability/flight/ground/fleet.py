@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
+from ...decision.decide import CONTINUE, UNKNOWN
+from ...decision.inhibits import Code, Inhibit
 from ...model.mission import Model
 from ...model.observation import Kind, Observation, is_within
-from .. import doubts
 from ..checks import fits, known_part
-from ..doubts import Doubt, Reason
+from ..events import Finished
 from ..link.reception import Link
 from ..link.state import VehicleState, alarm_keys, alarms_in, without
 from ..memory import Memory
 from ..participant import Identity
 from ..situation import is_idle, mission_start, outlook
 from ..tracking.life_cycle import LifeCycle, Stage
+from ..tracking.schedule import schedule_ends
 from ..worst_case import View
 from .write_offs import WriteOffs
 
@@ -45,19 +48,17 @@ class Fleet:
             self._strangers[platform] = sent
             return None
         state, before = self._in_our_model(sent).shifted(link.offset), self.states.get(platform)
-        state = state._replace(cycle=self.write_offs.applied(state.cycle, state.memory))
+        heard_at = -math.inf if link.is_silent(now) else now - link.age(now)
+        state = state._replace(cycle=self.write_offs.applied(state.cycle, state.memory, heard_at))
         if before and before.cycle == state.cycle:  # what has been worked out from it is kept with that very object
             state = state._replace(cycle=before.cycle)
         if before:
             self._note_restart(before, state)
         if self._forgotten.get(platform):
-            for observation in (
-                *sent.withdrawals,
-                *(observation for observation in state.view if observation.kind is Kind.FAILED),
-            ):
-                self._recall(platform, observation.subject)
+            for report in (*sent.withdrawals, *_failures(state.view)):
+                self._recall(platform, report.subject)
         self._keep(state)
-        if before is None or (before.advice, before.doubts) != (state.advice, state.doubts):
+        if before is None or (before.advice, before.inhibits) != (state.advice, state.inhibits):
             self.revision += 1
         if not any(other.cycle.is_under_way(self._model) for other in self.states.values()):
             self.flown.clear()
@@ -68,27 +69,24 @@ class Fleet:
         if cycle == self._fitting.get(cycle.platform) or fits(self._model, cycle):
             self._fitting[cycle.platform] = cycle
         else:
-            ends = tuple(event for event in cycle.progress if event.kind is Kind.FINISHED)
-            cycle = cycle._replace(progress=ends, positions=(), home=None)
+            ends = tuple(event for event in cycle.progress if isinstance(event, Finished))
+            cycle = cycle._replace(progress=ends, positions=(), home=None, pauses=(), speeds=())
         if len(view) == len(state.view) and cycle == state.cycle:
             return state._replace(view=view)
-        return state._replace(view=view, cycle=cycle, doubts=(*state.doubts, Reason.UNKNOWN_NAMES.value))
+        return state._replace(view=view, cycle=cycle, inhibits=(*state.inhibits, Code.UNKNOWN_NAMES.inhibit()))
 
     def _note_restart(self, before: VehicleState, state: VehicleState) -> None:
         platform, cycle = state.cycle.platform, state.cycle
         if cycle.stage is not Stage.READY or cycle.progress:
             self.flown.pop(platform, None)
         elif before.cycle.stage is Stage.LANDED and self.cycles()[platform].stage is Stage.LANDED:
-            self.flown[platform] = before.cycle
+            self.flown[platform] = before.cycle.recovered()
         if before.memory != state.memory and before.cycle.is_under_way(self._model):
-            failures = [observation for observation in before.view if observation.kind is Kind.FAILED]
-            self._forgotten[platform] = (*self._forgotten.get(platform, ()), *failures)
+            self._forgotten[platform] = (*self._forgotten.get(platform, ()), *_failures(before.view))
 
     def _recall(self, platform: str, subject: str) -> None:
         if forgotten := self._forgotten.get(platform):
-            self._forgotten[platform] = tuple(
-                observation for observation in forgotten if not is_within(observation.subject, subject)
-            )
+            self._forgotten[platform] = tuple(report for report in forgotten if not is_within(report.subject, subject))
 
     def forgotten(self) -> View:
         return tuple(observation for failures in self._forgotten.values() for observation in failures)
@@ -101,25 +99,15 @@ class Fleet:
         if last is None or _substance(last) != _substance(state):
             self.revision += 1
             self._remembered[platform] = self._worth_remembering(state)
-            self._change_keys[platform] = [
-                state.cycle.change_key,
-                *((platform, alarm) for alarm in alarm_keys(state.view)),
-            ]
+            alarms = ((platform, alarm) for alarm in alarm_keys(state.view))
+            self._change_keys[platform] = [state.cycle.change_key, *alarms]
 
     def _worth_remembering(self, state: VehicleState) -> VehicleState:
         """Of the reports of "working", only those that bracket an alarm."""
         subjects = self._model.subjects
-        alarmed = {
-            subjects[observation.subject].whole
-            for observation in alarms_in(state.view)
-            if observation.subject in subjects
-        }
-        view = [
-            observation
-            for observation in state.view
-            if observation.kind is not Kind.WORKING or subjects[observation.subject].whole in alarmed
-        ]
-        return state._replace(view=tuple(view), doubts=(), requests=(), receipts=())
+        alarmed = {subjects[alarm.subject].whole for alarm in alarms_in(state.view) if alarm.subject in subjects}
+        view = [one for one in state.view if one.kind is not Kind.WORKING or subjects[one.subject].whole in alarmed]
+        return state._replace(view=tuple(view), inhibits=(), requests=(), receipts=())
 
     def withdraw(self, observation: Observation, now: float) -> None:
         """What a silent vehicle said of others, and of what they share, is void until it says so again."""
@@ -134,14 +122,14 @@ class Fleet:
         self.owned[cycle.platform] = cycle
         self.revision += 1
 
-    def write_off(self, platform: str, at: float) -> None:
-        state = self.states.get(platform)
-        self.write_offs.add(state.cycle if state else self.owned[platform], at, state.memory if state else 0)
+    def write_off(self, platform: str, at: float, now: float) -> None:
+        state, is_heard = self.states.get(platform), not self.links[platform].is_silent(now)
+        self.write_offs.add(state.cycle if state else self.owned[platform], at, state.memory if state else 0, is_heard)
         self.called_up.discard(platform)
         self._apply_write_offs(platform)
 
     def reinstate(self, platform: str) -> None:
-        self.write_offs.standing.pop(platform, None)
+        self.write_offs.withdraw(platform)
         self._apply_write_offs(platform)
 
     def _apply_write_offs(self, platform: str) -> None:
@@ -167,28 +155,49 @@ class Fleet:
             return mission_start(self._model, others)
         return None
 
-    def doubts(self, now: float) -> list[Doubt]:
-        found, cycles = [], self.cycles(now)
-        # Once nothing flies, CONTINUE would be taken for "go", so each platform with a plan counts again.
-        is_between_flights = all(is_idle(self._model, cycle) for cycle in cycles.values())
-        for platform, cycle in cycles.items():
-            if cycle.is_written_off:
+    def idle(self, cycles: dict[str, LifeCycle]) -> frozenset[str]:
+        """The platforms that surely have nothing to fly, so that an inhibit about one is only a warning."""
+        idle = {platform for platform, cycle in cycles.items() if is_idle(self._model, cycle)}
+        if len(idle) == len(cycles):  # CONTINUE would be taken for "go", so each platform with a plan counts again
+            idle -= self._model.plans.keys()
+        for platform in list(idle):
+            state = self._strangers.get(platform) or self.states.get(platform)
+            is_unlike = state and (platform in self._strangers or state.model_hash != self._model.digest)
+            if state and is_unlike and state.cycle.stage is Stage.FLYING:  # there it may have a plan
+                idle.remove(platform)
+        return frozenset(idle - self.called_up)
+
+    def inhibits(self, now: float) -> list[Inhibit]:
+        found = []
+        for platform in self._model.platforms:
+            if self.last_flight(platform).is_written_off:
                 continue
-            idle = is_idle(self._model, cycle) and not (is_between_flights and platform in self._model.plans)
-            idle = idle and platform not in self.called_up
-            if stranger := self._strangers.get(platform):
-                own = [Reason.OTHER_FLIGHT.doubt(platform)]
-                idle = idle and stranger.cycle.stage is not Stage.FLYING
-            else:
-                state = self.states.get(platform)
-                own = doubts.of_vehicle(self._model, platform, state, self.links[platform], now)
-                if state and state.model_hash != self._model.digest:  # there it may have a plan
-                    idle = idle and state.cycle.stage is not Stage.FLYING
+            own = [Code.OTHER_FLIGHT.inhibit()] if platform in self._strangers else self._inhibits_of(platform, now)
             if forgotten := self._forgotten.get(platform):
-                own.append(
-                    Reason.FORGOTTEN.doubt(platform, ", ".join(observation.subject for observation in forgotten))
-                )
-            found += doubts.about(platform, own, idle)
+                own.append(Code.FORGOTTEN.inhibit(", ".join(report.subject for report in forgotten)))
+            found += [inhibit._replace(platform=platform) for inhibit in own]
+        return found
+
+    def _inhibits_of(self, platform: str, now: float) -> list[Inhibit]:
+        """By its latest state."""
+        state, link = self.states.get(platform), self.links[platform]
+        if state is None:
+            return [Code.UNHEARD.inhibit()]
+        found = list(state.inhibits)
+        if link.is_new(now) and link.first_skew:
+            found = [
+                Code.SKEWED.inhibit(f"{abs(link.first_skew):.0f}", "ahead of" if link.first_skew > 0 else "behind")
+            ]
+        elif link.is_silent(now):
+            found = [Code.JUST_HEARD.inhibit() if link.is_new(now) else Code.SILENT.inhibit()]
+        if link.has_rival(now):
+            found.append(Code.RIVAL.inhibit())
+        if state.model_hash != self._model.digest:
+            found.append(Code.OTHER_MODEL.inhibit())
+        if not found and now >= schedule_ends(self._model, state.cycle) - 1e-5:
+            found.append(Code.PAST_SCHEDULE.inhibit())
+        if state.advice and state.advice != CONTINUE and not (state.advice == UNKNOWN and found):
+            found.append(Code.DISSENT.inhibit(state.advice.upper()))
         return found
 
     def concerns(self) -> Iterable[object]:
@@ -197,21 +206,25 @@ class Fleet:
 
     def link_ages(self, now: float) -> dict[str, float]:
         ages = {platform: link.age(now) for platform, link in self.links.items()}
-        return {platform: age for platform, age in ages.items() if age < float("inf")}
+        return {platform: age for platform, age in ages.items() if age < math.inf}
 
     def remember(self, memory: Memory) -> None:
         memory.cycles, memory.vehicles = dict(self.owned), dict(self._remembered)
         memory.flown, memory.forgotten = dict(self.flown), dict(self._forgotten)
-        memory.write_offs = dict(self.write_offs.standing)
+        memory.write_offs = dict(self.write_offs.records)
         memory.called_up = dict.fromkeys(sorted(self.called_up), True)
 
     def restore(self, memory: Memory) -> None:
         self.owned.update({platform: cycle for platform, cycle in memory.cycles.items() if platform in self.owned})
         self.flown, self._forgotten = dict(memory.flown), dict(memory.forgotten)
-        self.called_up, self.write_offs.standing = set(memory.called_up), dict(memory.write_offs)
+        self.called_up, self.write_offs.records = set(memory.called_up), dict(memory.write_offs)
         for platform, state in memory.vehicles.items():
             self.links[platform] = Link(self._timeout, self._identity.simulated, state.sequence)
             self._keep(state)
+
+
+def _failures(view: View) -> View:
+    return tuple(report for report in view if report.kind is Kind.FAILED)
 
 
 def _substance(state: VehicleState) -> tuple[object, ...]:

@@ -9,7 +9,7 @@ from ...model.mission import Model
 from ...model.observation import GOOD_REPORTS, Kind, Observation, is_within
 from ..link.state import Relayed, alarm_keys, alarms_in
 from ..tracking.life_cycle import LifeCycle, Stage
-from ..worst_case import View
+from ..worst_case import View, running_out
 
 _Topic = tuple[str, Kind]
 
@@ -43,7 +43,7 @@ class Relay:
         """By origin, so that no vehicle takes its own word for another's."""
         if len(self._model.platforms) < 2:
             return ()
-        chosen = self._gravest_origins(views)
+        chosen = self._worst_origins(views)
         result = []
         for origin, cycle in cycles.items():
             view = tuple(
@@ -59,13 +59,13 @@ class Relay:
                 result.append(Relayed(LifeCycle(origin, stage, start=cycle.start), view))
         return tuple(result)
 
-    def _gravest_origins(self, views: Mapping[str, View]) -> dict[_Topic, list[str]]:
-        """Two for each alarm, so that each vehicle hears the gravest that is not its own. One for "working"."""
+    def _worst_origins(self, views: Mapping[str, View]) -> dict[_Topic, list[str]]:
+        """Two for each alarm, so that each vehicle hears the worst that is not its own. One for "working"."""
         gravity: dict[_Topic, dict[str, tuple[float, float]]] = defaultdict(dict)
         for origin, view in views.items():
             for report in filter(self.is_common, view):
                 recency = report.at if report.kind is Kind.WORKING else -report.at
-                value = -report.value if report.kind is Kind.REMAINING else report.value
+                value = -running_out(self._model, report) if report.kind is Kind.REMAINING else report.value
                 gravity[report.subject, report.kind][origin] = value, recency
         return {
             (subject, kind): sorted(each, key=each.__getitem__, reverse=True)[: 1 if kind is Kind.WORKING else 2]

@@ -6,22 +6,25 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ...decision.advisor import Advice
+from ...decision.decide import Verdict
+from ...decision.inhibits import Inhibit
+from ...decision.situation import Situation
 from ...model.errors import InputError
 from ...model.mission import Model
-from ...model.observation import PROGRESS, Kind, Observation
-from .. import doubts
+from ...model.observation import Kind, Observation
 from ..alarms import Latching, key_of
+from ..battery.battery import Load
 from ..checks import checked
-from ..doubts import Doubt
+from ..events import ChargeReport, Finished, Home, Position, Progress, Switch, TakeBack, Withdrawal, WriteOff, event_of
 from ..link.reception import LINK_TIMEOUT
 from ..link.requests import REQUEST_LIFE, Request
 from ..link.state import GroundState, SequenceHeader, VehicleState, alarms_in, covers
 from ..memory import Memory
 from ..orders import LastCommit, switches_of
 from ..participant import Identity, Participant
-from ..situation import Situation, is_grounded, mission_start, situation_of
+from ..situation import is_grounded, mission_start, situation_of
 from ..tracking.life_cycle import LifeCycle, Stage
+from ..tracking.schedule import launched_at
 from ..worst_case import View
 from .dispatch import Dispatch
 from .fleet import Fleet
@@ -68,59 +71,70 @@ class GroundStation(Participant):
     def is_flying(self) -> bool:
         return any(self._dispatch.expected(platform).is_under_way(self.model) for platform in self.model.platforms)
 
-    def _told_progress(self, observation: Observation, now: float, delayed: bool) -> str:
-        platforms = self._dispatch.taking_part(self._platforms_of(observation))
-        orders, refusals = self._dispatch.orders(observation, platforms), []
+    def _told_progress(self, event: Progress, now: float, delayed: bool) -> str:
+        platforms = self._dispatch.taking_part(self._platforms_of(event))
+        orders, refusals = self._dispatch.orders(event, platforms), []
         if delayed:
-            orders = {
-                name: order for name, order in orders.items() if self._dispatch.expected(name).is_news(observation)
-            }
-        self._dispatch.check_whole(observation, orders)
+            orders = {name: order for name, order in orders.items() if self._dispatch.expected(name).is_news(event)}
+        self._dispatch.check_whole(event, orders)
         for platform, order in orders.items():
             try:
-                self._dispatch.progress(platform, order, made=observation.at if delayed else now)
+                self._dispatch.progress(platform, order, made=event.at if delayed else now)
             except InputError as error:
                 refusals.append(str(error))
         if len(refusals) == len(platforms):
             raise InputError(refusals[0])
-        if observation.kind is Kind.SWITCH and orders:
-            self._note_commit(observation, platforms)
-        return "; ".join([self._answer(observation.words, platforms, now), *refusals])
+        if orders:
+            self._note_commit(event, platforms)
+        return "; ".join([self._answer(event.words, platforms, now), *refusals])
 
-    def _note_commit(self, observation: Observation, platforms: Iterable[str]) -> None:
-        switches = switches_of(self.model, observation)
-        self._commit.begin(observation.subject, {platform: switches[platform] for platform in platforms})
-        for platform in platforms:
-            self._commit.note(self.fleet.last_flight(platform))
+    def _note_commit(self, event: Progress, platforms: list[str]) -> None:
+        if isinstance(event, Switch):
+            switches = switches_of(self.model, event.name)
+            self._commit.begin(event.name, {platform: switches[platform] for platform in platforms})
+            for platform in platforms:
+                self._commit.note(self.fleet.last_flight(platform))
+        elif isinstance(event, TakeBack):
+            self._commit.take_back(switches_of(self.model, event.name))
         self._changes += 1
 
-    def _told_whereabouts(self, observation: Observation, now: float) -> None:
-        self._dispatch.locate(observation, now)
+    def _told_position(self, event: Position | Home, now: float) -> None:
+        self._dispatch.locate(event, now)
 
-    def _told_write_off(self, observation: Observation, now: float, delayed: bool) -> str:
-        if observation.reinstates:
-            self.fleet.reinstate(observation.subject)
-        elif not delayed or self._dispatch.expected(observation.subject).is_news(observation):
-            self._dispatch.write_off(observation.subject, observation.at)
-        return observation.words
+    def _told_write_off(self, event: WriteOff, now: float, delayed: bool) -> str:
+        if event.is_withdrawn:
+            self.fleet.reinstate(event.platform)
+        elif not delayed or self._dispatch.expected(event.platform).is_news(event):
+            self._dispatch.write_off(event.platform, event.at, now)
+        return event.words
 
-    def _told_report(self, observation: Observation, now: float, delayed: bool) -> None:
-        """It is believed at once. One about a vehicle's own part stands here until the vehicle has taken it over."""
-        revision, is_common = self.book.revision, self._relay.is_common(observation)
+    def _told_charge(self, event: ChargeReport, now: float, delayed: bool) -> None:
+        self.batteries.take(event, now, delayed)
+        self._pass_on(event.observation, now)
+
+    def _told_report(self, report: Observation, now: float, delayed: bool) -> None:
+        revision = self.book.revision
         latching = Latching(Stage.FLYING)  # a vehicle may be flying without our knowing
-        if is_common and not self._running:
+        if self._relay.is_common(report) and not self._running:
             latching = Latching(Stage.READY, grounded=is_grounded(self.model, self.fleet.cycles(now).values()))
-        self.book.tell(observation, latching, now, delayed)
-        if is_common:
-            return
-        platform = self.model.subjects[observation.subject].platform
-        state = self.fleet.states.get(platform)
-        may_clear = state is not None and any(alarm.subject == observation.subject for alarm in alarms_in(state.view))
-        is_news = self.book.revision != revision or observation.kind is Kind.REMAINING
-        if not is_news and not (observation.kind is Kind.WORKING and may_clear and not delayed):
-            return
-        self._outbox.remove(lambda request: request.told is not None and key_of(request.told) == key_of(observation))
-        self._dispatch.ask(Request(platform, now, observation))
+        self.book.tell(report, latching, now, delayed)
+        subject = self.model.subjects.get(report.subject)
+        state = self.fleet.states.get(subject.platform) if subject else None
+        may_clear = state is not None and any(alarm.subject == report.subject for alarm in alarms_in(state.view))
+        if self.book.revision != revision or (report.kind is Kind.WORKING and may_clear and not delayed):
+            self._pass_on(report, now)
+
+    def _pass_on(self, report: Observation, now: float) -> None:
+        """A report on a vehicle's own part is believed here at once, and stands until the vehicle has taken it over."""
+        if not self._relay.is_common(report):
+            self._outbox.remove(lambda request: request.told is not None and key_of(request.told) == key_of(report))
+            self._dispatch.ask(Request(self.model.subjects[report.subject].platform, now, report))
+
+    def _load_on(self, platform: str, now: float) -> Load:
+        if not platform:
+            return Load(self._running, mission_start(self.model, self.fleet.cycles().values()), is_owned=False)
+        launch = launched_at(self.model, self.fleet.last_flight(platform), now)
+        return Load(launch is not None, launch, is_owned=platform in self.fleet.owned)
 
     def _told_withdrawal(self, observation: Observation, now: float, but_for: str | None = None) -> str:
         """It goes to each vehicle that has such an alarm, or is being told of one."""
@@ -176,6 +190,7 @@ class GroundStation(Participant):
             self._dropped(request, f"it no longer fits the state of {platform}", now)
         for subject in _alarmed(done) - _alarmed([*self._outbox.requests, *dropped]):
             self.book.hand_over(subject, now)
+            self.batteries.hand_over(subject)
         self._changes += len(done)
         self._dispatch.answered(platform, now)
 
@@ -186,12 +201,13 @@ class GroundStation(Participant):
         if owned.start is not None and owned.stage is Stage.FLYING:
             self._starts.offer(platform, owned.start, now)
         for event in owned.progress:
+            assert not isinstance(event, WriteOff)
             try:
                 if not takes_all and now - event.at > REQUEST_LIFE:
                     raise InputError("it is too old")
                 self._dispatch.progress(platform, event, made=now if takes_all else event.at)
             except InputError as error:
-                self._dropped(Request(platform, now, event), str(error), now)
+                self._dropped(Request(platform, now, event.observation), str(error), now)
 
     def _catch_up(self, before: VehicleState | None, state: VehicleState, now: float) -> None:
         """A vehicle that was out of reach has missed the start, or has lost it with its memory."""
@@ -208,33 +224,31 @@ class GroundStation(Participant):
         try:
             if request.told is None or request.is_too_old(now):
                 raise InputError("it is too old")
-            observation = checked(self.model, request.told, now)
-            if observation.kind is Kind.WRITTEN_OFF or observation.reinstates:
-                self._told_write_off(observation, now, delayed=False)
-            elif observation.kind is Kind.WITHDRAW:
-                self._count_alarms()
-                if request.memory != self.identity.run or self._relay.has_news_of(
-                    observation.subject, request.alarms_raised
-                ):
-                    raise InputError("an alarm has been raised since")
-                self._told_withdrawal(observation._replace(at=now), now, but_for=origin)
-            elif observation.kind in PROGRESS:
-                self._forward_progress(request, observation)
+            match event := event_of(checked(self.model, request.told, now)):
+                case WriteOff():
+                    self._told_write_off(event, now, delayed=False)
+                case Withdrawal():
+                    self._count_alarms(now)
+                    is_ours = request.memory == self.identity.run
+                    if not is_ours or self._relay.has_news_of(event.subject, request.alarms_raised):
+                        raise InputError("an alarm has been raised since")
+                    self._told_withdrawal(event.observation._replace(at=now), now, but_for=origin)
+                case _ if isinstance(event, Progress):
+                    self._forward_progress(request, event)
         except InputError as error:
             self._dropped(request, str(error), now)
             return False
         return True
 
-    def _forward_progress(self, request: Request, observation: Observation) -> None:
-        platforms = self._dispatch.taking_part(self._platforms_of(observation))
+    def _forward_progress(self, request: Request, event: Progress) -> None:
+        platforms = self._dispatch.taking_part(self._platforms_of(event))
         if request.platform not in platforms:
             return
-        if observation.kind is Kind.SWITCH and observation.subject != self._commit.name:
-            self._note_commit(observation, platforms)
+        if isinstance(event, TakeBack) or (isinstance(event, Switch) and event.name != self._commit.name):
+            self._note_commit(event, platforms)
         cycle = self._dispatch.expected(request.platform)
-        order = self._dispatch.orders(observation, [request.platform])[request.platform]
-        switches = [event for event in cycle.progress if event.kind is Kind.SWITCH]
-        if switches and switches[-1].at > request.made and cycle.after(self.model, order) != cycle:
+        order, last = self._dispatch.orders(event, [request.platform])[request.platform], cycle.last(Switch)
+        if last and last.at > request.made and cycle.after(self.model, order) != cycle:
             raise InputError("the plan has changed since")
         self._dispatch.progress(request.platform, order, request.made)
         self._commit.note(self.fleet.last_flight(request.platform))
@@ -247,40 +261,35 @@ class GroundStation(Participant):
         if running and not self._running:
             self.book.take_off()
         elif self._running and not running:
-            self.book.land(now)
+            self.book.land()
+            self.fleet.write_offs.end_mission()
             self._commit.orders.clear()
             self._call_off_switches(now)
         self._running = running
+        self.batteries.follow(now)
 
     def _call_off_switches(self, now: float) -> None:
         """The mission is over, also for a vehicle that was switched while it waited, and never took off."""
         for platform, state in self.fleet.states.items():
             if platform in self.model.plans and state.cycle.switch_lapses(self.model) < math.inf:
-                self._dispatch.progress(platform, Observation(now, Kind.FINISHED, platform), now)
+                self._dispatch.progress(platform, Finished(now, platform), now)
 
     def _is_running(self) -> bool:
         cycles = [state.cycle for state in self.fleet.states.values()] or self.fleet.owned.values()
         return any(cycle.is_under_way(self.model) for cycle in cycles)
 
-    def doubts(self, now: float) -> list[Doubt]:
-        times = [alarm.observation.at for alarm in self.book.alarms.values()]
-        times += [cycle.start for cycle in self.fleet.owned.values() if cycle.start is not None]
-        return [
-            *self._noticed_doubts(),
-            *doubts.of_withdrawals(self.book, now),
-            *self.fleet.doubts(now),
-            *doubts.of_records(times, now),
-        ]
+    def inhibits(self, now: float) -> list[Inhibit]:
+        starts = [cycle.start for cycle in self.fleet.owned.values() if cycle.start is not None]
+        return [*self._inhibits(starts, now), *self.book.inhibits((), now), *self.fleet.inhibits(now)]
 
     def situation(self, now: float) -> Situation:
         self.tick(now)
-        views = [self.book.view(), *(state.view for state in self.fleet.states.values())]
+        cycles, views = self.fleet.cycles(now), [self.view(now), *(state.view for state in self.fleet.states.values())]
         as_of = {name: now - link.age(now) for name, link in self.fleet.links.items() if not link.is_silent(now)}
         return replace(
-            situation_of(self.model, self.fleet.cycles(now), views, now, as_of=as_of).warning(
-                *self._fleet_warnings(now)
-            ),
-            doubts=tuple(self.doubts(now)),
+            situation_of(self.model, cycles, views, now, as_of=as_of).warning(*self._fleet_warnings(now)),
+            inhibits=tuple(self.inhibits(now)),
+            idle=self.fleet.idle(cycles),
             committed=self._commit.name,
             acknowledged=self._commit.acknowledged(),
             pending=tuple(request.words for request in self._pending()),
@@ -300,25 +309,25 @@ class GroundStation(Participant):
         return [*self._warnings(now), *missing.values(), *undone, *self.fleet.write_offs.warnings()]
 
     def _own_concerns(self) -> Iterable[object]:
-        return self.fleet.concerns()
+        return [*self.fleet.concerns(), *self.fleet.write_offs.records.values()]
 
-    def change_key(self, advice: Advice, concerns: frozenset[object]) -> object:
+    def change_key(self, verdict: Verdict, concerns: frozenset[object]) -> object:
         runs = tuple(state.sequence.run for state in self.fleet.states.values())
         views = [self.book.view(), self.fleet.forgotten(), *(state.view for state in self.fleet.states.values())]
         return (
-            super().change_key(advice, concerns),
+            super().change_key(verdict, concerns),
             runs,
             self._relay.change_key(views),
-            tuple(self.fleet.write_offs.standing),
+            self.fleet.write_offs.standing,
         )
 
-    def _count_alarms(self) -> None:
+    def _count_alarms(self, now: float) -> None:
         views: dict[str | None, View] = {platform: state.view for platform, state in self.fleet.states.items()}
-        self._relay.count({**views, None: (*self.book.view(), *self.fleet.forgotten())})
+        self._relay.count({**views, None: (*self.view(now), *self.fleet.forgotten())})
 
-    def state(self, sequence: SequenceHeader, advice: Advice) -> GroundState:
-        self._count_alarms()
-        own = self.book.view()
+    def state(self, sequence: SequenceHeader, verdict: Verdict) -> GroundState:
+        self._count_alarms(sequence.sent)
+        own = self.view(sequence.sent)
         cycles = self.fleet.cycles(sequence.sent)
         views = {platform: state.view for platform, state in self.fleet.states.items()}
         for observation in own:

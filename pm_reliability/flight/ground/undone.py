@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Container, Mapping
 
 from ...model.mission import Model
-from ...model.observation import Kind
 from ...model.roles import switch_called
+from ..events import Switch, WriteOff
 from ..tracking.life_cycle import LifeCycle, time_since
 
 
@@ -26,14 +26,11 @@ def work_undone(model: Model, flights: Mapping[str, LifeCycle], but_for: Contain
 
 def _saw_to_it(model: Model, taker: LifeCycle, giver: str) -> bool:
     """Whether it flew the work to its end before it left that plan, or passed on the rest."""
-    legs = [leg for leg in taker.track(model).all_legs if leg.phase.work and leg.phase.work.platform == giver]
+    legs = [leg for leg in taker.schedule(model).all_legs if leg.phase.work and leg.phase.work.platform == giver]
     if not legs:
         return False
     for event in taker.progress:
-        is_cut = (
-            event.kind in (Kind.SWITCH, Kind.WRITTEN_OFF) and time_since(model, taker.start, event.at) == legs[-1].end
-        )
-        if is_cut:
-            plans = switch_called(model, event.subject).plans if event.kind is Kind.SWITCH and event.subject else {}
+        if isinstance(event, Switch | WriteOff) and time_since(model, taker.start, event.at) == legs[-1].end:
+            plans = switch_called(model, event.name).plans if isinstance(event, Switch) and event.name else {}
             return any(taker.platform in plan.rests for plan in plans.values())
     return True

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ...model.observation import ALARMS, POSITION_AND_HOME, Kind, Observation
+from ..events import Event, event_of
 
 REQUEST_LIFE = 30.0  # seconds
 _DROPPED_KEPT = 8
@@ -32,6 +33,10 @@ class Request(NamedTuple):
         return self.told.kind if self.told else None
 
     @property
+    def event(self) -> Event | None:
+        return event_of(self.told) if self.told else None
+
+    @property
     def addressee(self) -> str | int:
         """A platform, or one run of a ground station."""
         return self.platform or self.memory
@@ -52,7 +57,7 @@ class Request(NamedTuple):
     def words(self) -> str:
         if self.told is None:
             return f"start of {self.platform}"
-        if self.kind is Kind.SWITCH:
+        if Kind.SWITCH in (self.kind, self.told.withdraws):
             return f"{self.told.words} for {self.platform}"
         return self.told.words
 

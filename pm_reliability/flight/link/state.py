@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...decision.policy import UNKNOWN
+from ...decision.decide import UNKNOWN
+from ...decision.inhibits import Inhibit
 from ...model.observation import GOOD_REPORTS, Kind, Observation
-from ..tracking.life_cycle import LifeCycle, shifted
+from ..tracking.life_cycle import LifeCycle, retimed
 from ..worst_case import View
 from .requests import Receipt, Request
 
@@ -28,8 +29,8 @@ class VehicleState(NamedTuple):
     view: View = ()
     alarms_raised: int = 0
     withdrawals: View = ()  # the latest, for the replay of a bag
-    advice: str = UNKNOWN
-    doubts: tuple[str, ...] = ()
+    advice: str | None = UNKNOWN  # None from a sender that does not say
+    inhibits: tuple[Inhibit, ...] = ()
     requests: tuple[Request, ...] = ()
     receipts: tuple[Receipt, ...] = ()
 
@@ -71,6 +72,10 @@ class GroundState(NamedTuple):
             relayed=tuple(Relayed(cycle.shifted(seconds), shifted(view, seconds)) for cycle, view in self.relayed),
             requests=tuple(request.shifted(seconds) for request in self.requests),
         )
+
+
+def shifted(view: View, seconds: float) -> View:
+    return tuple(retimed(report, round(report.at + seconds, 6)) for report in view)
 
 
 def alarms_in(view: View) -> View:

@@ -1,37 +1,45 @@
-"""Take a platform's positions into its life cycle, which keeps only the few that its timing rests on."""
+"""The owner of a platform's progress: where it is on its plan, and how fast it really moves.
+
+What it finds is kept in the life cycle, which has only the few positions that its timing rests on.
+"""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
+from ...decision.inhibits import Code, Inhibit
 from ...model.errors import InputError
 from ...model.geography import Point, distance
 from ...model.mission import Model
-from ...model.observation import STREAM, Kind, Observation
-from ...model.route import planned_home
 from ...model.track import Track
+from ..events import Home, MeasuredSpeed, Pause, Position
 from .course import Target, hold_point, rejoined_elsewhere
-from .life_cycle import SAME_START, LifeCycle, Stage, label_of, time_since
-from .speed import Headway
+from .jumps import Jumps
+from .life_cycle import LifeCycle, Stage, label_of, time_since
+from .pad import Pad
+from .speed import Speedometer, with_measure
 from .waypoints import Move, is_near, next_waypoint, reach
 
 _STREAM_GAP = 2.5  # seconds; positions that follow each other as closely are a stream, which can be lost
 _KEPT = 4
 _HOVERS = 10.0  # seconds
 _PAUSE = 120.0  # seconds that a pause is taken to last yet, so that advice to return comes while that is possible
-_ELSEWHERE = 500.0  # metres from its home
+_STILL_THERE = 30.0  # seconds for which a single position shows that it is on its pad
+_MUCH_SLOWER = 0.75  # of the model's speed
 _NEWS_EVERY = 1.0  # seconds
 _NO_FIX = Point(0.0, 0.0)
 _NEAR_NO_FIX = 100e3  # metres
-_TAKE_OFF = "take-off"  # the source of a home that nobody has reported
 
 
 class Tracker:
     def __init__(self, model: Model, platform: str) -> None:
         self._model, self._chart = model, model.charts[platform]
-        self._anchor: Observation | None = None  # an earlier position, to take its direction from
+        self.pad, self.jumps, self._speedometer = Pad(model, platform), Jumps(model, platform), Speedometer()
+        self._anchor: Position | None = None  # an earlier position, to take its direction from
         self._news_at = -math.inf
-        self._headway = Headway()
+        self._has_arrived = False  # at the end of a route, or near it
+        self._cannot_pause: LifeCycle | None = None  # so that it is not asked again at every tick
 
     def is_news(self, now: float) -> bool:
         """Whether a position is worth an advisory of its own. One of a stream waits for the next."""
@@ -40,89 +48,137 @@ class Tracker:
         self._news_at = now
         return True
 
-    def warnings(self, cycle: LifeCycle, now: float, is_parked: bool) -> list[str]:
-        found = self._headway.warnings(now)
-        if not (self._model.places and cycle.positions) or cycle.home:
-            return found
-        if self._chart.home is None:
-            unknown = "the home is not known, so the time of the way there is taken from the model"
-            return [*found, unknown] if cycle.stage is Stage.FLYING else found
-        metres = distance(Point(*cycle.positions[-1].point), self._chart.home)
-        if is_parked and metres > _ELSEWHERE:
-            found.append(f"{cycle.platform} is parked {metres / 1000:.1f} km from the home that the model gives it")
-        return found
+    def is_held(self, cycle: LifeCycle, now: float) -> bool:
+        """It has been started, but is still on its pad when it should have left, and nothing says that it flies.
 
-    def after(self, cycle: LifeCycle, observation: Observation, is_parked: bool, is_paused: bool = False) -> LifeCycle:
-        """`said` is a position or a home. Raises `InputError` if it cannot be one."""
+        A plan with no route may be flown over the pad. There, only a start that came from another node is doubted.
+        """
+        if cycle.stage is not Stage.FLYING or cycle.has_left_pad or cycle.airborne or not cycle.follows_schedule:
+            return False
+        if not cycle.positions or now - cycle.positions[-1].at > _STILL_THERE or cycle.is_unlocated(now):
+            return False
+        has_route = any(phase.route for phase in cycle.plan(self._model).phases)
+        return bool(cycle.positions[-1].waypoint) if has_route else not cycle.own_start
+
+    def is_seen_on_plan(self, cycle: LifeCycle) -> bool:
+        """Whether its positions show it flying a route of the plan in force, or having flown one."""
+        since = cycle.progress[-1].at if cycle.progress else -math.inf
+        on_route = [position for position in cycle.positions if position.waypoint and position.at >= since]
+        if not on_route or on_route[-1] is not cycle.positions[-1]:
+            return bool(on_route)
+        return self._speedometer.is_closing or self._has_arrived
+
+    def inhibits(self, cycle: LifeCycle, now: float) -> list[Inhibit]:
+        if cycle.stage is not Stage.FLYING or not cycle.positions:
+            return []
+        found = {
+            Code.POSITION_LOST: cycle.is_unlocated(now),
+            Code.POSITION_JUMPED: self.jumps.is_doubtful(now),
+            Code.NO_PROGRESS: cycle.is_stalled,
+        }
+        if not any(found.values()):
+            return []
+        seen_at = time_since(self._model, cycle.start, cycle.positions[-1].at)
+        if not any(leg.phase.route and leg.end > seen_at for leg in cycle.schedule(self._model).legs):
+            del found[Code.POSITION_LOST]
+        matters = bool(self._model.places) or any(phase.route for phase in cycle.plan(self._model).phases)
+        return [code.inhibit(platform=cycle.platform) for code, holds in found.items() if holds and matters]
+
+    def warnings(self, cycle: LifeCycle) -> list[str]:
+        slow = [one.headway for one in cycle.speeds if one.headway.speed <= _MUCH_SLOWER * one.headway.planned]
+        found = [f"it makes well under the model's {one.planned:g} m/s, so its routes will take longer" for one in slow]
+        return [*(found[:1] if cycle.stage is Stage.FLYING else []), *self.pad.warnings(cycle)]
+
+    def paused(self, cycle: LifeCycle, now: float, is_paused: bool) -> LifeCycle:
+        """A pause stops the phase that it is in. On a route that positions are following, those tell of it."""
+        if cycle.stage is not Stage.FLYING or is_paused == cycle.is_paused or cycle is self._cannot_pause:
+            return cycle
+        track, at = cycle.track(self._model), time_since(self._model, cycle.start, now)
+        found = track.position(at)
+        if found is None or track.sighted_on or track.legs[found[0] - track.index].start > at:
+            self._cannot_pause = cycle if found is None or track.sighted_on else None
+            return cycle
+        delay = _PAUSE / self._model.seconds if is_paused else 0.0
+        pause = Pause(now, cycle.platform, label_of(track.plan, found[0]), found[1], delay)
+        return cycle._replace(pauses=(*cycle.pauses[-1:], pause))
+
+    def after(self, cycle: LifeCycle, event: Position | Home, is_parked: bool | None, is_paused: bool) -> LifeCycle:
+        """`is_parked` is as for `Pad`. Raises `InputError` if the event cannot be a position."""
         home = self._chart.home
-        if observation.point == _NO_FIX and not (home and distance(home, _NO_FIX) < _NEAR_NO_FIX):
-            raise InputError(f"the {observation.words} is 0, 0, as from a receiver with no fix")
-        if observation.kind is Kind.HOME:
-            is_known = (
-                cycle.home is not None and cycle.home.point == observation.point and cycle.home.source != _TAKE_OFF
-            )
-            return cycle if is_known else cycle._replace(home=observation._replace(source=""))
+        if event.point == _NO_FIX and not (home and distance(home, _NO_FIX) < _NEAR_NO_FIX):
+            raise InputError(f"the {event.words} is 0, 0, as from a receiver with no fix")
+        if isinstance(event, Home):
+            is_known = cycle.home is not None and cycle.home.point == event.point and cycle.home.is_reported
+            cycle = cycle if cycle.stage is Stage.FLYING else cycle._replace(has_left_pad=False)
+            return cycle if is_known else cycle._replace(home=replace(event, is_reported=True))
         last = cycle.positions[-1] if cycle.positions else None
-        if last and observation.at < last.at:
+        if last and event.at < last.at:
             return cycle
-        is_stream = last is not None and (last.source == STREAM or observation.at - last.at <= _STREAM_GAP)
-        observation = observation._replace(
-            source=STREAM if is_stream or observation.source == STREAM else "", delay=0.0
-        )
-        cycle = self._with_home(cycle, observation, is_parked)
-        if cycle.stage is Stage.READY:
+        is_stream = event.is_stream or (last is not None and (last.is_stream or event.at - last.at <= _STREAM_GAP))
+        position = replace(event, is_stream=is_stream, phase="", delay=0.0)
+        if cycle.stage is Stage.FLYING:
+            cycle = self.jumps.before(cycle, position)
+        if cycle.stage is Stage.READY or (last and cycle.positions[-1] is not last):
             self._anchor = None
-            return cycle._replace(positions=(observation._replace(value=0.0),))
-        return self._followed(cycle, observation, is_paused)
+        cycle = self.pad.after(cycle, position, is_parked)
+        if cycle.stage is Stage.READY:
+            return cycle._replace(positions=(replace(position, waypoint=0),))
+        return self._followed(cycle, position, is_paused)
 
-    def _with_home(self, cycle: LifeCycle, observation: Observation, is_parked: bool) -> LifeCycle:
-        """With none reported or given, it is where the vehicle stood last. A mission file's is only a plan."""
-        is_given = self._chart.home is not None and self._chart.home_name != planned_home(cycle.platform)
-        if is_given or not self._model.places or (cycle.home and cycle.home.source != _TAKE_OFF):
-            return cycle
-        if is_parked:
-            return cycle._replace(
-                home=Observation(observation.at, Kind.HOME, cycle.platform, 0.0, "", _TAKE_OFF, observation.point)
-            )
-        was_in_the_air = cycle.home and cycle.start is not None and cycle.home.at > cycle.start + SAME_START
-        return cycle._replace(home=None) if was_in_the_air and not cycle.own_start else cycle
-
-    def _followed(self, cycle: LifeCycle, observation: Observation, is_paused: bool) -> LifeCycle:
-        track, at = cycle.track(self._model), time_since(self._model, cycle.start, observation.at)
-        target = Target(*self._flown_to(track, cycle, observation, at))
+    def _followed(self, cycle: LifeCycle, position: Position, is_paused: bool) -> LifeCycle:
+        track, at = cycle.track(self._model), time_since(self._model, cycle.start, position.at)
+        if cycle.is_paused:
+            track.hold(at)
+        target = Target(*self._flown_to(track, cycle, position, at))
         if is_paused:
             self._anchor = None
             target = hold_point(track, target.place) or target  # an autopilot begins a hold anew
         else:
-            target = self._moved_on(track, target, observation)
+            target = self._moved_on(track, target, position)
         place, waypoint = target
-        self._headway.note(observation, self._speed(track, place) if waypoint and not is_paused else 0.0)
-        label = ""
-        if waypoint:
-            label = label_of(track.plan, track.index + place)
-            seconds = _PAUSE if is_paused else self._time_lost(track, target, Point(*observation.point))
-            observation = observation._replace(delay=seconds / self._model.seconds)
+        label = label_of(track.plan, track.index + place) if waypoint else ""
+        delay = _PAUSE / self._model.seconds if is_paused and waypoint else 0.0
+        position = replace(position, waypoint=waypoint, phase=label, delay=delay)
         earlier = cycle.positions
         if not cycle.follows_schedule and place == 0:  # all that came before is timed by reports
             earlier = ()
-        elif earlier and earlier[-1].label == label:
-            is_same_leg = place >= len(track.legs) or (
-                time_since(self._model, cycle.start, earlier[-1].at) >= track.legs[place].start
-            )
-            earlier = earlier[:-1] if is_same_leg else earlier
-        return cycle._replace(positions=(*earlier, observation._replace(value=float(waypoint), label=label))[-_KEPT:])
+        elif earlier and earlier[-1].phase == label:
+            seen_at = time_since(self._model, cycle.start, earlier[-1].at)
+            earlier = earlier[:-1] if place >= len(track.legs) or seen_at >= track.legs[place].start else earlier
+        return self._timed(cycle._replace(positions=(*earlier, position)[-_KEPT:]), track, target)
 
-    def _flown_to(self, track: Track, cycle: LifeCycle, observation: Observation, at: float) -> tuple[int, int]:
+    def _timed(self, cycle: LifeCycle, track: Track, target: Target) -> LifeCycle:
+        """With what its latest position shows of its speed."""
+        position = cycle.positions[-1]
+        if self.jumps.is_doubtful(position.at):
+            self._speedometer.stop()
+            return cycle
+        point = self._point(track, target, position.point) if target.waypoint and not position.delay else None
+        self._has_arrived = not position.delay and (
+            point is None or self._is_arriving(track, target, position.point, point)
+        )
+        if point is None or self._has_arrived or not cycle.has_left_pad:
+            self._speedometer.stop()
+            return cycle._replace(is_stalled=False)
+        if not self._speedometer.note(position, point, self._speed(track, target.place)):
+            return cycle
+        if headway := self._speedometer.measured():
+            cycle = cycle._replace(
+                speeds=with_measure(cycle.speeds, MeasuredSpeed(position.at, cycle.platform, headway))
+            )
+        return cycle._replace(is_stalled=self._speedometer.is_stalled(cycle.is_stalled))
+
+    def _is_arriving(self, track: Track, target: Target, here: Point, point: Point) -> bool:
+        is_last = target.waypoint == len(track.legs[target.place].phase.route)
+        return is_last and is_near(here, point, reach(self._speed(track, target.place)))
+
+    def _flown_to(self, track: Track, cycle: LifeCycle, position: Position, at: float) -> tuple[int, int]:
         """The place of its leg and its waypoint, or 0 for that if it flies no route, before this position counts."""
         last = cycle.positions[-1] if cycle.positions else None
-        if (
-            last
-            and track.sighted_on is not None
-            and (observation.source == STREAM or observation.value >= last.value > 0)
-        ):
-            here, reckoned = Point(*observation.point), track.point(at)
-            has_flown_on = reckoned is not None and distance(here, reckoned) < distance(here, Point(*last.point))
-            if observation.at - last.at <= _STREAM_GAP or not has_flown_on:
+        if last and track.sighted_on is not None and (position.is_stream or position.waypoint >= last.waypoint > 0):
+            here, reckoned = position.point, track.point(at)
+            has_flown_on = reckoned is not None and distance(here, reckoned) < distance(here, last.point)
+            if position.at - last.at <= _STREAM_GAP or not has_flown_on:
                 return track.sighted_on
         place = track.place_at(at)
         if not cycle.follows_schedule and track.legs:
@@ -130,7 +186,7 @@ class Tracker:
         if place is None:
             return len(track.legs), 0
         leg = track.legs[place]
-        if leg.start > at or not leg.phase.route or self._points(track, place, Point(*observation.point)) is None:
+        if leg.start > at or not leg.phase.route or self._points(track, place, position.point) is None:
             return place, 0
         return place, leg.path.next_waypoint(at) if leg.path and leg.path.is_route else 1
 
@@ -144,28 +200,24 @@ class Tracker:
         points = self._points(track, target.place, here) or ()
         return points[target.waypoint - 1] if 0 < target.waypoint <= len(points) else None
 
-    def _time_lost(self, track: Track, target: Target, here: Point) -> float:
-        """Only as far as the next point, since the wind may be behind it after that."""
-        return self._headway.delay(distance(here, self._point(track, target, here) or here))
-
-    def _moved_on(self, track: Track, target: Target, observation: Observation) -> Target:
-        here, aim = Point(*observation.point), target if target.waypoint else hold_point(track, target.place)
+    def _moved_on(self, track: Track, target: Target, position: Position) -> Target:
+        here, aim = position.point, target if target.waypoint else hold_point(track, target.place)
         if aim is None:
             return target
         within = reach(self._speed(track, aim.place))
-        move = self._move(observation, within)
-        if target.waypoint and (found := self._waypoint(track, target, observation, move, within)) != target.waypoint:
+        move = self._move(position, within)
+        if target.waypoint and (found := self._waypoint(track, target, position, move, within)) != target.waypoint:
             return Target(target.place, found)
         point = self._point(track, aim, here)
-        if observation.value or point is None or is_near(here, point, within):
+        if position.waypoint or point is None or is_near(here, point, within):
             return target
         is_off_it = move.leaves(point) if target.waypoint else move.is_steady
         return (rejoined_elsewhere(track, aim, move, within) if is_off_it else None) or target
 
-    def _waypoint(self, track: Track, target: Target, observation: Observation, move: Move, within: float) -> int:
-        (place, waypoint), here = target, Point(*observation.point)
+    def _waypoint(self, track: Track, target: Target, position: Position, move: Move, within: float) -> int:
+        (place, waypoint), here = target, position.point
         points = self._points(track, place, here) or (here,)
-        told = int(observation.value)
+        told = position.waypoint
         if 0 < told < waypoint == len(points) and is_near(here, points[-1], within):
             found = len(points) + 1  # it counts the points of the next phase already
         elif 0 < told <= len(points):
@@ -177,13 +229,13 @@ class Tracker:
             return told if 0 < told <= len(points) else len(points)
         return found
 
-    def _move(self, observation: Observation, within: float) -> Move:
-        here, anchor = Point(*observation.point), self._anchor
-        if anchor is None or observation.source != STREAM or not 0 <= observation.at - anchor.at <= 6 * _HOVERS:
-            self._anchor = observation
+    def _move(self, position: Position, within: float) -> Move:
+        here, anchor = position.point, self._anchor
+        if anchor is None or not position.is_stream or not 0 <= position.at - anchor.at <= 6 * _HOVERS:
+            self._anchor = position
             return Move(here, here)
-        start = Point(*anchor.point)
+        start = anchor.point
         if distance(start, here) < within / 2:
-            return Move(start, here, is_hovering=observation.at - anchor.at >= _HOVERS)
-        self._anchor = observation
+            return Move(start, here, is_hovering=position.at - anchor.at >= _HOVERS)
+        self._anchor = position
         return Move(start, here, is_steady=True)

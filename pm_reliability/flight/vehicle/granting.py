@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...model.errors import InputError
 from ...model.mission import Model
-from ...model.observation import Kind, Observation
+from ..events import Progress, Switch, TakeBack
 from ..link.requests import Request
 from ..tracking.life_cycle import LifeCycle, Stage
 
@@ -18,22 +20,16 @@ def granted_start(model: Model, cycle: LifeCycle, request: Request) -> LifeCycle
     return started
 
 
-def granted_progress(
-    model: Model, cycle: LifeCycle, request: Request, observation: Observation, now: float
-) -> LifeCycle:
+def granted_progress(model: Model, cycle: LifeCycle, request: Request, event: Progress, now: float) -> LifeCycle:
     if request.flight_number != cycle.number:
         raise InputError("it was made for another flight")
-    if observation.kind is Kind.SWITCH:
-        observation = observation._replace(at=now)  # until it heard, the vehicle flew on
-        if observation.subject == cycle.alternative:
-            return cycle
+    if isinstance(event, Switch) and event.name == cycle.alternative:
+        return cycle
     if request.switches != cycle.switches:
         raise InputError("the plan has changed since")
-    after = cycle.after(model, observation)
+    changes_plan = isinstance(event, Switch | TakeBack)
+    after = cycle.after(model, replace(event, at=now) if changes_plan else event)  # until it heard, it flew on
     has_reported = cycle.reported_at is not None and cycle.reported_at > request.made
-    is_overtaken = (
-        observation.kind is not Kind.SWITCH or cycle.stage is Stage.LANDED
-    )  # a later phase leaves a switch good
-    if after != cycle and has_reported and is_overtaken:
+    if after != cycle and has_reported and (not changes_plan or cycle.stage is Stage.LANDED):
         raise InputError("the vehicle has reported its progress since")
     return after

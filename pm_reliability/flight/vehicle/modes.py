@@ -24,6 +24,11 @@ class Modes:
         self._says = AutopilotSays()
         self._left_over = AutopilotSays()  # the way that the last flight ended, for as long as the mode still says so
 
+    @property
+    def alternative(self) -> str | None:
+        """The one that the mode names."""
+        return self._says.alternative and self._own.get(self._says.alternative, self._says.alternative)
+
     def followed(self, cycle: LifeCycle, says: AutopilotSays, now: float) -> LifeCycle:
         """Call it when `says` has changed."""
         if says.airborne is False:
@@ -42,16 +47,20 @@ class Modes:
         )
         if cycle.stage is not Stage.FLYING:
             return cycle
-        alternative = self._says.alternative and self._own.get(self._says.alternative, self._says.alternative)
         try:
-            return cycle.following(self._model, now, alternative, self._says.phase)
+            return cycle.following(self._model, now, self.alternative, self._says.phase)
         except InputError:  # the alternative hands over work that there is not
             return cycle
 
-    def phase_outside_the_plan(self, cycle: LifeCycle, now: float) -> str | None:
-        """If a switch was committed that the mode would show, and the mode goes on with the plan that was left."""
+    def phase_outside_the_plan(self, cycle: LifeCycle, now: float, is_seen_on_plan: bool) -> str | None:
+        """If a switch was committed, and the mode goes on with the plan that was left.
+
+        An alternative that has no mode of its own may be flown in that mode. A phase report or positions show so.
+        """
         says = self._says
-        if cycle.alternative not in self._recognised or says.alternative or not says.phase:
+        if cycle.alternative is None or says.alternative or not says.phase:
+            return None
+        if cycle.alternative not in self._recognised and (cycle.phase or is_seen_on_plan):
             return None
         if now <= cycle.progress[-1].at + _MODE_FOLLOWS or phases_called(cycle.plan(self._model).phases, says.phase):
             return None

@@ -6,24 +6,39 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ...decision.advisor import Advice
-from ...health.findings import AutopilotSays, Finding
+from ...decision.decide import Verdict
+from ...decision.inhibits import Code, Inhibit
+from ...decision.situation import Situation
+from ...health.findings import AutopilotSays, Finding, GaugeReading
 from ...health.messages import Message
 from ...health.platform import PlatformHealth
 from ...health.rules import PlatformRules
 from ...model.errors import InputError
 from ...model.mission import Model
-from ...model.observation import POSITION_AND_HOME, PROGRESS, Kind, Observation, phases_called
-from .. import doubts
+from ...model.observation import Kind, Observation, phases_called
 from ..alarms import Latching, key_of
+from ..battery.battery import Load
 from ..checks import checked
-from ..doubts import Doubt, Reason
+from ..events import (
+    ChargeReport,
+    Finished,
+    HealthReport,
+    Home,
+    PhaseReport,
+    Position,
+    Progress,
+    Switch,
+    TakeBack,
+    WriteOff,
+    event_of,
+)
 from ..link.requests import Request
 from ..link.state import GroundState, SequenceHeader, VehicleState, alarm_keys
 from ..memory import Memory
 from ..orders import switches_of, takes_over
 from ..participant import Identity, Participant
-from ..situation import Situation, outlook, situation_of
+from ..situation import outlook, situation_of
+from ..tracking import schedule
 from ..tracking.life_cycle import SAME_START, LifeCycle, Stage
 from ..tracking.tracker import Tracker
 from .granting import granted_progress, granted_start
@@ -31,8 +46,9 @@ from .modes import Modes
 from .replicas import StationReplicas
 
 _WITHDRAWALS_SHOWN = 10.0  # seconds
-_DOUBTS_SENT = 3
-_DOUBT_LENGTH = 160
+_SLOW_TO_LEAVE = 30.0  # seconds
+_INHIBITS_SENT = 3
+_LONGEST_ARGUMENT = 120
 
 
 class Vehicle(Participant):
@@ -58,20 +74,21 @@ class Vehicle(Participant):
         self._advance(now)
         readings = self.health.readings
         self._file(self.health.take(message, now, flying=self.cycle.stage is Stage.FLYING), now)
-        self._take_measurements(now)
-        return self.health.readings != readings
-
-    def _take_measurements(self, now: float) -> None:
-        for observation in self.health.measured():
+        for measured in self.health.measured():
             try:
-                self.tell(observation, now)
+                if isinstance(measured, GaugeReading):
+                    self.batteries.take(measured, now)
+                else:
+                    self.tell(measured, now)
             except InputError as error:
-                self.ignored("a topic of the rules", str(error), now, harmless=observation.kind in POSITION_AND_HOME)
+                self.ignored("a topic of the rules", str(error), now, harmless=True)
+        return self.health.readings != readings
 
     def tick(self, now: float) -> None:
         super().tick(now)
         self._file(self.health.tick(now), now)
-        self._take_measurements(now)
+        self._follow_pause(now)
+        self.batteries.follow(now)
         if now > self.cycle.switch_lapses(self.model):
             self.notice(f"the switch to {self.cycle.alternative} has lapsed, as the vehicle did not take off", now)
             self.move_on(self.cycle.next_flight())
@@ -79,9 +96,31 @@ class Vehicle(Participant):
     def _clock_jumped_back(self, now: float) -> None:
         super()._clock_jumped_back(now)
         self.health.restart()
-        self.cycle = self.cycle._replace(
-            positions=tuple(observation for observation in self.cycle.positions if observation.at <= now)
+        self._tracker = Tracker(self.model, self.cycle.platform)
+        self.cycle = self.cycle._replace(positions=tuple(one for one in self.cycle.positions if one.at <= now))
+
+    def _is_held(self, now: float) -> bool:
+        is_held = self._tracker.is_held(self.cycle, now)
+        return is_held and not any(pack.is_falling for pack in self.batteries.of(self.cycle.platform))
+
+    def _follow_pause(self, now: float) -> None:
+        """While the mode is not heard, a pause goes on."""
+        is_paused = self._autopilot.paused
+        if self._is_held(now) or is_paused is not None or not self.health.tells_if_paused:
+            self.move_on(self._tracker.paused(self.cycle, now, bool(is_paused) or self._is_held(now)))
+
+    def _load_on(self, platform: str, now: float) -> Load:
+        cycle = self.cycle
+        launched_at = schedule.launched_at(self.model, cycle, now)
+        if platform != cycle.platform:
+            return Load(launched_at is not None or self._stations.mission_start() is not None, launched_at, False)
+        if launched_at is None:
+            return Load(self._tracker.pad.is_flying_unstarted(cycle, now), None)
+        # With no route to leave by and no gauge, standing on the pad cannot be told from hovering over it.
+        is_shown = self._is_held(now) and (
+            cycle.positions[-1].waypoint or any(pack.has_live_gauge(now) for pack in self.batteries.of(platform))
         )
+        return Load(not is_shown, launched_at)
 
     def _latching(self) -> Latching:
         return Latching(self.cycle.stage, grounded=self._autopilot.airborne is False)
@@ -121,9 +160,10 @@ class Vehicle(Participant):
         elif says.airborne and not self.cycle.airborne:
             self.move_on(self.cycle.took_off(self.model, now))
         self.move_on(self._modes.followed(self.cycle, says, now), reported_at=now)
+        self._follow_pause(now)
 
     def move_on(self, cycle: LifeCycle, reported_at: float | None = None) -> None:
-        """The one place where the life cycle changes, and the alarms with it."""
+        """The one place where the life cycle changes, and the alarms and the batteries with it."""
         before = self.cycle
         if cycle == before:
             return
@@ -134,13 +174,25 @@ class Vehicle(Participant):
         if cycle.stage is Stage.FLYING and (before.stage is Stage.READY or cycle.number != before.number):
             self.book.take_off()
         elif cycle.stage is Stage.LANDED and before.stage is Stage.FLYING:
-            self.book.land(self._now)
+            self.book.land()
             self.health.end_flight()
             self._stations.end_flight()
+        elif before.stage is Stage.FLYING and not before.has_left_pad:
+            self._note_launch(before, cycle)
+        self.batteries.follow(self._now)
+
+    def _note_launch(self, before: LifeCycle, cycle: LifeCycle) -> None:
+        """Another node's start may have come long before the vehicle's own, or before it reports its first phase."""
+        is_first_report = before.follows_schedule and not before.own_start and cycle.phase is not None
+        is_first_phase = is_first_report and 0 in phases_called(cycle.plan(self.model).phases, cycle.phase or "")
+        if cycle.start != before.start or is_first_phase:
+            for pack in self.batteries.of(cycle.platform):
+                pack.launch(self._now, needs_gauge=cycle.start == before.start)
 
     # What its mission manager, its operator and its diagnosis nodes tell it.
 
     def start(self, now: float) -> str:
+        self._advance(now)
         before = self.cycle
         self.move_on(before.started(self.model, now, own=True))
         if self.cycle.airborne is False:
@@ -152,79 +204,94 @@ class Vehicle(Participant):
     def is_flying(self) -> bool:
         return self.cycle.stage is Stage.FLYING
 
-    def _told_report(self, observation: Observation, now: float, delayed: bool) -> None:
+    def _told_report(self, report: Observation, now: float, delayed: bool) -> None:
         self.health.told(now)
-        self.book.tell(observation, self._latching_of(observation), now, delayed)
+        self.book.tell(report, self._latching_of(report), now, delayed)
 
-    def _told_whereabouts(self, observation: Observation, now: float) -> None:
-        if observation.subject != self.cycle.platform:
-            raise InputError(f"the {observation.words} must be told to its own node, or to the ground station")
+    def _told_charge(self, event: ChargeReport, now: float, delayed: bool) -> None:
+        self.health.told(now)
+        self.batteries.take(event, now, delayed)
+
+    def _told_position(self, event: Position | Home, now: float) -> None:
+        if event.platform != self.cycle.platform:
+            raise InputError(f"the {event.words} must be told to its own node, or to the ground station")
         before = self.cycle
-        self.cycle = self._tracker.after(before, observation, self._is_parked(), self._autopilot.paused)
-        if self.cycle != before and (observation.kind is Kind.HOME or self._tracker.is_news(now)):
+        # Rules that can tell must have done so, as the node may have started in the air.
+        is_parked = before.airborne is False if self._can_land() else None
+        self.cycle = self._tracker.after(before, event, is_parked, bool(self._autopilot.paused))
+        if self.cycle != before and (isinstance(event, Home) or self._tracker.is_news(now)):
             self._changes += 1
-
-    def _is_parked(self) -> bool:
-        """Rules that can tell must have done so, as the node may have started in the air."""
-        return self.cycle.airborne is False if self._can_land() else self.cycle.stage is not Stage.FLYING
 
     def _can_land(self) -> bool:
         return any(meaning.tells_if_airborne for meaning in self.health.flight_meanings)
 
-    def _told_write_off(self, observation: Observation, now: float, delayed: bool) -> str:
-        self._ask(Request(observation.subject, observation.at if delayed else now, observation))
+    def _told_write_off(self, event: WriteOff, now: float, delayed: bool) -> str:
+        self._ask(Request(event.platform, event.at if delayed else now, event.observation))
         silent = "" if self._stations.any_live(now) else ", which is silent"
-        return f"{observation.words}; this is pending with the ground station{silent}"
+        return f"{event.words}; this is pending with the ground station{silent}"
 
-    def _told_progress(self, observation: Observation, now: float, delayed: bool) -> str:
-        if delayed and not self.cycle.is_news(observation):
-            if self.cycle.start is None or observation.at < self.cycle.start:
-                self.notice(f"'{observation.words}' was published before this flight, and is passed over", now)
-            return observation.words
-        before, own, others = self.cycle, self.cycle.platform, self._platforms_of(observation)
-        if observation.kind is not Kind.SWITCH:
-            if own in others:
-                self._report(observation)
-                others.remove(own)
-        elif own in others:
-            switch = observation._replace(subject=switches_of(self.model, observation)[own].name)
-            if switch.subject == before.alternative or not takes_over(self.model, observation, own):
-                self._report(switch)  # or else only the ground station knows the work that it is handed
-                others.remove(own)
+    def _told_progress(self, event: Progress, now: float, delayed: bool) -> str:
+        if delayed and not self.cycle.is_news(event):
+            if self.cycle.start is None or event.at < self.cycle.start:
+                self.notice(f"'{event.words}' was published before this flight, and is passed over", now)
+            return event.words
+        before, others = self.cycle, self._platforms_of(event)
+        if before.platform in others and (own := self._own_part(event)):
+            self._report(own)
+            others.remove(before.platform)
         for platform in others:
-            self._ask(Request(platform, observation.at if delayed else now, observation))
-        if observation.kind is not Kind.SWITCH and not others and self.cycle == before and before.airborne is False:
-            return f"{observation.words}: passed over, as the autopilot says that it is on the ground"
-        return self._answer(observation, asked=bool(others), now=now)
+            self._ask(Request(platform, event.at if delayed else now, event.observation))
+        if (
+            isinstance(event, PhaseReport | Finished)
+            and not others
+            and self.cycle == before
+            and before.airborne is False
+        ):
+            return f"{event.words}: passed over, as the autopilot says that it is on the ground"
+        return self._answer(event.words, asked=bool(others), now=now)
 
-    def _report(self, observation: Observation) -> None:
+    def _own_part(self, event: Progress) -> Progress | None:
+        """None for a switch that hands it work, which only the ground station knows."""
+        if isinstance(event, PhaseReport | Finished):
+            return event
+        platform = self.cycle.platform
+        own = replace(event, name=switches_of(self.model, event.name)[platform].name)
+        is_new = isinstance(own, Switch) and own.name != self.cycle.alternative
+        return None if is_new and takes_over(self.model, event.name, platform) else own
+
+    def _report(self, event: Progress) -> None:
+        self._check_take_back(event)
         try:
-            self.move_on(self.cycle.after(self.model, observation), reported_at=observation.at)
+            self.move_on(self.cycle.after(self.model, event), reported_at=event.at)
         except InputError:
-            if observation.kind is Kind.PHASE and self.cycle.stage is Stage.FLYING:
-                self._strange_phases = [*self._strange_phases[-1:], observation.label]
+            if isinstance(event, PhaseReport) and self.cycle.stage is Stage.FLYING:
+                self._strange_phases = [*self._strange_phases[-1:], event.phase]
             raise
         self._strange_phases = []
+
+    def _check_take_back(self, event: Progress) -> None:
+        if isinstance(event, TakeBack) and event.name == self._modes.alternative:
+            raise InputError(f"the autopilot of {self.cycle.platform} says that it is flying {event.name}")
 
     def _told_withdrawal(self, observation: Observation, now: float) -> str:
         self.book.withdraw(observation)
         to_ask = self._stations.withdraw(observation, now)
         for ground in to_ask:
             self._ask(Request("", now, observation, memory=ground.sequence.run, alarms_raised=ground.alarms_raised))
-        return self._answer(observation, asked=bool(to_ask), now=now)
+        return self._answer(observation.words, asked=bool(to_ask), now=now)
 
     def _ask(self, request: Request) -> None:
         self._outbox.remove_like(request)
         self._outbox.add(request)
         self._changes += 1
 
-    def _answer(self, observation: Observation, asked: bool, now: float) -> str:
+    def _answer(self, words: str, asked: bool, now: float) -> str:
         if not asked:
-            return observation.words
+            return words
         silent = "" if self._stations.any_live(now) else ", which is silent"
         if any(request.platform == self.cycle.platform for request in self._outbox.requests):
-            return f"{observation.words}; this is pending with the ground station{silent}"
-        return f"{observation.words}; for the other platforms this is pending with the ground station{silent}"
+            return f"{words}; this is pending with the ground station{silent}"
+        return f"{words}; for the other platforms this is pending with the ground station{silent}"
 
     # What the ground station sends.
 
@@ -268,15 +335,20 @@ class Vehicle(Participant):
         if request.told is None:
             self.move_on(granted_start(self.model, self.cycle, request))
             return
-        observation = checked(self.model, request.told, now)
-        if observation.kind in PROGRESS:
-            self.move_on(granted_progress(self.model, self.cycle, request, observation, now))
-        elif observation.kind in POSITION_AND_HOME:
-            self._told_whereabouts(observation, now)
-        elif observation.kind is not Kind.WITHDRAW:
-            self._requested_report(request, observation, now)
-        elif not self.book.withdraw(observation._replace(at=now), request.alarms_raised, self._raised_by_request):
-            raise InputError("an alarm has been raised since")
+        match event := event_of(checked(self.model, request.told, now)):
+            case Switch() | TakeBack() | PhaseReport() | Finished():
+                self._check_take_back(event)
+                self.move_on(granted_progress(self.model, self.cycle, request, event, now))
+            case Position() | Home():
+                self._told_position(event, now)
+            case ChargeReport():
+                self.batteries.take(event, now)
+            case HealthReport():
+                self._requested_report(request, event.observation, now)
+            case _:
+                withdrawal = event.observation._replace(at=now)
+                if not self.book.withdraw(withdrawal, request.alarms_raised, self._raised_by_request):
+                    raise InputError("an alarm has been raised since")
 
     def _requested_report(self, request: Request, observation: Observation, now: float) -> None:
         """The ground station's operator has seen this alarm, unless it joins one of ours that is news there."""
@@ -290,30 +362,30 @@ class Vehicle(Participant):
 
     # What follows from it all.
 
-    def doubts(self, now: float) -> list[Doubt]:
-        times = [alarm.observation.at for alarm in self.book.alarms.values()] + [
-            event.at for event in self.cycle.progress
-        ]
+    def inhibits(self, now: float) -> list[Inhibit]:
+        cycle = self.cycle
         return [
-            *self._noticed_doubts(),
-            *doubts.of_health(self.health.source_reports(now), self.book, now),
-            *doubts.of_own_flight(self.model, self.cycle, now),
-            *(Reason.OTHER_PHASE.doubt(self.cycle.platform, phase) for phase in self._phases_outside_the_plan(now)),
-            *doubts.of_records([*times, self.cycle.start or now], now),
+            *self._inhibits([*(event.at for event in cycle.progress), cycle.start or now], now),
+            *self.book.inhibits(self.health.source_reports(now), now),
+            *schedule.inhibits(self.model, cycle, now),
+            *self._tracker.inhibits(cycle, now),
+            *(Code.OTHER_PHASE.inhibit(phase, platform=cycle.platform) for phase in self._phases_outside_the_plan(now)),
         ]
 
     def _phases_outside_the_plan(self, now: float) -> list[str]:
         """A switch was committed, but the mission manager or the autopilot goes on with the plan that was left."""
-        if self.cycle.stage is not Stage.FLYING:
+        if self.cycle.stage is not Stage.FLYING or not (self.cycle.alternative or self._strange_phases):
             return []
         named = self._strange_phases[1:]  # one alone may have crossed the commit
         named = [phase for phase in named if not phases_called(self.cycle.plan(self.model).phases, phase)]
-        by_mode = self._modes.phase_outside_the_plan(self.cycle, now)
+        by_mode = self._modes.phase_outside_the_plan(self.cycle, now, self._tracker.is_seen_on_plan(self.cycle))
         return [*named, by_mode] if by_mode else named
 
     def warnings(self, now: float) -> list[str]:
         warnings = [*self._warnings(now), *self._stations.warnings(), *self.health.warnings(now)]
-        warnings += self._tracker.warnings(self.cycle, now, self._is_parked())
+        warnings += self._tracker.warnings(self.cycle)
+        if self._is_held(now) and now > (self.cycle.start or now) + _SLOW_TO_LEAVE:
+            warnings.append(f"{self.cycle.platform} has been started but has not left its pad, so its plan waits")
         if self._stations.has_written_off(self.cycle.platform):
             warnings.append("the ground station has written this platform off")
         if self.cycle.switch_lapses(self.model) < math.inf:
@@ -333,30 +405,27 @@ class Vehicle(Participant):
     def situation(self, now: float) -> Situation:
         self.tick(now)
         cycles = outlook(self.model, {self.cycle.platform: self.cycle})
-        views = [self.book.all_views(), *self._stations.views()]
+        views = [self.book.view(), self.batteries.view(now), *self._stations.views()]
         return replace(
             situation_of(self.model, cycles, views, now, others=self._stations.cycles()).warning(*self.warnings(now)),
             head_start=self._head_start(cycles[self.cycle.platform], now),
-            doubts=tuple(self.doubts(now)),
+            inhibits=tuple(self.inhibits(now)),
             pending=tuple(request.words for request in self._pending()),
         )
 
     def _own_concerns(self) -> Iterable[object]:
         return [self.cycle.change_key, *alarm_keys(self._stations.alarms()), *self.health.default_statuses]
 
-    def change_key(self, advice: Advice, concerns: frozenset[object]) -> object:
-        return (
-            super().change_key(advice, concerns),
-            concerns,
-            advice.advisory.advice,
-            advice.doubts,
-            tuple(self._stations.states),
-        )
+    def change_key(self, verdict: Verdict, concerns: frozenset[object]) -> object:
+        return super().change_key(verdict, concerns), concerns, verdict.advice, verdict.inhibits, *self._stations.states
 
-    def state(self, sequence: SequenceHeader, advice: Advice) -> VehicleState:
-        texts = [text[:_DOUBT_LENGTH] for text in advice.doubts[:_DOUBTS_SENT]]
-        if len(advice.doubts) > _DOUBTS_SENT:
-            texts.append(f"{len(advice.doubts) - _DOUBTS_SENT} more doubts")
+    def state(self, sequence: SequenceHeader, verdict: Verdict) -> VehicleState:
+        inhibits = [
+            Inhibit(code, platform, tuple(argument[:_LONGEST_ARGUMENT] for argument in arguments))
+            for code, platform, arguments in verdict.inhibits[:_INHIBITS_SENT]
+        ]
+        if len(verdict.inhibits) > _INHIBITS_SENT:
+            inhibits.append(Code.OTHER.inhibit(f"{len(verdict.inhibits) - _INHIBITS_SENT} more inhibits"))
         lately = [
             (at, name) for name, at in self.book.withdrawn.items() if 0 <= sequence.sent - at < _WITHDRAWALS_SHOWN
         ]
@@ -367,18 +436,18 @@ class Vehicle(Participant):
             self.identity.flight_name,
             self._memory,
             self.cycle,
-            self.book.view(),
+            self.view(sequence.sent),
             self.book.raised,
             tuple(Observation(at, Kind.WITHDRAW, name) for at, name in lately),
-            advice.advisory.advice,
-            tuple(texts),
+            verdict.advice,
+            tuple(inhibits),
             tuple(self._outbox.requests),
             self._inbox.receipts_for(request for request in asked if request.platform == self.cycle.platform),
         )
 
     def memory(self) -> Memory:
         memory = super().memory()
-        memory.cycles = {self.cycle.platform: self.cycle}
+        memory.cycles = {self.cycle.platform: self._tracker.jumps.trusted(self.cycle, self._now)}
         memory.statuses = dict.fromkeys(self.health.default_statuses, True)
         memory.grounds = {str(run): state for run, state in self._stations.with_alarms().items()}
         return memory
@@ -389,5 +458,4 @@ class Vehicle(Participant):
         # Only the autopilot can say again that it is on the ground; and only with its rules can it land.
         self.cycle = cycle._replace(airborne=True if cycle.airborne and self._can_land() else None)
         self.health.expect(memory.statuses)
-        self.health.resume(memory.charges.values())
         self._stations.restore(memory.grounds.values())

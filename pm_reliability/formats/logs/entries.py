@@ -4,18 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...health.messages import Message, seconds, stamp_of
 from ...health.stamps import seen_at
 from ...model.errors import InputError
 from ...model.geography import Point
 from ...model.mission import Model
-from ...model.observation import POSITION_AND_HOME, PROGRESS, Kind, Observation
+from ...model.observation import POSITION_AND_HOME, PROGRESS, TRACKING, Kind, Observation
 from ...model.route import Work
-from ...runtime.replay import Entry, Told
 from ..topic_names import topic_name
 from .recorded.recording import Recorded
+
+
+class Told(NamedTuple):
+    """What a node was told: an observation or, with none, a start."""
+
+    platform: str | None  # None for the ground station
+    at: float
+    observation: Observation | None = None
+
+
+class Entry(NamedTuple):
+    time: float
+    topic: str
+    content: Message | Told | InputError
 
 
 def node_topics(model: Model, leaf: str) -> dict[str, str | None]:
@@ -98,16 +111,18 @@ def _is_hearsay(told: Told, recorded: set[str | None]) -> bool:
 def _observation(message: Any, at: float) -> Observation | None:
     for kind in Kind:
         if getattr(message, kind.name, None) == getattr(message, "kind", 0):
-            return said_by(message, kind, at)
+            return observation_in(message, kind, at)
     return None
 
 
-def said_by(message: Any, kind: Kind, at: float) -> Observation:
+def observation_in(message: Any, kind: Kind, at: float) -> Observation:
     """From an Observation message. One of the first release has none of the fields that the later kinds need."""
     observation = Observation(at, kind, message.subject, message.value, message.label[:200], message.source[:200])
-    if kind in POSITION_AND_HOME:
+    if kind in POSITION_AND_HOME or kind in TRACKING:
         delay = message.sd if 0 < message.sd < math.inf else 0.0
-        return observation._replace(point=(message.latitude, message.longitude), delay=delay)
+        return observation._replace(
+            point=() if kind is Kind.PAUSE else (message.latitude, message.longitude), delay=delay
+        )
     if kind is Kind.REMAINING:
         return observation._replace(sd=message.sd)
     return (

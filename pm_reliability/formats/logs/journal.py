@@ -9,19 +9,22 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, get_args, get_type_hints
 
-from ...flight.checks import makes_sense
-from ...flight.doubts import Reason
+from ...decision.inhibits import Code
+from ...decision.situation import Situation
+from ...flight.checks import known_part, makes_sense
+from ...flight.events import ChargeReport, event_of
 from ...flight.ground.station import GroundStation
 from ...flight.memory import Memory, sound_part
 from ...flight.participant import Identity, Participant
-from ...flight.situation import Situation
 from ...flight.vehicle.vehicle import Vehicle
 from ...model.errors import InputError, Problem
 from ...model.mission import Model
+from ...model.observation import Observation
+from .journal_v2 import upgraded
 from .plain_data import reader_of, to_plain
 from .restart import Anchor
 
-FORMAT = 2
+FORMAT = 3
 MAGIC = b'{"journal": "pm_reliability"'
 _SNAPSHOT = b'\n{"record":"snapshot"'
 _UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError)
@@ -44,6 +47,7 @@ class Tables(Memory):
 
     clock: dict[str, Anchor] = field(default_factory=dict)  # under "anchor"
     unacceptable: dict[str, bool] = field(default_factory=dict)  # the plans that were, for the hysteresis
+    charges: dict[str, Observation] = field(default_factory=dict)  # format 2 has these in place of `packs`
 
 
 _ROW_TYPES = {name: get_args(hint)[1] for name, hint in get_type_hints(Tables).items()}
@@ -77,7 +81,7 @@ def holds_journal(path: Path) -> bool:
 def read_header(first_line: bytes, name: str) -> Header:
     try:
         data = json.loads(first_line)
-        if data["journal"] == "pm_reliability" and data["format"] in (1, FORMAT):
+        if data["journal"] == "pm_reliability" and data["format"] in (1, 2, FORMAT):
             texts = str(data["model"]), str(data["platform"]), str(data["flight"])
             return Header(*texts, reader_of(float)(data["hysteresis"]), data.get("simulated"), data["format"])
         why = f"this journal has format {data['format']!r}, and this pm_reliability reads up to {FORMAT}; upgrade it"
@@ -90,11 +94,7 @@ def records(lines: Iterable[bytes], name: str, warn: Warn, read: Callable[[Any],
     """A line that cannot be read is reported and passed over."""
     for number, text in enumerate(lines, first):
         try:
-            record = (
-                read(json.loads(text.replace(b'"said":', b'"observation":').replace(b'"postmark":', b'"sequence":')))
-                if text.strip()
-                else None
-            )
+            record = read(json.loads(text)) if text.strip() else None
         except _UNREADABLE:
             how = "is damaged" if text.endswith(b"\n") else "was cut off while it was being written"
             warn(Problem(f"this line of the journal {how}, and is ignored", name, number))
@@ -128,15 +128,19 @@ def _change(data: dict[str, Any]) -> _Change | None:
     return _Change(reader_of(float)(data["at"]), rows, {"snapshot": True, "changed": False}[data["record"]])
 
 
-def read_tables(content: bytes, name: str, warn: Warn) -> tuple[Tables, float]:
+def _reader(header: Header, read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return read if header.format == FORMAT else lambda data: read(upgraded(data))
+
+
+def read_tables(content: bytes, name: str, header: Header, warn: Warn) -> tuple[Tables, float]:
     """What a whole journal comes to, and the time of its last change. It is read from its last sound snapshot."""
-    begin = content.rfind(_SNAPSHOT) + 1
-    while begin and not any(records([content[begin : content.find(b"\n", begin)]], name, lambda _: None, _change)):
+    begin, read = content.rfind(_SNAPSHOT) + 1, _reader(header, _change)
+    while begin and not any(records([content[begin : content.find(b"\n", begin)]], name, lambda _: None, read)):
         begin = content.rfind(_SNAPSHOT, 0, begin - 1) + 1
     begin = begin or content.find(b"\n") + 1 or len(content)
     tables, last = Tables(), 0.0
     lines = content[begin:].splitlines(keepends=True)
-    for change in records(lines, name, warn, _change, first=content.count(b"\n", 0, begin) + 1):
+    for change in records(lines, name, warn, read, first=content.count(b"\n", 0, begin) + 1):
         tables, last = change.applied_to(tables), change.at
     return tables, last
 
@@ -154,9 +158,9 @@ class Step(NamedTuple):
     has_restarted: bool = False
 
 
-def steps(lines: Iterable[bytes], name: str, warn: Warn) -> Iterator[Step]:
+def steps(lines: Iterable[bytes], name: str, header: Header, warn: Warn) -> Iterator[Step]:
     tables = Tables()
-    for record in records(lines, name, warn, _change_or_situation):
+    for record in records(lines, name, warn, _reader(header, _change_or_situation)):
         if isinstance(record, Situation):
             yield Step(record.now, tables, record)
             continue
@@ -166,10 +170,17 @@ def steps(lines: Iterable[bytes], name: str, warn: Warn) -> Iterator[Step]:
         yield Step(record.at, tables, has_restarted=has_restarted)
 
 
+def restore_charges(node: Participant, tables: Tables, now: float) -> None:
+    """Those of a journal of format 2, as if they had just been reported."""
+    for report in known_part(node.model, tuple(tables.charges.values())):
+        if isinstance(event := event_of(report), ChargeReport):
+            node.batteries.take(event, now)
+
+
 def situations(lines: Iterable[bytes], name: str, header: Header, model: Model, warn: Warn) -> Iterator[Situation]:
     """What each recorded advisory rested on; and last, whatever became known after them all."""
     tables, unadvised = Tables(), None
-    for record in records(lines, name, warn, _change_or_situation):
+    for record in records(lines, name, warn, _reader(header, _change_or_situation)):
         if isinstance(record, Situation):
             known = tuple(observation for observation in record.observations if makes_sense(model, observation))
             if len(known) < len(record.observations):
@@ -189,4 +200,5 @@ def situations(lines: Iterable[bytes], name: str, header: Header, model: Model, 
             Vehicle(model, header.platform, None, identity) if header.platform else GroundStation(model, identity)
         )
         node.restore(sound_part(tables, model))
-        yield replace(node.situation(unadvised), doubts=(Reason.JOURNAL_ENDS.doubt(),))
+        restore_charges(node, tables, unadvised)
+        yield replace(node.situation(unadvised), inhibits=(Code.JOURNAL_ENDS.inhibit(),))

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 from ...decision.advisory import Advisory
+from ...decision.situation import Situation
 from ...flight.participant import Participant
-from ...flight.situation import Situation
 from ...model.errors import InputError
 from .journal import Header, header_line
 from .journal_file import JournalFile
@@ -17,7 +18,13 @@ from .restart import Anchor
 
 class Journal:
     def __init__(
-        self, path: Path, header: Header, node: Participant, clock: Anchor, resume_within: float = RESUME_WITHIN
+        self,
+        path: Path,
+        header: Header,
+        node: Participant,
+        clock: Anchor,
+        resume_within: float = RESUME_WITHIN,
+        opener: Callable[[Path], JournalFile] = JournalFile,
     ) -> None:
         """Restores into `node` what still holds. The node's clock must go on from `comeback.now`."""
         self.comeback = Comeback(clock.at)
@@ -25,7 +32,7 @@ class Journal:
         self._writer = JournalWriter(node, clock)
         self._file: JournalFile | None = None
         try:
-            self._file = JournalFile(path)
+            self._file = opener(path)
             self._begin(self._file, header, node, clock, resume_within)
             self._file.keep_alive()
         except (OSError, InputError) as error:

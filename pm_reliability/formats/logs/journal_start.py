@@ -40,8 +40,8 @@ def come_back(node: Participant, own: Header, found: Found, clock: Anchor, resum
     if header.platform != own.platform:
         return Comeback(clock.at, "from another node")
     damage: list[Problem] = []
-    if header.format == FORMAT:
-        tables, last = journal.read_tables(found.content, found.name, damage.append)
+    if header.format > 1:
+        tables, last = journal.read_tables(found.content, found.name, header, damage.append)
     else:
         tables, last = journal_v1.read_tables(found.content, found.name, header, node.model, damage.append)
     downtime, now = _gap(tables, last, found, clock, bool(own.simulated))
@@ -52,11 +52,14 @@ def come_back(node: Participant, own: Header, found: Found, clock: Anchor, resum
     is_recent = header.flight == own.flight and downtime <= resume_within and not is_over(memory, node.model)
     if same_model and (is_named or is_recent):
         node.restore(memory)
+        journal.restore_charges(node, tables, now)
         resumed = f"resumed from the journal {found.name}, after {downtime:.0f} s"
         upgraded = None if header.format == FORMAT else f"of format {header.format}"
         notes = (*map(str, damage[-3:]), resumed)
         return Comeback(now, upgraded, True, frozenset(tables.unacceptable), notes, downtime)
     node.restore(for_next_flight(memory, node.model, same_model))
+    if same_model:
+        journal.restore_charges(node, tables, now)
     failed = sorted({key.subject for key in node.book.alarms if key.kind is Kind.FAILED})
     warnings = [f"the failure of {', '.join(failed)} stands from an earlier flight; withdraw it once it is mended"]
     why = "from an earlier flight" if same_model else "from another model"

@@ -7,17 +7,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from ...decision.inhibits import Code, Inhibit
+from ...decision.situation import Situation
 from ...flight.alarms import AlarmBook, Latching
 from ...flight.checks import checked
-from ...flight.doubts import Doubt, Reason, Weight
+from ...flight.events import Progress, Switch, event_of
 from ...flight.link.state import SequenceHeader, VehicleState
 from ...flight.memory import memory_of
-from ...flight.situation import Situation, is_idle
+from ...flight.situation import is_idle
 from ...flight.tracking.life_cycle import LifeCycle, Stage, time_since
+from ...flight.worst_case import worst_case
 from ...model.errors import InputError, Problem
 from ...model.mission import Model
 from ...model.observation import PROGRESS, Kind, Observation
 from .journal import Header, Step, Tables, Warn, records
+from .journal_v2 import inhibit_in
 from .plain_data import reader_of
 
 _number = reader_of(float)
@@ -38,7 +42,7 @@ class _Advised(NamedTuple):
     revision: int  # it rested on the observations up to this one
     start: float | None
     working: tuple[Observation, ...]
-    doubts: tuple[Doubt, ...]
+    inhibits: tuple[Inhibit, ...]
     delays: dict[str, float]
     unacceptable: tuple[str, ...]
 
@@ -58,7 +62,7 @@ def _record(data: dict[str, Any]) -> _Started | _Observed | _Advised:
         tuple(
             Observation(_number(time), Kind.WORKING, str(name), source=str(by)) for time, name, by in data["working"]
         ),
-        tuple(Doubt(str(text), str(platform) or None) for text, platform in data["doubts"]),
+        tuple(inhibit_in(str(text), str(platform) or None) for text, platform in data["doubts"]),
         {str(name): _number(delay) for name, delay in data["delays"].items()},
         tuple(map(str, data["unacceptable"])),
     )
@@ -95,13 +99,14 @@ class _Past:
         model, cycle = self._model, LifeCycle(platform)
         if self.start is not None:
             cycle = cycle.started(model, self.start + self.delays.get(platform, 0.0) * model.seconds, own=True)
-        for event in sorted(self.progress, key=lambda event: event.at):
-            named = model.alternatives[event.subject].plans if event.kind is Kind.SWITCH else [event.subject]
-            with suppress(InputError):
-                cycle = cycle.after(model, event) if platform in named else cycle
+        for event in map(event_of, sorted(self.progress, key=lambda observation: observation.at)):
+            named = model.alternatives[event.name].plans if isinstance(event, Switch) else [event.observation.subject]
+            if platform in named and isinstance(event, Progress):
+                with suppress(InputError):
+                    cycle = cycle.after(model, event)
         return cycle
 
-    def situation(self, now: float, doubts: Iterable[Doubt]) -> Situation:
+    def situation(self, now: float, inhibits: Iterable[Inhibit]) -> Situation:
         """As the flight was advised: by the schedule, also past its end."""
         start, model = self.start, self._model
 
@@ -110,7 +115,9 @@ class _Past:
 
         cycles = {platform: self.cycle(platform) for platform in model.platforms}
         idle = {platform for platform, cycle in cycles.items() if is_idle(model, cycle)}
-        report = sorted([*self.book.view(), *self.progress], key=lambda observation: observation.at)
+        report = sorted(
+            [*worst_case(model, [self.book.view()]), *self.progress], key=lambda observation: observation.at
+        )
         return Situation(
             now,
             mission_time(now),
@@ -118,8 +125,9 @@ class _Past:
             observations=tuple(observation._replace(at=mission_time(observation.at)) for observation in report),
             delays=self.delays,
             flying=frozenset(platform for platform, cycle in cycles.items() if cycle.is_under_way(model)),
-            plans=sum(event.kind is Kind.SWITCH for event in self.progress),
-            doubts=tuple(doubt._replace(weight=Weight.IDLE) if doubt.platform in idle else doubt for doubt in doubts),
+            plans=(str(sum(event.kind is Kind.SWITCH for event in self.progress)),),
+            inhibits=tuple(inhibits),
+            idle=frozenset(idle),
             warnings=tuple(self.book.warnings()),
         )
 
@@ -140,14 +148,14 @@ def situations(lines: Iterable[bytes], name: str, model: Model, warn: Warn) -> I
             past.start, past.delays = record.start, record.delays
             past.book.forget_working_after(record.at + 1.0)
             past.observe([*known, *record.working])
-            yield past.situation(record.at, record.doubts)
+            yield past.situation(record.at, record.inhibits)
     if waiting:
         past.observe(observed.observation for observed in waiting)
-        yield past.situation(now, [Reason.JOURNAL_ENDS.doubt()])
+        yield past.situation(now, [Code.JOURNAL_ENDS.inhibit()])
 
 
 def steps(lines: Iterable[bytes], name: str, header: Header, model: Model, warn: Warn) -> Iterator[Step]:
-    """With the tables of a node that owns each platform which it advises on, and of a situation only its doubts."""
+    """With the tables of a node that owns each platform which it advises on, and of a situation only its inhibits."""
     past, now = _Past(model, name, warn), -math.inf
     working: dict[str, float] = {}
     withdrawn: dict[str, float] = {}
@@ -165,7 +173,7 @@ def steps(lines: Iterable[bytes], name: str, header: Header, model: Model, warn:
             past.start = past.start if record.start is None else record.start
             past.delays = record.delays
             working.update({observation.subject: observation.at for observation in record.working})
-            advised = Situation(now, 0.0, doubts=record.doubts)
+            advised = Situation(now, 0.0, inhibits=record.inhibits)
         cycles = {platform: past.cycle(platform) for platform in model.platforms if header.platform in ("", platform)}
         alarms = memory_of(past.book).alarms
         yield Step(now, Tables(cycles=cycles, alarms=alarms, working=working, withdrawn=withdrawn), advised)

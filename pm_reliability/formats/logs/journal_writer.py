@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...decision.advisory import Advisory
+from ...decision.situation import Situation
 from ...flight.link.state import alarm_keys
 from ...flight.participant import Participant
-from ...flight.situation import Situation
 from ...model.observation import Kind
 from .journal import Tables, line
 from .restart import Anchor
@@ -97,7 +97,7 @@ class JournalWriter:
         working = sum(observation.kind is Kind.WORKING for observation in situation.observations)
         change_key = (
             decision,
-            situation.doubts,
+            situation.inhibits,
             situation.plans,
             situation.started,
             alarm_keys(situation.observations),

@@ -13,6 +13,8 @@ from enum import Enum
 from functools import cache
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
+from ...decision.inhibits import Inhibit, inhibit_called
+from ...flight.events import Event, event_of
 from ...model.geography import Point
 from ...model.observation import Kind, Observation
 
@@ -23,6 +25,10 @@ _BLANK = Observation(0.0, Kind.WORKING, "")
 def to_plain(value: Any) -> Any:
     if isinstance(value, Enum):
         return value.value
+    if isinstance(value, Event):
+        return to_plain(value.observation)
+    if isinstance(value, Inhibit):
+        return [str(value.code), value.platform, *value.arguments]
     if isinstance(value, Observation):  # these are many, so they are lists
         items = list(value)
         while len(items) > 3 and items[-1] == _BLANK[len(items) - 1]:
@@ -64,9 +70,15 @@ def _defaults(kind: Any) -> dict[str, Any]:
 def reader_of(kind: Any) -> Reader:
     """It raises `ValueError`, `TypeError`, `LookupError` or `AttributeError` on data that is not of that kind."""
     origin, arguments = get_origin(kind), get_args(kind)
-    if origin in (Union, types.UnionType):  # only ever `X | None`
+    if origin in (Union, types.UnionType) and type(None) in arguments:
         read = reader_of(arguments[0])
         return lambda data: None if data is None else read(data)
+    if origin in (Union, types.UnionType) or (origin is None and issubclass(kind, Event)):  # one or more kinds of event
+        return lambda data: _event(kind, data)
+    if kind is Inhibit:
+        return lambda data: inhibit_called(
+            data[0], reader_of(str | None)(data[1]), reader_of(tuple[str, ...])(data[2:])
+        )
     if origin in (tuple, frozenset):
         read = reader_of(arguments[0])
         return lambda data: origin(map(read, _exactly(list, data)))
@@ -83,6 +95,13 @@ def reader_of(kind: Any) -> Reader:
     if kind in (Observation, Point):
         return lambda data: kind(*(read(item) for read, item in zip(fields.values(), data, strict=False)))
     return lambda data: kind(**{name: fields[name](item) for name, item in data.items()})
+
+
+def _event(kind: Any, data: Any) -> Any:
+    event = event_of(reader_of(Observation)(data))
+    if not isinstance(event, kind):
+        raise TypeError(data)
+    return event
 
 
 def _exactly(kind: type, data: Any) -> Any:

@@ -33,22 +33,22 @@ class Node:
 
     def __init__(self, path, uptime, flight="", model=MODEL, platform="uav1", boot=1, wall=WALL, own=None):
         identity = Identity(run=round(uptime) + 1)
-        self.knows = Vehicle(model, platform, None, identity) if platform else GroundStation(model, identity)
+        self.state = Vehicle(model, platform, None, identity) if platform else GroundStation(model, identity)
         self._path, self._advisor, self.boot, self.wall = path, Advisor(Engine(model)), boot, wall
         header = Header(model.digest, platform, flight, 0.1, False)
-        self.journal = Journal(path, header, self.knows, Anchor(own or uptime, boot, uptime, wall + uptime))
+        self.journal = Journal(path, header, self.state, Anchor(own or uptime, boot, uptime, wall + uptime))
         self.now = self.journal.comeback.now
 
     def tell(self, said):
-        self.knows.tell(said, said.at)
+        self.state.tell(said, said.at)
         return self.advise(said.at)
 
     def advise(self, now):
         self.now = now
-        self.journal.note(Anchor(now, self.boot, now, self.wall + now), self.knows.concerns(now))
-        situation = self.knows.situation(now)
+        self.journal.note(Anchor(now, self.boot, now, self.wall + now), self.state.concerns(now))
+        situation = self.state.situation(now)
         result = self._advisor.advise(situation).advisory
-        self.journal.advised(situation, result, self._advisor.unacceptable, now)
+        self.journal.advised(situation, result, self._advisor.last.unacceptable, now)
         return result
 
     def stop(self):
@@ -57,12 +57,12 @@ class Node:
         return self._path.read_bytes()
 
     def known(self):
-        return [(said.at, said.kind.value) for said in self.knows.situation(self.now).observations]
+        return [(said.at, said.kind.value) for said in self.state.situation(self.now).observations]
 
 
 def fly(path, said=SAID, flight=""):
     node = Node(path, 100.0, flight)
-    node.knows.start(100.0)
+    node.state.start(100.0)
     node.advise(100.0)
     for observation in said:
         node.tell(observation)
@@ -114,10 +114,10 @@ def test_a_stream_of_rates_keeps_to_its_allowance_but_a_fault_in_it_is_recorded_
     node = fly(tmp_path / "j.jsonl", [])
     for tenth in range(6000):
         now = 100 + tenth / 10
-        node.knows.tell(Observation(now, Kind.RATE, "gps", 1e-9 * (1 + tenth % 7)), now)
-        node.journal.note(Anchor(now, 1, now, WALL + now), node.knows.concerns(now))
-    node.knows.tell(Observation(now, Kind.FAILED, "camera"), now)
-    node.journal.note(Anchor(now, 1, now, WALL + now), node.knows.concerns(now))
+        node.state.tell(Observation(now, Kind.RATE, "gps", 1e-9 * (1 + tenth % 7)), now)
+        node.journal.note(Anchor(now, 1, now, WALL + now), node.state.concerns(now))
+    node.state.tell(Observation(now, Kind.FAILED, "camera"), now)
+    node.journal.note(Anchor(now, 1, now, WALL + now), node.state.concerns(now))
     node.now = now
     assert len(node.stop()) < 600 * 120 + 25_000
     assert Node(tmp_path / "j.jsonl", now).known() == node.known()
@@ -140,7 +140,7 @@ def test_which_journals_are_this_flights(tmp_path, uptime, boot, wall_moved, fli
     path = tmp_path / "j.jsonl"
     before = fly(path, flight=flight).stop()
     node = Node(path, uptime, flight, boot=boot, wall=WALL + wall_moved, own=5e8)
-    situation = node.knows.situation(node.now)
+    situation = node.state.situation(node.now)
     assert (situation.at if situation.started else None) == mission_time
     assert ("resumed from the journal" in node.journal.warnings[0]) == (mission_time is not None)
     assert mission_time or (tmp_path / "j.1.jsonl").read_bytes() == before
@@ -161,7 +161,7 @@ def test_a_fault_on_the_bench_is_not_carried_into_another_day(tmp_path):
     assert Node(tmp_path / "j.jsonl", 90_000.0).known() == []
 
 
-@pytest.mark.parametrize("content", [b"my notes\n", b'{"journal": "pm_reliability", "format": 3}\n'])
+@pytest.mark.parametrize("content", [b"my notes\n", b'{"journal": "pm_reliability", "format": 4}\n'])
 def test_a_file_that_is_not_ours_to_write_is_left_alone(write, content):
     path = write("j.jsonl", content)
     node = fly(path)
@@ -191,8 +191,8 @@ def test_what_a_full_disk_refused_is_written_later(tmp_path):
 
 def test_replay_shows_what_became_known_after_the_last_advisory(run, tmp_path):
     node = fly(tmp_path / "j.jsonl", [])
-    node.knows.tell(SAID[1], 1000.0)
-    node.journal.note(Anchor(1000.0, 1, 1000.0, WALL + 1000), node.knows.concerns(1000.0))
+    node.state.tell(SAID[1], 1000.0)
+    node.journal.note(Anchor(1000.0, 1, 1000.0, WALL + 1000), node.state.concerns(1000.0))
     node.stop()
     last = run("replay", SURVEY, tmp_path / "j.jsonl")[1].splitlines()[-1]
     assert "RECONFIGURE" in last and "camera failed at 900 s" in last and "the journal ends here" in last

@@ -16,7 +16,7 @@ from .spool import Channel
 
 _DATA = Path(__file__).parents[3] / "data"
 _OUR_PACKAGE = "pm_reliability"
-_OUR_RELEASES = (".msg", ".first.msg")  # a type has a file for the first release only if it has changed since
+_OUR_RELEASES = (".msg", ".second.msg", ".first.msg")  # a type has a file for a release only if it has changed since
 _IDL_HEADING = re.compile(r"(?m)^={80}\nIDL: .*\n")
 
 Types = dict[str, Any]  # as rosbags parses them: from a type's name to its constants and fields

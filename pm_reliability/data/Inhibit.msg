@@ -1,0 +1,4 @@
+# Part of Knowledge: one reason why a vehicle withholds CONTINUE.
+
+string code
+string[] arguments
