@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diagram.table import Diagram, Floats, Indices, Values
-from .masses import Masses, Setting
+from .failure_times import FailureTimes, Setting
 from .questions import Question
 from .scenarios import Local
 
@@ -33,17 +33,17 @@ class Request(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Batch:
     diagram: Diagram
-    times: Floats  # [member, check]
-    masses: Floats  # [member, local scenario, column]
-    values: list[Values] | None  # per member and local scenario, if they were kept
-    table: Floats  # [member, local scenario, state of each shared component…, outcome], in units of `scale`
-    likelihood: Floats  # [member, local scenario], in the same units; already in `table`
-    scale: Floats  # [member]
+    times: Floats  # [item, check]
+    probs: Floats  # [item, local scenario, column]
+    values: list[Values] | None  # per item and local scenario, if they were kept
+    table: Floats  # [item, local scenario, state of each shared component…, outcome], in units of `scale`
+    likelihood: Floats  # [item, local scenario], in the same units; already in `table`
+    scale: Floats  # [item]
     scenario: Indices  # the local scenario of each scenario
 
     @cached_property
     def by_span(self) -> Floats:
-        """The table as [member, span of each shared component in the order of their names…, scenario, outcome]."""
+        """The table as [item, span of each shared component in the order of their names…, scenario, outcome]."""
         table = self.table.take(self.scenario, 1).transpose(0, *self._axes, 1, -1)
         for axis, spans in enumerate(self.diagram.spans.values(), 1):
             table = table.take(spans.states, axis)
@@ -56,14 +56,16 @@ class Batch:
         weights = _added(weights, weights.ndim - 2, self.scenario, self.table.shape[1])
         return weights.transpose(np.argsort([0, *self._axes, 1, weights.ndim - 1]))
 
-    def shifts(self, members: Sequence[int], weights: Floats, only_never: bool = False) -> Floats:
-        """[member, local scenario, sum, column], for weights on the table as [member, local scenario, sum, state…]."""
-        scenarios = self.masses.shape[1]
-        rows = [member * scenarios + scenario for member in members for scenario in range(scenarios)]
-        masses = self.masses.reshape(-1, self.diagram.width).take(rows, 0)
+    def sensitivities(self, items: Sequence[int], weights: Floats, only_never: bool = False) -> Floats:
+        """[item, local scenario, sum, column], for weights on the table as [item, local scenario, sum, state…]."""
+        scenarios = self.probs.shape[1]
+        rows = [item * scenarios + scenario for item in items for scenario in range(scenarios)]
+        probs = self.probs.reshape(-1, self.diagram.width).take(rows, 0)
         values = self.values and [self.values[row] for row in rows]
-        shifts = self.diagram.shifts(masses, weights.reshape(-1, *weights.shape[2:]), values, only_never=only_never)
-        return shifts.reshape(*weights.shape[:3], -1) * self.likelihood.take(members, 0)[:, :, None, None]
+        sensitivities = self.diagram.sensitivities(
+            probs, weights.reshape(-1, *weights.shape[2:]), values, only_never=only_never
+        )
+        return sensitivities.reshape(*weights.shape[:3], -1) * self.likelihood.take(items, 0)[:, :, None, None]
 
     @property
     def _axes(self) -> list[int]:
@@ -72,7 +74,7 @@ class Batch:
 
     @cached_property
     def bounds(self) -> dict[str, Floats]:
-        """For each shared component, [member, mode or after or by, span]."""
+        """For each shared component, [item, mode or after or by, span]."""
         edges = np.empty((len(self.times), self.times.shape[1] + 2))
         edges[:, 0], edges[:, 1:-1], edges[:, -1] = -math.inf, self.times, math.inf
         found = {}
@@ -88,7 +90,7 @@ class Batch:
 
     @cached_property
     def has_ruled_out(self) -> list[bool]:
-        """Whether each member rules out some scenario, or some state of the shared components."""
+        """Whether each item rules out some scenario, or some state of the shared components."""
         return list((self.table.sum(-1) == 0).reshape(len(self.table), -1).any(1))
 
 
@@ -96,7 +98,7 @@ class Answer(NamedTuple):
     """One platform's answer to one question."""
 
     batch: Batch
-    member: int
+    item: int
 
     @property
     def diagram(self) -> Diagram:
@@ -104,39 +106,41 @@ class Answer(NamedTuple):
 
     @property
     def times(self) -> Floats:
-        return self.batch.times[self.member]
+        return self.batch.times[self.item]
 
     @property
-    def masses(self) -> Floats:
+    def probs(self) -> Floats:
         """[local scenario, column]"""
-        return self.batch.masses[self.member]
+        return self.batch.probs[self.item]
 
 
-def answered(diagram: Diagram, times: Sequence[Sequence[float]], masses: Masses, local: Local) -> list[Answer]:
-    """One for each member of `masses`, whose checks are at `times`."""
-    members, scenarios = len(times), len(local.on)
+def answered(
+    diagram: Diagram, times: Sequence[Sequence[float]], failure_times: FailureTimes, local: Local
+) -> list[Answer]:
+    """One for each item of `failure_times`, whose checks are at `times`."""
+    items, scenarios = len(times), len(local.on)
     asked = np.array(times, dtype=float)
-    columns = state_masses(diagram, asked, masses)
-    table, values = diagram.outcomes(columns.reshape(members * scenarios, -1))
-    table = table.reshape(members, scenarios, -1)
-    likelihood = masses.likelihood.T
+    columns = state_probs(diagram, asked, failure_times)
+    table, values = diagram.outcomes(columns.reshape(items * scenarios, -1))
+    table = table.reshape(items, scenarios, -1)
+    likelihood = failure_times.likelihood.T
     table *= likelihood[:, :, None]
     scale = table.max((1, 2))  # many unlikely observations must not underflow when multiplied
     scale[scale == 0] = 1.0
     table /= scale[:, None, None]
-    table = table.reshape(members, scenarios, *diagram.blocks[-1].roots.shape)
+    table = table.reshape(items, scenarios, *diagram.blocks[-1].roots.shape)
     batch = Batch(diagram, asked, columns, values, table, likelihood / scale[:, None], scale, local.of_scenario)
-    return [Answer(batch, member) for member in range(members)]
+    return [Answer(batch, item) for item in range(items)]
 
 
-def state_masses(diagram: Diagram, times: Floats, masses: Masses) -> Floats:
-    """[member, local scenario, column], for checks at [member, check] times."""
+def state_probs(diagram: Diagram, times: Floats, failure_times: FailureTimes) -> Floats:
+    """[item, local scenario, column], for checks at [item, check] times."""
     if len(times) == 1:
-        return diagram.state_masses(masses.masses[..., 0], times[0].searchsorted(masses.ends[:, 0]))[None]
-    slots = (times.T[:, None] < masses.ends).sum(0)
+        return diagram.state_probs(failure_times.probs[..., 0], times[0].searchsorted(failure_times.ends[:, 0]))[None]
+    slots = (times.T[:, None] < failure_times.ends).sum(0)
     places = (diagram.columns.take(slots, 1) + diagram.width * np.arange(len(times))).ravel()
-    columns = np.empty((len(times), len(masses.masses), diagram.width))
-    for scenario, own in enumerate(masses.masses):
+    columns = np.empty((len(times), len(failure_times.probs), diagram.width))
+    for scenario, own in enumerate(failure_times.probs):
         columns[:, scenario] = np.bincount(places, own.ravel(), len(times) * diagram.width).reshape(len(times), -1)
     return columns
 

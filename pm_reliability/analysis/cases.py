@@ -21,14 +21,14 @@ Read = Mapping[str, Floats]  # by shared component: the times at which it is rea
 
 
 def grouped(answers: Iterable[Answer]) -> dict[Batch, tuple[list[int], list[int]]]:
-    """For each batch: the places of its answers in the list, and which of its members they are."""
+    """For each batch: the places of its answers in the list, and which of its items they are."""
     groups: dict[Batch, tuple[list[int], list[int]]] = {}
-    for place, (batch, member) in enumerate(answers):
+    for place, (batch, item) in enumerate(answers):
         if batch not in groups:
             groups[batch] = [], []
-        places, members = groups[batch]
+        places, items = groups[batch]
         places.append(place)
-        members.append(member)
+        items.append(item)
     return groups
 
 
@@ -54,8 +54,8 @@ class Stack:
         """[answer, span…, scenario, outcome]"""
         table = np.zeros((len(self.answers), *self.counts.values(), len(self.answers[0].batch.scenario), 3))
         table[..., 2] = 1.0
-        for batch, (places, members) in self.groups.items():
-            table[(places, *self.used(batch))] = batch.by_span.take(members, 0)
+        for batch, (places, items) in self.groups.items():
+            table[(places, *self.used(batch))] = batch.by_span.take(items, 0)
         return table
 
     @cached_property
@@ -67,8 +67,8 @@ class Stack:
     def likelihood(self) -> Floats:
         """Of the reports on components: what `totals` would be if nothing were ruled out. It broadcasts to them."""
         found = np.empty((len(self.answers), len(self.answers[0].batch.scenario)))
-        for batch, (places, members) in self.groups.items():
-            found[places] = batch.likelihood.take(members, 0).take(batch.scenario, 1)
+        for batch, (places, items) in self.groups.items():
+            found[places] = batch.likelihood.take(items, 0).take(batch.scenario, 1)
         return found.reshape(len(found), *[1] * len(self.counts), -1)
 
     @cached_property
@@ -76,12 +76,12 @@ class Stack:
         """For each shared component, [answer, mode or after or by, span]."""
         found = {name: np.zeros((len(self.answers), 3, count)) for name, count in self.counts.items()}
         for name, bounds in found.items():
-            for batch, (places, members) in self.groups.items():
+            for batch, (places, items) in self.groups.items():
                 own = batch.bounds.get(name)
                 if own is None:
                     bounds[places, :, 0] = _ALWAYS
                 else:
-                    bounds[places, :, : own.shape[2]] = own.take(members, 0)
+                    bounds[places, :, : own.shape[2]] = own.take(items, 0)
         return found
 
     def used(self, batch: Batch) -> list[slice | int]:
@@ -103,7 +103,7 @@ class Axis(NamedTuple):
 
     ends: Floats  # of all the intervals; the last is infinite, for "never"
     cells: Indices  # mode times the number of intervals, plus interval; in order
-    masses: Floats  # [cell, scenario]
+    probs: Floats  # [cell, scenario]
 
     def ranges(self, bounds: Floats) -> Indices:
         """[first or stop, answer, span]: the first cell of each span, and the one after its last."""
@@ -118,9 +118,9 @@ class Axis(NamedTuple):
         """With only some of its times."""
         ends = np.append(times, math.inf)
         cells, places = np.unique(self._cells_among(ends), return_inverse=True)
-        masses = np.zeros((len(cells), self.masses.shape[1]))
-        np.add.at(masses, places, self.masses)
-        return Axis(ends, cells, masses)
+        probs = np.zeros((len(cells), self.probs.shape[1]))
+        np.add.at(probs, places, self.probs)
+        return Axis(ends, cells, probs)
 
     def within(self, coarser: Axis) -> Indices:
         """The cell of an axis with fewer times that each of these lies in."""
@@ -153,11 +153,11 @@ class Cases:
         if len(axes) > 1 and len(weight) <= _FEW_SCENARIOS:  # NumPy is slow over so short a last axis
             found = np.empty(self.shape)
             for scenario, own in enumerate(weight):
-                masses = [axis.masses[:, scenario] for axis in axes]
-                np.multiply.outer(own * masses[0], reduce(np.multiply.outer, masses[1:]), out=found[..., scenario])
+                probs = [axis.probs[:, scenario] for axis in axes]
+                np.multiply.outer(own * probs[0], reduce(np.multiply.outer, probs[1:]), out=found[..., scenario])
             return found
         for axis in reversed(axes):
-            weight = axis.masses.reshape(-1, *[1] * (weight.ndim - 1), len(self.scenarios)) * weight
+            weight = axis.probs.reshape(-1, *[1] * (weight.ndim - 1), len(self.scenarios)) * weight
         return weight
 
     def moved(self, arrays: Sequence[Floats], other: Cases, finer: Mapping[str, Axis]) -> list[Floats]:
@@ -171,11 +171,11 @@ class Cases:
             axis = finer[name]
             sources = axis.within(self.axes[name]) if name in self.axes else np.zeros(len(axis.cells), np.intp)
             links = axis.within(target) * shape[place] + sources
-            is_stressed = (axis.masses != axis.masses[:, :1]).any()
+            is_stressed = (axis.probs != axis.probs[:, :1]).any()
             parts: list[list[Floats]] = []
             for scenarios in [slice(one, one + 1) for one in range(self.shape[-1])] if is_stressed else [slice(None)]:
-                masses = axis.masses[:, scenarios.start or 0]
-                shares = np.bincount(links, masses, len(target.cells) * shape[place]).reshape(-1, shape[place])
+                probs = axis.probs[:, scenarios.start or 0]
+                shares = np.bincount(links, probs, len(target.cells) * shape[place]).reshape(-1, shape[place])
                 shares = shares / np.maximum(shares.sum(0), _TINY)
                 parts.append([_along(shares, values[..., scenarios], place) for values in found])
             found = [np.concatenate(own, -1) for own in zip(*parts, strict=True)]

@@ -10,7 +10,7 @@ import numpy as np
 from ..diagram.table import Floats
 from ..model.observation import GOOD_REPORTS, Kind
 from .evidence import check_consistent
-from .hazards import Hazards, Member
+from .hazards import BatchItem, Hazards
 
 _TINY = 1e-300
 _MANY_VALUES = 5000  # with more, NumPy's `reduceat` is slower than a step for each further mode
@@ -37,9 +37,9 @@ class Rows:
 
 
 def condition(
-    hazards: Hazards, rows: Rows, masses: Floats, ends: Floats, reported: list[int], members: Sequence[Member]
+    hazards: Hazards, rows: Rows, probs: Floats, ends: Floats, reported: list[int], items: Sequence[BatchItem]
 ) -> tuple[Floats, set[tuple[int, str]]]:
-    """Apply all the members' `failed` and `working` reports at once.
+    """Apply all the items' `failed` and `working` reports at once.
 
     Returns the chance of the reports, as [scenario, component, place in `reported`], and the places and
     components that need `History` instead.
@@ -48,11 +48,11 @@ def condition(
     failed_by = np.full(good_until.shape, math.inf)
     stepwise = {(column, name) for column in range(len(reported)) for name in hazards.transitions}
     for column, place in enumerate(reported):
-        if members[place].reports:
-            names = _bound(hazards, members[place], good_until[:, column], failed_by[:, column])
+        if items[place].reports:
+            names = _bound(hazards, items[place], good_until[:, column], failed_by[:, column])
             stepwise.update((column, name) for name in names)
-    chosen = slice(None) if len(reported) == len(members) else reported
-    own, ends = masses[..., chosen], ends[:, chosen]
+    chosen = slice(None) if len(reported) == len(items) else reported
+    own, ends = probs[..., chosen], ends[:, chosen]
     own *= (ends > good_until[:, None]) & (ends <= failed_by[:, None])
     chances = rows.by_component(own.sum(2))
     if chances.min() < _TINY:
@@ -60,15 +60,15 @@ def condition(
         stepwise.update((column, rows.names[component]) for component, column in unexplained)
     own /= np.maximum(chances, _TINY).take(rows.owner, 1)[:, :, None]
     if chosen is reported:
-        masses[..., chosen] = own
+        probs[..., chosen] = own
     return chances, stepwise
 
 
-def _bound(hazards: Hazards, member: Member, good_until: Floats, failed_by: Floats) -> set[str]:
+def _bound(hazards: Hazards, item: BatchItem, good_until: Floats, failed_by: Floats) -> set[str]:
     """Narrow the time in which each mode can have occurred. Returns the components whose reports say more."""
     modes, components = hazards.modes, hazards.components
     stepwise, alarmed = set(), set()
-    for (_, name, part, _), observation in member.reports:
+    for (_, name, part, _), observation in item.reports:
         kind = observation.kind
         if kind in GOOD_REPORTS or kind is Kind.FAILED:
             for row, mode in enumerate(components[name].modes, modes[name].start):
@@ -81,5 +81,5 @@ def _bound(hazards: Hazards, member: Member, good_until: Floats, failed_by: Floa
         if kind not in GOOD_REPORTS:
             alarmed.add(name)
     for name in sorted(alarmed):
-        check_consistent(components[name], (report for report in member.reports if report.subject.name == name))
+        check_consistent(components[name], (report for report in item.reports if report.subject.name == name))
     return stepwise

@@ -34,8 +34,8 @@ def contributors(figures: Figures, count: int = 3) -> dict[str, float]:
 
     def search(places: list[int]) -> None:
         sums = [(all_others, failing, failing), (all_others, all_others, all_others)]
-        for place, shifts in joint.shifts(places, sums, only_never=True).items():
-            failure, total = (shifts.sum(0) + np.array([[joint.first], [joint.total]])).tolist()
+        for place, sensitivities in joint.sensitivities(places, sums, only_never=True).items():
+            failure, total = (sensitivities.sum(0) + np.array([[joint.first], [joint.total]])).tolist()
             bar = risk * (1 - _LEAST)
             for order, (name, leaf) in enumerate(joint.stack.answers[place].diagram.leaves.items()):
                 if failure[leaf.never] <= bar * total[leaf.never]:

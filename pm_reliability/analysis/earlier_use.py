@@ -15,7 +15,7 @@ from ..model.lifetime import Component
 from ..model.mission import Model, Subject
 from ..model.observation import Kind, Observation
 from .evidence import Evidence, Report
-from .masses import failure_probability
+from .failure_times import failure_probability
 
 _LIKELIEST = 0.5  # for one component; a certain failure would contradict its being seen to work
 

@@ -14,7 +14,7 @@ from ..model.mission import Alternative, Model, Subject
 from ..model.roles import own_alternatives
 from ..model.timeline import KeptTracks
 from .answers import Answer, Request, answered
-from .masses import Lifetimes, Masses, Setting
+from .failure_times import FailureTimes, Lifetimes, Setting
 from .questions import InPhase
 from .scenarios import Scenarios
 
@@ -52,7 +52,7 @@ class Engine:
             self._room += _INSTANCES
         self._kept: OrderedDict[object, tuple[Request, Answer]] = OrderedDict()
         self._lock = threading.Lock()
-        self._masses_alone = lru_cache(maxsize=16)(self._work_out_masses)
+        self._cached_failure_times = lru_cache(maxsize=16)(self._failure_times)
 
     def store(self, platform: str) -> Store:
         return self.stores[self.model.platforms[platform].name]
@@ -121,14 +121,14 @@ class Engine:
         check_cases(diagram.shared, len(local.on) * diagram.cases, len(self.scope))
         if len(local.on) <= _FEW and all(request.platform in also for request in requests):
             for platform, asked, setting in requests:
-                masses = self._masses_alone(setting, also[platform].union(asked.times), scenarios)
-                yield from answered(diagram, [asked.times], masses, local)
+                failure_times = self._cached_failure_times(setting, also[platform].union(asked.times), scenarios)
+                yield from answered(diagram, [asked.times], failure_times, local)
             return
         for part in lifetimes.in_parts(requests, local):
             times = [request.question.times for request in part]
-            masses = lifetimes.masses([request.setting for request in part], times, local)
-            yield from answered(diagram, times, masses, local)
+            failure_times = lifetimes.failure_times([request.setting for request in part], times, local)
+            yield from answered(diagram, times, failure_times, local)
 
-    def _work_out_masses(self, setting: Setting, times: frozenset[float], scenarios: Scenarios) -> Masses:
+    def _failure_times(self, setting: Setting, times: frozenset[float], scenarios: Scenarios) -> FailureTimes:
         lifetimes = self.lifetimes[setting.platform]
-        return lifetimes.masses([setting], [times], scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes))
+        return lifetimes.failure_times([setting], [times], scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes))

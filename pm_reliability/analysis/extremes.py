@@ -15,10 +15,10 @@ import numpy as np
 from ..diagram.table import Floats
 from ..model.mission import Subject
 from ..model.observation import Contradiction, Kind, Observation
-from .answers import state_masses
+from .answers import state_probs
 from .evidence import Report, check_consistent
+from .failure_times import Supposing
 from .figures import Figures
-from .masses import Supposing
 from .what_if import with_failure
 
 _CANCELLED = 1e-4  # a sum this much smaller than its terms is not trusted
@@ -43,37 +43,37 @@ def extremes(figures: Figures, subjects: Sequence[Subject]) -> Iterator[Extremes
     sums = [(total, first, first), (total, total, total)]
     wanted = {subject.platform for subject in subjects}
     places = {platform: place for place, platform in enumerate(joint.platforms) if platform in wanted}
-    shifts = joint.shifts(list(places.values()), sums)
+    sensitivities = joint.sensitivities(list(places.values()), sums)
     by_scenario = np.array(joint.by_scenario()).T
     ruled_out = (total * (joint.stack.likelihood - joint.stack.totals)).reshape(len(total), -1).sum(1)
     for platform, own in groupby(subjects, lambda subject: subject.platform):
         if platform:
             place = places[platform]
-            yield from _of_platform(figures, list(own), by_scenario, shifts[place], float(ruled_out[place]))
+            yield from _of_platform(figures, list(own), by_scenario, sensitivities[place], float(ruled_out[place]))
         else:
             yield from (Extremes(_asked_failed(figures, one), _asked_perfect(figures, one)) for one in own)
 
 
 def _of_platform(
-    figures: Figures, subjects: list[Subject], by_scenario: Floats, shifts: Floats, ruled_out: float
+    figures: Figures, subjects: list[Subject], by_scenario: Floats, sensitivities: Floats, ruled_out: float
 ) -> Iterator[Extremes]:
-    """`by_scenario` is [scenario, failure or total], and `shifts` is [local scenario, the same, column].
+    """`by_scenario` is [scenario, failure or total], and `sensitivities` is [local scenario, the same, column].
 
     A shift is a difference of the diagram's stages, so it has the rounding of what the platform's past has `ruled_out`.
     """
     answer = figures.answers[subjects[0].platform]
-    sums = np.zeros(shifts.shape[:2])
+    sums = np.zeros(sensitivities.shape[:2])
     np.add.at(sums, answer.batch.scenario, by_scenario)
     terms = sums + _PAST * ruled_out
     if_failed = _if_failed(figures, subjects)
     for subject in subjects:
         leaf = answer.diagram.leaves.get(subject.name)
-        perfect = _risk(sums + shifts[..., leaf.never], terms) if leaf else figures.unreliability
+        perfect = _risk(sums + sensitivities[..., leaf.never], terms) if leaf else figures.unreliability
         failed = None
         if subject in if_failed:
-            masses, likelier = if_failed[subject]
+            probs, likelier = if_failed[subject]
             own = slice(leaf.column, leaf.never + 1) if leaf else slice(0)
-            moved = (shifts[..., own] * masses[:, None, own]).sum(2)
+            moved = (sensitivities[..., own] * probs[:, None, own]).sum(2)
             largest = np.abs(moved).max(1, keepdims=True)
             failed = _risk(likelier[:, None] * (sums + moved), likelier[:, None] * (terms + largest))
             failed = _asked_failed(figures, subject) if failed is None else failed
@@ -104,9 +104,9 @@ def _if_failed(figures: Figures, subjects: list[Subject]) -> dict[Subject, tuple
     found = {}
     for part in lifetimes.in_parts(list(settings), local):
         times = answer.times[None].repeat(len(part) + 1, 0)
-        masses = lifetimes.masses([setting, *map(settings.__getitem__, part)], times.tolist(), local)
-        before, *after = masses.likelihood.T
-        columns = state_masses(answer.diagram, times, masses)[1:]
+        failure_times = lifetimes.failure_times([setting, *map(settings.__getitem__, part)], times.tolist(), local)
+        before, *after = failure_times.likelihood.T
+        columns = state_probs(answer.diagram, times, failure_times)[1:]
         for subject, own, likelihood in zip(part, columns, after, strict=True):
             found[subject] = own, likelihood / np.where(before > 0, before, 1.0)
     return found

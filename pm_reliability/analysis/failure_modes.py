@@ -19,9 +19,9 @@ from ..model.leg import Leg
 from ..model.mission import Subject
 from ..model.observation import Kind
 from .breakdown import chained, joined, legs_ahead
+from .failure_times import Supposing
 from .fleet import Joint
 from .flight import Flight
-from .masses import Supposing
 from .questions import Question
 
 CUT_SET_LIMIT = 2000  # examined for one phase
@@ -65,17 +65,17 @@ class _Finder:
         known = flight.ask(flight.known)
         times = {flight.at, *(time for time, _ in flight.past(platform))}
         self._times = sorted(times.union(time for leg in flight.timeline[platform] for time in (leg.start, leg.end)))
-        self._masses = {event: self._event_masses(event, known) for event in self._events}
+        self._probs = {event: self._event_probs(event, known) for event in self._events}
 
     def _subject(self, event: str) -> Subject:
         return self._flight.engine.model.subject(event, self._platform)
 
-    def _event_masses(self, event: str, known: Joint) -> list[tuple[float, float]]:
+    def _event_probs(self, event: str, known: Joint) -> list[tuple[float, float]]:
         """(end of interval, probability) for one event alone. These only rank the candidates."""
         flight, subject = self._flight, self._subject(event)
         exposure = flight.exposure(subject.platform) if subject.platform else flight.shared_exposure(subject.name)
-        ends, masses, _ = flight.masses(subject.platform, self._times, exposure, only=subject.name)
-        own = masses[:, flight.engine.lifetimes[subject.platform].hazards.modes[subject.name], :-1]
+        ends, probs, _ = flight.failure_times(subject.platform, self._times, exposure, only=subject.name)
+        own = probs[:, flight.engine.lifetimes[subject.platform].hazards.modes[subject.name], :-1]
         named = [subject.part in ("", mode) for mode in flight.engine.model.component(subject).modes]
         chances = known.scenario_probabilities() @ own[:, named].sum(1)
         past = ends[:-1] <= flight.at
@@ -85,7 +85,7 @@ class _Finder:
         return list(zip(ends[:-1].tolist(), chances.tolist(), strict=True))
 
     def _chance(self, event: str, after: float, by: float) -> float:
-        return sum(mass for end, mass in self._masses[event] if after < end <= by)
+        return sum(prob for end, prob in self._probs[event] if after < end <= by)
 
     def _failure(self, event: str, after: float, by: float) -> Failure:
         """A failure that is known to have happened is shown by when it was seen."""

@@ -223,7 +223,7 @@ def _figures(flight: Flight, staggering: Staggering) -> Figures:
     survived = asked(flight)
     if survived.joint.total > 0:
         return survived
-    in_doubt = [platform for platform, (batch, member) in survived.answers.items() if batch.has_ruled_out[member]]
+    in_doubt = [platform for platform, (batch, item) in survived.answers.items() if batch.has_ruled_out[item]]
     mended = asked(reconcile_alone(flight, in_doubt))
     return mended if mended.joint.total > 0 else asked(reconcile(flight))
 

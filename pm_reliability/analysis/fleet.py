@@ -68,8 +68,8 @@ class Joint:
     def __init__(self, platforms: Sequence[str], stack: Stack, cases: Cases) -> None:
         self.platforms, self.stack, self.cases = platforms, stack, cases
         if len(platforms) == 1 and not cases.axes:  # there is nothing to join, and one vehicle should not pay for it
-            batch, member = stack.answers[0]
-            outcomes = cases.scenarios.dot(batch.table[member].take(batch.scenario, 0))
+            batch, item = stack.answers[0]
+            outcomes = cases.scenarios.dot(batch.table[item].take(batch.scenario, 0))
             self.first, self.second, self.clear = outcomes.tolist()
             self.total = self.first + self.second + self.clear
             self.own = outcomes[None] / (self.total or 1.0)
@@ -134,7 +134,7 @@ class Joint:
 
     @cached_property
     def _log_scale(self) -> float:
-        scales = (batch.scale[members] for batch, (_, members) in self.stack.groups.items())
+        scales = (batch.scale[items] for batch, (_, items) in self.stack.groups.items())
         return self._likelihood.log_unit + sum(float(np.log(own).sum()) for own in scales)
 
     def unit_in(self, other: Joint) -> float:
@@ -219,20 +219,22 @@ class Joint:
     def weighed(
         self, places: Sequence[int], sums: Sequence[Weighing]
     ) -> Iterator[tuple[Batch, list[int], list[int], Floats]]:
-        """Batch by batch: places, their members, and the sums as [member, local scenario, sum, state…, outcome]."""
+        """Batch by batch: places, their items, and the sums as [item, local scenario, sum, state…, outcome]."""
         weights = np.array([[one.take(places, 0) for one in outcomes] for outcomes in sums])
         weights = np.moveaxis(weights, (0, 1), (1, -1))  # [platform, sum, span…, scenario, outcome]
-        for batch, (chosen, members) in grouped([self.stack.answers[place] for place in places]).items():
+        for batch, (chosen, items) in grouped([self.stack.answers[place] for place in places]).items():
             own = weights.take(chosen, 0)
             own = batch.by_state(own.reshape(-1, *own.shape[2:])[(slice(None), *self.stack.used(batch))])
-            own = own.reshape(len(members), len(sums), *own.shape[1:]).swapaxes(1, 2)
-            yield batch, [places[one] for one in chosen], members, own
+            own = own.reshape(len(items), len(sums), *own.shape[1:]).swapaxes(1, 2)
+            yield batch, [places[one] for one in chosen], items, own
 
-    def shifts(self, places: Sequence[int], sums: Sequence[Weighing], *, only_never: bool = False) -> dict[int, Floats]:
+    def sensitivities(
+        self, places: Sequence[int], sums: Sequence[Weighing], *, only_never: bool = False
+    ) -> dict[int, Floats]:
         """For the platforms at those places, [local scenario, sum, column]: how each sum moves with a leaf's state."""
         found: dict[int, Floats] = {}
-        for batch, chosen, members, weights in self.weighed(places, sums) if places else ():
-            found.update(zip(chosen, batch.shifts(members, weights, only_never), strict=True))
+        for batch, chosen, items, weights in self.weighed(places, sums) if places else ():
+            found.update(zip(chosen, batch.sensitivities(items, weights, only_never), strict=True))
         return found
 
     def before_and_after(self, changes: Sequence[Mapping[str, Answer]]) -> Stack:

@@ -19,9 +19,9 @@ from .answers import Answer, Request
 from .cases import Axis, Cases, Read, Stack
 from .engine import Also, Engine
 from .evidence import Evidence
+from .failure_times import Setting, Supposing
 from .fleet import Joint
 from .hazards import Exposure, Window
-from .masses import Setting, Supposing
 from .questions import Question, Timed, check_of, question
 from .scenarios import Scenarios
 
@@ -170,10 +170,10 @@ class Flight:
         if len(engine.scope) < len(engine.model.platforms):
             for platform in self.evidence.components:
                 if platform and platform not in engine.scope and engine.lifetimes[platform].hazards.causes:
-                    weight = weight * self.masses(platform, (), self.exposure(platform))[2]
+                    weight = weight * self.failure_times(platform, (), self.exposure(platform))[2]
         return weight
 
-    def masses(
+    def failure_times(
         self,
         platform: str,
         times: Iterable[float],
@@ -185,8 +185,10 @@ class Flight:
         lifetimes = self.engine.lifetimes[platform]
         local = self.scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)
         reports = tuple(r for r in self.evidence.components.get(platform, ()) if only in ("", r.subject.name))
-        ends, masses, likelihood = lifetimes.masses([Setting(platform, exposure, reports, supposing)], [times], local)
-        return ends[:, 0], masses[local.of_scenario, ..., 0], likelihood[local.of_scenario, 0]
+        ends, probs, likelihood = lifetimes.failure_times(
+            [Setting(platform, exposure, reports, supposing)], [times], local
+        )
+        return ends[:, 0], probs[local.of_scenario, ..., 0], likelihood[local.of_scenario, 0]
 
     @cached_property
     def first_uses(self) -> dict[str, float]:
@@ -205,8 +207,10 @@ class Flight:
         return Exposure(self.shared_starts.get(name, self.first_uses[name]), (), windows, self.reserve)
 
     def _axis(self, name: str, times: Floats, supposing: tuple[Supposing, ...]) -> tuple[Floats, Axis]:
-        grid, masses, likelihood = self.masses("", times.tolist(), self.shared_exposure(name), supposing, only=name)
-        own = masses[:, self.engine.lifetimes[""].hazards.modes[name]]
+        grid, probs, likelihood = self.failure_times(
+            "", times.tolist(), self.shared_exposure(name), supposing, only=name
+        )
+        own = probs[:, self.engine.lifetimes[""].hazards.modes[name]]
         merged = np.add.reduceat(own, np.append(0, grid.searchsorted(times, "right")), 2)
         merged[:, 0, -1], merged[:, 1:, -1] = merged[:, :, -1].sum(1), 0.0
         is_kept = merged.sum(0) > 0

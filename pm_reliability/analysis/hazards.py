@@ -34,7 +34,7 @@ class Exposure(NamedTuple):
     reserve: float = 0.0  # the share of each charge that is not counted on
 
 
-class Member(NamedTuple):
+class BatchItem(NamedTuple):
     """One platform in a batch."""
 
     platform: str
@@ -125,26 +125,26 @@ class Hazards:
             found[row] = estimates(law, exposure.start, own, exposure.reserve)
         return found
 
-    def over(self, members: Sequence[Member], starts: Floats, local: Local) -> tuple[Floats, NDArray[np.bool_]]:
-        """The constant hazards [scenario, channel, interval, member], and for each channel whether wear applies.
+    def over(self, items: Sequence[BatchItem], starts: Floats, local: Local) -> tuple[Floats, NDArray[np.bool_]]:
+        """The constant hazards [scenario, channel, interval, item], and for each channel whether wear applies.
 
-        `starts` is [interval, member].
+        `starts` is [interval, item].
         """
-        begun = starts >= np.array([member.exposure.start for member in members])
+        begun = starts >= np.array([item.exposure.start for item in items])
         ageing = begun[None].repeat(len(self._rates), 0)
         rates = self._rates[None, :, None, None] * begun
-        for place, member in enumerate(members if self.task_rates else ()):
-            for task, start, end in member.exposure.tasks:
-                rates[0, :, member.after(start) : member.after(end), place] = self.task_rates[task]
+        for place, item in enumerate(items if self.task_rates else ()):
+            for task, start, end in item.exposure.tasks:
+                rates[0, :, item.after(start) : item.after(end), place] = self.task_rates[task]
         if len(local.on) > 1:
             rates = rates.repeat(len(local.on), 0)
         if local.rate_factors is not None:
             rates[:, : len(self.laws)] *= local.rate_factors[:, :, None, None]
         stressed = ageing.copy()
-        for place, member in enumerate(members):
-            for subject, report in member.reports:
+        for place, item in enumerate(items):
+            for subject, report in item.reports:
                 if report.kind is Kind.RATE or report.kind is Kind.FROZEN:
-                    rows, later = self._replaced(subject), slice(member.after(report.at), None)
+                    rows, later = self._replaced(subject), slice(item.after(report.at), None)
                     own = rates[..., place]
                     own[:, rows, later] = 0.0
                     ageing[rows, later, place] = False
@@ -152,20 +152,20 @@ class Hazards:
                     if report.kind is Kind.RATE:
                         own[:, :, later] += report.value * self._channels(subject)[:, None]
         if len(self.stressed):
-            rates[:, self.stressed] += self._added(members, starts, local.on) * stressed[self.stressed]
+            rates[:, self.stressed] += self._added(items, starts, local.on) * stressed[self.stressed]
         return rates, ageing
 
-    def _added(self, members: Sequence[Member], starts: Floats, on: Floats) -> Floats:
-        """By the causes: [scenario, stressed channel, interval, member]."""
+    def _added(self, items: Sequence[BatchItem], starts: Floats, on: Floats) -> Floats:
+        """By the causes: [scenario, stressed channel, interval, item]."""
         sharing: dict[tuple[tuple[Window, ...], ...], list[int]] = {}
-        for place, member in enumerate(members):
-            sharing.setdefault(member.exposure.windows, []).append(place)
+        for place, item in enumerate(items):
+            sharing.setdefault(item.exposure.windows, []).append(place)
         during = np.zeros((len(self.causes), *starts.shape), dtype=bool)
         for windows, places in sharing.items():
             own = starts[:, places]
             for cause, spans in enumerate(windows):
                 for start, end in spans:
                     during[cause][:, places] |= (start <= own) & (own < end)
-        stresses = self._stresses[:, :, None, [self._places[member.platform] for member in members]]
+        stresses = self._stresses[:, :, None, [self._places[item.platform] for item in items]]
         added = stresses * during[:, None]
         return on.dot(added.reshape(len(added), -1)).reshape(len(on), *added.shape[1:])

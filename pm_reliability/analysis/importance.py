@@ -10,17 +10,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..diagram.checks import FIRST, SECOND, Form
-from ..diagram.healing import healing
 from ..diagram.table import Floats
+from ..diagram.transition_criticality import transition_criticality
 from ..model.mission import Subject
 from ..model.progress import Progress, quietly
 from .answers import Answer, Batch
 from .breakdown import chained, joined, span_question, spans
 from .extremes import extremes
+from .failure_times import Supposing
 from .figures import Figures
 from .fleet import Joint
 from .flight import Flight
-from .masses import Supposing
 from .questions import Question
 from .what_if import subjects
 
@@ -109,19 +109,19 @@ class _Segment:
         """The mission fails on entry, and would not with that component working."""
         joint, clear = self._joint, self._joint.others_staying(self._total)
         found: dict[str, float] = {}
-        healed: dict[str, dict[str, Answer]] = defaultdict(dict)  # by shared component
-        for batch, places, members, weights in joint.weighed(self._having(FIRST), [(clear, clear, clear)]):
-            for place, member, own in zip(places, members, weights[:, :, 0, ..., 0], strict=True):
-                platform, likelihood = joint.platforms[place], batch.likelihood[member]
+        restored: dict[str, dict[str, Answer]] = defaultdict(dict)  # by shared component
+        for batch, places, items, weights in joint.weighed(self._having(FIRST), [(clear, clear, clear)]):
+            for place, item, own in zip(places, items, weights[:, :, 0, ..., 0], strict=True):
+                platform, likelihood = joint.platforms[place], batch.likelihood[item]
                 if platform in self._platforms or batch.diagram.shared:
-                    spared, first = healing(batch.diagram, batch.masses[member], own)
-                    gains = likelihood.dot(spared)
+                    critical, tables = transition_criticality(batch.diagram, batch.probs[item], own)
+                    gains = likelihood.dot(critical)
                     for name, leaf in batch.diagram.leaves.items():
                         found[f"{platform}.{name}"] = float(gains[leaf.column : leaf.never].sum())
-                    for name, table in first.items():
-                        healed[name][platform] = _with_first(batch, member, table)
+                    for name, table in tables.items():
+                        restored[name][platform] = _with_first(batch, item, table)
         answers = dict(zip(joint.platforms, joint.stack.answers, strict=True))
-        for name, changed in healed.items():
+        for name, changed in restored.items():
             after = self._flight.join({**answers, **changed})
             found[name] = joint.first - after.first * after.unit_in(joint)
         return found
@@ -135,7 +135,7 @@ class _Segment:
         clear = joint.others_staying(self._total, is_clear=True)
         places = [place for place in self._having(SECOND) if joint.platforms[place] in self._platforms]
         found, critical = {}, {}
-        for place, shifts in joint.shifts(places, [(0 * clear, 0 * clear, -clear)]).items():
+        for place, sensitivities in joint.sensitivities(places, [(0 * clear, 0 * clear, -clear)]).items():
             platform, answer = joint.platforms[place], joint.stack.answers[place]
             leaves, components = answer.diagram.leaves, model.platforms[platform].components
             if not leaves:
@@ -144,9 +144,9 @@ class _Segment:
             states = np.concatenate([leaf.column + leaf.states[:, slot] for leaf in leaves.values()])
             counts = np.array([len(leaf.states) for leaf in leaves.values()])
             never = np.repeat([leaf.never for leaf in leaves.values()], counts)
-            gains = shifts[:, 0, states] - shifts[:, 0, never]
+            gains = sensitivities[:, 0, states] - sensitivities[:, 0, never]
             modes = np.concatenate([components[name].shares("") for name in leaves])
-            both = [(answer.masses[:, states] * gains).sum(0), gains.sum(0) * modes]
+            both = [(answer.probs[:, states] * gains).sum(0), gains.sum(0) * modes]
             for name, (part, gain) in zip(leaves, np.add.reduceat(both, counts.cumsum() - counts, 1).T, strict=True):
                 found[f"{platform}.{name}"], critical[f"{platform}.{name}"] = float(part), max(float(gain), 0.0)
         for name in joint.cases.axes:
@@ -165,16 +165,16 @@ class _Segment:
         return found, max(found, 0.0) * perfect / (spared.total * spared.unit_in(joint))
 
 
-def _with_first(batch: Batch, member: int, first: Floats) -> Answer:
+def _with_first(batch: Batch, item: int, first: Floats) -> Answer:
     """With that chance of FIRST, as [local scenario, state of each shared component…]. The rest is CLEAR."""
-    own = slice(member, member + 1)
+    own = slice(item, item + 1)
     table = np.zeros(batch.table[own].shape)
-    table[0, ..., 0] = first * batch.likelihood[member].reshape(-1, *[1] * (first.ndim - 1))
-    table[0, ..., 2] = np.maximum(batch.table[member].sum(-1) - table[0, ..., 0], 0.0)
+    table[0, ..., 0] = first * batch.likelihood[item].reshape(-1, *[1] * (first.ndim - 1))
+    table[0, ..., 2] = np.maximum(batch.table[item].sum(-1) - table[0, ..., 0], 0.0)
     changed = replace(
         batch,
         times=batch.times[own],
-        masses=batch.masses[own],
+        probs=batch.probs[own],
         values=None,
         table=table,
         likelihood=batch.likelihood[own],

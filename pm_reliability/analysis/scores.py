@@ -172,7 +172,7 @@ class Scorer:
 
 
 def _score(joint: Joint, chances: Floats, platform: str, answer: Answer, flight: Flight) -> Score:
-    rows, (first, second, clear) = joint.rows(answer), answer.batch.shares[answer.member].reshape(-1, 3).T
+    rows, (first, second, clear) = joint.rows(answer), answer.batch.shares[answer.item].reshape(-1, 3).T
     broken = [leg for name, leg in flight.broken if name == platform]
     if any(leg.phase.required for leg in broken):
         return Score(np.full(len(rows), _CERTAIN), 1.0)

@@ -75,5 +75,5 @@ def first_failure_shares(
             gathered += charge.gathered(offset)
         alive = np.exp(-gathered - rates.sum(1)[..., None] * offset)
         density = np.nan_to_num((hazard + rates[..., None]) * alive[:, None], nan=0.0, posinf=0.0)
-        mass = np.maximum(density, 0.0) @ _WEIGHTS
-        return np.nan_to_num(mass / mass.sum(1, keepdims=True))
+        prob = np.maximum(density, 0.0) @ _WEIGHTS
+        return np.nan_to_num(prob / prob.sum(1, keepdims=True))

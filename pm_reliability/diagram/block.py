@@ -42,7 +42,7 @@ class Block:
         """[terminal row, outcome]"""
         return np.eye(self.outcomes + 1, self.outcomes, -1)
 
-    def values(self, masses: Floats) -> Floats:
+    def values(self, probs: Floats) -> Floats:
         """[row, outcome] from [column] masses: the probability of each outcome from each row down."""
         outcomes = self.outcomes
         values = np.empty((self.size, outcomes))
@@ -51,14 +51,14 @@ class Block:
         for column, row, children in self.levels:
             width, count = children.shape
             gathered = values.take(children, 0).reshape(width, -1)
-            masses[column : column + width].dot(gathered, flat[row * outcomes : (row + count) * outcomes])
+            probs[column : column + width].dot(gathered, flat[row * outcomes : (row + count) * outcomes])
         return values
 
-    def first_outcome(self, masses: NDArray[Any]) -> NDArray[Any]:
-        """Of each root, in the arithmetic of `masses`, which may have more digits than a float."""
-        values = np.zeros(self.size, masses.dtype)
+    def first_outcome(self, probs: NDArray[Any]) -> NDArray[Any]:
+        """Of each root, in the arithmetic of `probs`, which may have more digits than a float."""
+        values = np.zeros(self.size, probs.dtype)
         values[1] = 1
         for column, row, children in self.levels:
-            own = masses[column : column + len(children)]
+            own = probs[column : column + len(children)]
             values[row : row + children.shape[1]] = (own / own.sum()).dot(values.take(children))
         return values[self.roots]

@@ -17,9 +17,9 @@ def structural_importance(gates: Gates, top: str, order: Sequence[str]) -> dict[
     structure = structure_of(gates, top)
     diagram = build(structure, [Check(top, FIRST)], order)
     q = 1 / (1 + max(map(len, structure.modes.values()), default=1))
-    masses = [[q, 1 / len(modes) - q] for modes in structure.modes.values() for _ in modes]
-    shifts = diagram.shifts(diagram.state_masses(np.array([masses])), np.array([[[1.0, 0, 0]]]))[0, 0]
+    probs = [[q, 1 / len(modes) - q] for modes in structure.modes.values() for _ in modes]
+    sensitivities = diagram.sensitivities(diagram.state_probs(np.array([probs])), np.array([[[1.0, 0, 0]]]))[0, 0]
     importance = dict.fromkeys(order, 0.0)
     for name, leaf in diagram.leaves.items():
-        importance[name] = float(np.mean(shifts[leaf.column + leaf.states[:, 0]]) - shifts[leaf.never])
+        importance[name] = float(np.mean(sensitivities[leaf.column + leaf.states[:, 0]]) - sensitivities[leaf.never])
     return importance

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..analysis.masses import failure_probability
+from ..analysis.failure_times import failure_probability
 from ..model.mission import Model
 from ..model.observation import GOOD_REPORTS, Kind, Observation
 

@@ -12,8 +12,8 @@ from pm_reliability import Analyzer, load_model
 from pm_reliability.analysis.contributors import contributors
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.extremes import extremes
+from pm_reliability.analysis.failure_times import Supposing
 from pm_reliability.analysis.figures import assess
-from pm_reliability.analysis.masses import Supposing
 from pm_reliability.analysis.what_if import subjects, with_failure
 from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.model.observation import Contradiction
@@ -79,22 +79,22 @@ def test_a_contributor_is_found_in_a_platform_that_is_not_among_the_riskiest():
     assert list(found.values()) == pytest.approx([4 / 54, 1 / 54, 1 / 54], rel=1e-4)
 
 
-def test_both_passes_give_the_same_abreast_as_for_each_member_alone():
+def test_both_passes_give_the_same_for_a_batch_as_for_each_item_alone():
     answer = assess(Engine(load_model(BENCH / "fleet_10.yaml")), 1000.0).answers["uav1"]
     diagram, chance = answer.diagram, np.random.default_rng(0)
-    masses = np.zeros((12, diagram.width))
+    probs = np.zeros((12, diagram.width))
     for leaf in diagram.leaves.values():  # from hardly ever failing to nearly always
         own = chance.random((12, leaf.width)) * np.logspace(-9, 1, 12)[:, None]
         own[:, -1] = 1
-        masses[:, leaf.column : leaf.never + 1] = own / own.sum(1, keepdims=True)
-    table = diagram.outcomes(masses)[0]
+        probs[:, leaf.column : leaf.never + 1] = own / own.sum(1, keepdims=True)
+    table = diagram.outcomes(probs)[0]
     weights = chance.random((12, 2, *table.shape[1:]))
-    shifts = diagram.shifts(masses, weights)
-    for member in range(12):
-        alone = slice(member, member + 1)
-        np.testing.assert_allclose(table[alone], diagram.outcomes(masses[alone])[0], rtol=1e-9)
-        expected = diagram.shifts(masses[alone], weights[alone])
-        np.testing.assert_allclose(shifts[alone], expected, rtol=1e-9, atol=1e-13 * np.abs(expected).max())
+    sensitivities = diagram.sensitivities(probs, weights)
+    for item in range(12):
+        alone = slice(item, item + 1)
+        np.testing.assert_allclose(table[alone], diagram.outcomes(probs[alone])[0], rtol=1e-9)
+        expected = diagram.sensitivities(probs[alone], weights[alone])
+        np.testing.assert_allclose(sensitivities[alone], expected, rtol=1e-9, atol=1e-13 * np.abs(expected).max())
 
 
 def random_fleet(seed):

@@ -13,9 +13,9 @@ import numpy as np
 from ...diagram.flatten import CASE_LIMIT
 from ...diagram.table import Floats
 from ..answers import Answer, Request, answered
+from ..failure_times import FailureTimes, Setting
 from ..figures import Figures
 from ..flight import Flight
-from ..masses import Masses, Setting
 from ..scenarios import DrawnScenarios, Scenarios
 from .laws import Factors, UnsureLaws
 
@@ -28,7 +28,7 @@ class _Kept(NamedTuple):
     """Within one batch of draws. Most platforms have the same answer in most plans, and a few the same masses."""
 
     answers: dict[Request, Answer]
-    masses: dict[tuple[Setting, frozenset[float]], Masses]
+    failure_times: dict[tuple[Setting, frozenset[float]], FailureTimes]
 
 
 class _DrawnFlight(Flight):
@@ -37,7 +37,7 @@ class _DrawnFlight(Flight):
     def __init__(self, flight: Flight, scenarios: DrawnScenarios, kept: _Kept) -> None:
         super().__init__(*(getattr(flight, one.name) for one in fields(Flight) if one.init))
         self._drawn = scenarios
-        self._answers, self._masses = kept
+        self._answers, self._failure_times = kept
 
     @cached_property
     def scenarios(self) -> Scenarios:
@@ -55,11 +55,11 @@ class _DrawnFlight(Flight):
         local = self._drawn.local(lifetimes.vehicle, lifetimes.hazards.causes)
         diagram = self.engine.store(platform).diagram(asked.checks, asked.form)
         times = self.also.get(platform, frozenset()).union(asked.times)
-        masses = self._masses.get((setting, times)) or lifetimes.masses([setting], [times], local)
+        failure_times = self._failure_times.get((setting, times)) or lifetimes.failure_times([setting], [times], local)
         if platform in self.also:
-            self._masses[setting, times] = masses
+            self._failure_times[setting, times] = failure_times
         with np.errstate(over="ignore"):  # of `Batch.likelihood`, unused here, if the draws can hardly have survived
-            return answered(diagram, [asked.times], masses, local)[0]
+            return answered(diagram, [asked.times], failure_times, local)[0]
 
 
 class DrawnRisks:

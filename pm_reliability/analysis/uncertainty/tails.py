@@ -25,8 +25,8 @@ class TailDraws:
         together = {one.members: one.variance for one in interactions}
         shares = {(): _UNMOVED, **_largest(alone, _ALONE), **_largest(together, 1 - _UNMOVED - _ALONE)}
         self._shares = np.array(list(shares.values())) / sum(shares.values())
-        self._shifts = np.zeros((len(shares), len(shifts)))
-        for row, group in zip(self._shifts, shares, strict=True):
+        self._item_sensitivities = np.zeros((len(shares), len(shifts)))
+        for row, group in zip(self._item_sensitivities, shares, strict=True):
             row[list(group)] = shifts[list(group)]
         self._points = EvenPoints(len(shifts) + 1, rng)
 
@@ -34,8 +34,8 @@ class TailDraws:
         """The next scores as [draw, deviate], and their weights, whose mean is 1 in the long run."""
         points = self._points.take(count)
         chosen = self._shares.cumsum()[:-1].searchsorted(points[:, 0])
-        scores = normal_scores(points[:, 1:]) + self._shifts[chosen]
-        ratios = np.exp(scores @ self._shifts.T - (self._shifts**2).sum(1) / 2)
+        scores = normal_scores(points[:, 1:]) + self._item_sensitivities[chosen]
+        ratios = np.exp(scores @ self._item_sensitivities.T - (self._item_sensitivities**2).sum(1) / 2)
         return np.clip(scores, LOWEST, HIGHEST), 1 / (ratios @ self._shares)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from ...analysis.masses import failure_probability
+from ...analysis.failure_times import failure_probability
 from ...model import tree
 from ...model.lifetime import Component, Law
 from ...model.mission import Model, VehicleType

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .backward import WantedEdges
 from .block import Block, Floats, Indices
-from .from_top import Wanted
 
 _BITS = 62  # a level with more states keeps them apart
 
@@ -51,7 +51,7 @@ def _adding(counts: Indices, columns: Indices, width: int) -> Any:
 
 
 def _sets_of_states(children: Indices) -> tuple[Indices, Indices]:
-    """[state, row]: the number of the set of states that begins there, or -1. Also [set, state], 1 for its members."""
+    """[state, row]: the number of the set of states that begins there, or -1. Also [set, state], 1 for the states in it."""
     states = np.arange(len(children))
     if len(states) > _BITS:
         return np.broadcast_to(states[:, None], children.shape), np.eye(len(states), dtype=np.intp)
@@ -65,8 +65,8 @@ def _sets_of_states(children: Indices) -> tuple[Indices, Indices]:
     return sets, (different[:, None] >> states) & 1
 
 
-class Abreast:
-    """Its arrays have the members as their last axis, and its own numbers for the rows."""
+class BatchedBlock:
+    """Its arrays have the items as their last axis, and its own numbers for the rows."""
 
     def __init__(self, block: Block, width: int) -> None:
         _keep_freed_memory()
@@ -90,11 +90,11 @@ class Abreast:
         self._sets = _adding(np.concatenate(sizes), np.concatenate(columns), width)
         self.roots = self._numbers[block.roots]
 
-    def values(self, masses: Floats, terminals: Floats) -> Floats:
-        """[row, outcome, member] from [column, member] masses, for the outcomes that `terminals` has columns for."""
-        values = np.empty((self._block.size, terminals.shape[1], masses.shape[1]))
+    def values(self, probs: Floats, terminals: Floats) -> Floats:
+        """[row, outcome, item] from [column, item] masses, for the outcomes that `terminals` has columns for."""
+        values = np.empty((self._block.size, terminals.shape[1], probs.shape[1]))
         values[: len(terminals)] = terminals[:, :, None]
-        chances = self._sets @ masses
+        chances = self._sets @ probs
         if terminals.shape[1] == 1:
             self._fill_one_outcome(values[:, 0], chances, is_first=bool(terminals[1, 0] == 1))
             return values
@@ -112,17 +112,19 @@ class Abreast:
             else:
                 np.add.reduce(flow, 0, out=values[rows])
 
-    def add_shifts(self, wanted: Wanted, masses: Floats, values: Floats, seeds: Floats, shifts: Floats) -> None:
-        """As `Descent.add_shifts`."""
+    def add_sensitivities(
+        self, wanted: WantedEdges, probs: Floats, values: Floats, seeds: Floats, sensitivities: Floats
+    ) -> None:
+        """As `BackwardPass.add_sensitivities`."""
         reach = np.zeros((self._block.size, *seeds.shape[1:]))
         np.add.at(reach, self.roots.ravel(), seeds)
-        flat, chances = reach.reshape(len(reach), -1), np.tile(self._sets @ masses, seeds.shape[1])
+        flat, chances = reach.reshape(len(reach), -1), np.tile(self._sets @ probs, seeds.shape[1])
         for rows, parents, sets, adding in self._pulls:
             flow = flat.take(parents, 0)
             flow *= chances.take(sets, 0)
             flat[rows] += adding @ flow
         own = wanted._replace(rows=self._numbers.take(wanted.rows), children=self._numbers.take(wanted.children))
-        own.add(reach, values, shifts)
+        own.add(reach, values, sensitivities)
 
     @cached_property
     def _pulls(self) -> list[_Pull]:

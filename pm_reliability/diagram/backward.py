@@ -22,7 +22,7 @@ class _Push(NamedTuple):
     children: Indices
 
 
-class Wanted(NamedTuple):
+class WantedEdges(NamedTuple):
     """The edges of the states whose shifts are asked for, state by state."""
 
     rows: Indices
@@ -30,34 +30,34 @@ class Wanted(NamedTuple):
     columns: Indices  # per state
     starts: Indices
 
-    def add(self, reach: Floats, values: Floats, shifts: Floats) -> None:
+    def add(self, reach: Floats, values: Floats, sensitivities: Floats) -> None:
         gains = values.take(self.children, 0)
         gains -= values.take(self.rows, 0)
-        shifts[self.columns] += np.add.reduceat(reach.take(self.rows, 0) * gains, self.starts)
+        sensitivities[self.columns] += np.add.reduceat(reach.take(self.rows, 0) * gains, self.starts)
 
 
-class Descent:
+class BackwardPass:
     def __init__(self, block: Block, wanted: NDArray[np.bool_]) -> None:
         """`wanted` marks the columns to work out."""
         self._block, self._columns = block, wanted
         self._pushes: dict[int, list[_Push]] = {}
         self.is_small = sum(level.children.size for level in block.levels) < _KEEP_EDGES
 
-    def add_shifts(self, masses: Floats, values: Floats, seeds: Floats, shifts: Floats) -> None:
-        """Add to `shifts`, which is [column, set]. `masses` is [column].
+    def add_sensitivities(self, probs: Floats, values: Floats, seeds: Floats, sensitivities: Floats) -> None:
+        """Add to `sensitivities`, which is [column, set]. `probs` is [column].
 
         `values` is [row, set] and `seeds` is [root, set]. One of them has one set, which serves for all.
         """
         sets = seeds.shape[1]
         roots = self._block.roots.reshape(-1, 1) * sets + np.arange(sets)
         reach = np.asarray(np.bincount(roots.ravel(), seeds.ravel(), self._block.size * sets), float)
-        upright = masses[:, None]
+        upright = probs[:, None]
         for columns, first, last, children in self._pushed(sets):
             reach[:first] += np.bincount(children, (upright[columns] * reach[first:last]).ravel(), first)
-        self.wanted.add(reach.reshape(-1, sets), values, shifts)
+        self.wanted.add(reach.reshape(-1, sets), values, sensitivities)
 
     @cached_property
-    def wanted(self) -> Wanted:
+    def wanted(self) -> WantedEdges:
         rows, children, columns = [], [], []
         for level in self._block.levels:
             for column, own in enumerate(level.children, level.column):
@@ -66,7 +66,7 @@ class Descent:
                     children.append(own)
                     columns.append(column)
         counts = np.array([len(own) for own in rows])
-        return Wanted(np.concatenate(rows), np.concatenate(children), np.array(columns), counts.cumsum() - counts)
+        return WantedEdges(np.concatenate(rows), np.concatenate(children), np.array(columns), counts.cumsum() - counts)
 
     def _pushed(self, sets: int) -> list[_Push]:
         """Top down, without the lowest level, which leads only to terminals."""

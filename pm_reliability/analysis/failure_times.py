@@ -17,12 +17,12 @@ from . import endurance, markov, wear
 from .conditioning import Rows, condition
 from .endurance import Charge, Estimate
 from .evidence import Reports
-from .hazards import Exposure, Hazards, Member, Stresses
+from .hazards import BatchItem, Exposure, Hazards, Stresses
 from .history import History
 from .scenarios import NO_CAUSES, Local
 
 _TINY = 1e-300
-_AT_ONCE = 20_000  # members times scenarios times modes; more would not stay in the processor's cache
+_AT_ONCE = 20_000  # items times scenarios times modes; more would not stay in the processor's cache
 _WIDE = 1000  # values in one interval, from which a step for each is quicker than `cumprod`
 
 _Item = TypeVar("_Item")
@@ -46,16 +46,16 @@ class Setting(NamedTuple):
     supposing: tuple[Supposing, ...] = ()
 
 
-class Masses(NamedTuple):
-    """Of a batch. A member whose grid is shorter than another's has intervals of no length at the end of it."""
+class FailureTimes(NamedTuple):
+    """Of a batch. A item whose grid is shorter than another's has intervals of no length at the end of it."""
 
-    ends: Floats  # [interval, member]; the last interval holds "later or never", and ends at infinity
-    masses: Floats  # [scenario, mode, interval, member]; a component's "later or never" is with its first mode
-    likelihood: Floats  # [scenario, member]: of the reports, up to a factor for each member
+    ends: Floats  # [interval, item]; the last interval holds "later or never", and ends at infinity
+    probs: Floats  # [scenario, mode, interval, item]; a component's "later or never" is with its first mode
+    likelihood: Floats  # [scenario, item]: of the reports, up to a factor for each item
 
 
 class _Steps(NamedTuple):
-    """For what is alive as an interval starts. Each is [scenario, …, interval, member]."""
+    """For what is alive as an interval starts. Each is [scenario, …, interval, item]."""
 
     gathered: Floats  # the constant hazard of each channel, times the interval's length
     dying: Floats  # the chance of failing in each mode
@@ -63,7 +63,7 @@ class _Steps(NamedTuple):
 
 
 def _running_product(steps: Floats) -> Floats:
-    """Along the intervals of [scenario, component, interval, member]."""
+    """Along the intervals of [scenario, component, interval, item]."""
     if steps.size < _WIDE * steps.shape[2]:
         return steps.cumprod(2)
     product = steps.copy()
@@ -106,56 +106,58 @@ class Lifetimes:
         count = math.ceil(len(items) / max(_AT_ONCE // (len(local.on) * len(self._owner) + 1), 1))
         return [items[len(items) * part // count : len(items) * (part + 1) // count] for part in range(count)]
 
-    def masses(self, settings: Sequence[Setting], times: Sequence[Iterable[float]], local: Local) -> Masses:
+    def failure_times(
+        self, settings: Sequence[Setting], times: Sequence[Iterable[float]], local: Local
+    ) -> FailureTimes:
         """For each setting, on a grid that includes its `times`."""
-        members, working, estimates = zip(*map(self._member, settings, times), strict=True)
-        longest = max(len(member.grid) for member in members)
-        grids = [member.grid + member.grid[-1:] * (longest - len(member.grid)) for member in members]
+        items, working, estimates = zip(*map(self._batch_item, settings, times), strict=True)
+        longest = max(len(item.grid) for item in items)
+        grids = [item.grid + item.grid[-1:] * (longest - len(item.grid)) for item in items]
         edges = np.array([[0.0, *grid, math.inf] for grid in grids]).T.copy()
         starts, ends = edges[:-2], edges[1:]
-        masses = np.zeros((len(local.on), len(self._owner), *ends.shape))
-        likelihood = np.ones((len(local.on), len(members)))
+        probs = np.zeros((len(local.on), len(self._owner), *ends.shape))
+        likelihood = np.ones((len(local.on), len(items)))
         if not self._names:
-            return Masses(ends, masses, likelihood)
+            return FailureTimes(ends, probs, likelihood)
         good_until, span = self._good_until(working), ends[:-1] - starts
-        rates, ageing = self.hazards.over(members, starts, local)
+        rates, ageing = self.hazards.over(items, starts, local)
         initial, sound, at_risk = self._initial, self._sound, span
         if local.probability_factors is not None:
             initial = initial * local.probability_factors
             sound = self._not_failed(initial)
-        masses[:, :, 0] = initial[:, :, None]
+        probs[:, :, 0] = initial[:, :, None]
         if good_until is not None:
             at_risk = np.maximum(ends[:-1] - np.maximum(starts, good_until[:, None]), 0.0)
             likelihood *= self._having_lasted(rates, span, at_risk)
             if self._initial.any():
-                masses[:, :, 0] *= good_until[: len(self._owner)] < 0
+                probs[:, :, 0] *= good_until[: len(self._owner)] < 0
                 sound = np.where(good_until[self._first, None] < 0, sound, 1.0)
-        steps = self._steps(members, estimates, rates, ageing, rates * at_risk, starts, span)
+        steps = self._steps(items, estimates, rates, ageing, rates * at_risk, starts, span)
         alive = sound * _running_product(steps.surviving)
-        np.multiply(alive[:, :, :-1].take(self._owner, 1), steps.dying[:, :, 1:], out=masses[:, :, 1:-1])
-        masses[:, self._first, -1] = alive[:, :, -1]
+        np.multiply(alive[:, :, :-1].take(self._owner, 1), steps.dying[:, :, 1:], out=probs[:, :, 1:-1])
+        probs[:, self._first, -1] = alive[:, :, -1]
 
-        reported = [place for place, member in enumerate(members) if member.reports or self.hazards.transitions]
+        reported = [place for place, item in enumerate(items) if item.reports or self.hazards.transitions]
         if reported:
-            chances, stepwise = condition(self.hazards, self._rows, masses, ends, reported, members)
+            chances, stepwise = condition(self.hazards, self._rows, probs, ends, reported, items)
             for column, name in stepwise:
                 place = reported[column]
-                history = self._history(name, members[place], steps, place, initial)
-                own = masses[:, self.hazards.modes[name], :, place]
+                history = self._history(name, items[place], steps, place, initial)
+                own = probs[:, self.hazards.modes[name], :, place]
                 own[:] = 0.0
-                own[:, :, : len(members[place].grid)] = history.failed
+                own[:, :, : len(items[place].grid)] = history.failed
                 own[:, 0, -1], chances[:, self._places[name], column] = history.alive.sum(1), history.likelihood
             if len(local.on) > 1:
                 likelihood[:, reported] *= (chances / chances.max(0)).prod(1)
         for place, setting in enumerate(settings):
             for one in setting.supposing:
-                own = masses[:, self.hazards.modes[one.subject.name], :, place]
+                own = probs[:, self.hazards.modes[one.subject.name], :, place]
                 likelihood[:, place] *= self._suppose(own, ends[:, place], one)
-        return Masses(ends, masses, likelihood)
+        return FailureTimes(ends, probs, likelihood)
 
-    def _member(
+    def _batch_item(
         self, setting: Setting, times: Iterable[float]
-    ) -> tuple[Member, list[float] | None, dict[int, list[Estimate]]]:
+    ) -> tuple[BatchItem, list[float] | None, dict[int, list[Estimate]]]:
         """Also when each plain component was last reported working, and the estimates of the charges."""
         points, working, others = {0.0, *times}, None, []
         if setting.reports:
@@ -181,17 +183,17 @@ class Lifetimes:
                 breaks += endurance.knots(found)
         last = max(points)
         points.update([time for time in breaks if time < last])
-        return Member(setting.platform, sorted(points), setting.exposure, others), working, estimates
+        return BatchItem(setting.platform, sorted(points), setting.exposure, others), working, estimates
 
     def _good_until(self, working: Sequence[list[float] | None]) -> Floats | None:
-        """[channel, member]: a plain component that has been seen working is simply at no risk before that."""
+        """[channel, item]: a plain component that has been seen working is simply at no risk before that."""
         if not any(working):
             return None
         never_seen = [-math.inf] * (len(self._names) + 1)
         return np.array([own or never_seen for own in working]).T.take(self._channel_owner, 0)
 
     def _having_lasted(self, rates: Floats, span: Floats, at_risk: Floats) -> Floats | float:
-        """[scenario, member]: how likely those reports were. Only what the causes act on tells scenarios apart."""
+        """[scenario, item]: how likely those reports were. Only what the causes act on tells scenarios apart."""
         rows = self.hazards.stressed
         if not len(rows):
             return 1.0
@@ -200,7 +202,7 @@ class Lifetimes:
 
     def _steps(
         self,
-        members: Sequence[Member],
+        items: Sequence[BatchItem],
         estimates: Sequence[Mapping[int, list[Estimate]]],
         rates: Floats,
         ageing: NDArray[np.bool_],
@@ -211,22 +213,22 @@ class Lifetimes:
         laws, hazard = self.hazards.laws, gathered[:, : len(self._owner)]
         if not self.hazards.wearing:
             return _Steps(gathered, *self._competing(hazard)[:2])
-        since = np.maximum(starts - np.array([member.exposure.start for member in members]), 0.0)
+        since = np.maximum(starts - np.array([item.exposure.start for item in items]), 0.0)
         hazard = hazard.copy()
         for row in self.hazards.wearing:
             if laws[row].weibull or laws[row].cdf:
                 hazard[:, row] += ageing[row] * wear.cumulative_hazard(laws[row], laws[row].age + since, span)
         charges = [
-            {row: Charge.over(member.grid, found) for row, found in own.items()}
-            for member, own in zip(members, estimates, strict=True)
+            {row: Charge.over(item.grid, found) for row, found in own.items()}
+            for item, own in zip(items, estimates, strict=True)
         ]
-        for place, member in enumerate(members):
-            used = slice(len(member.grid))
+        for place, item in enumerate(items):
+            used = slice(len(item.grid))
             for row, charge in charges[place].items():
                 hazard[:, row, used, place] += np.minimum(charge.gathered(span[used, place]), wear.CERTAIN)
         dying, surviving, failing = self._competing(hazard)
-        for place, member in enumerate(members if self._mixed else ()):
-            own = (..., slice(len(member.grid)), place)
+        for place, item in enumerate(items if self._mixed else ()):
+            own = (..., slice(len(item.grid)), place)
             for rows in self._mixed:
                 drawn = {row - rows.start: one for row, one in charges[place].items() if rows.start <= row < rows.stop}
                 shares = wear.first_failure_shares(
@@ -246,8 +248,8 @@ class Lifetimes:
         dying *= hazard
         return dying, 1 - failing if total.max() < 1 else np.exp(-total), failing
 
-    def _history(self, name: str, member: Member, steps: _Steps, place: int, initial: Floats) -> History:
-        grid = member.grid
+    def _history(self, name: str, item: BatchItem, steps: _Steps, place: int, initial: Floats) -> History:
+        grid = item.grid
         component, rows = self.hazards.components[name], self.hazards.modes[name]
         gathered, dying, surviving = (array[..., : len(grid), place] for array in steps)
         if component.markov:
@@ -255,18 +257,18 @@ class Lifetimes:
         else:
             outcomes = np.concatenate([surviving[:, self._places[name], None], dying[:, rows]], 1)
             moves = outcomes.transpose(0, 2, 1)[:, :, None]
-        reports = tuple(report for report in member.reports if report.subject.name == name)
+        reports = tuple(report for report in item.reports if report.subject.name == name)
         return History(component, initial[:, rows], moves, reports, {time: index for index, time in enumerate(grid)})
 
-    def _suppose(self, masses: Floats, ends: Floats, one: Supposing) -> Floats:
+    def _suppose(self, probs: Floats, ends: Floats, one: Supposing) -> Floats:
         """Change one component's masses in place, and return the probability of what is supposed."""
         named = [one.subject.part in ("", mode) for mode in self.hazards.components[one.subject.name].modes]
-        masses *= np.outer(named, (ends > one.after) & (ends <= one.by))
-        chance = masses.sum((1, 2))
-        masses /= np.maximum(chance, _TINY)[:, None, None]
+        probs *= np.outer(named, (ends > one.after) & (ends <= one.by))
+        chance = probs.sum((1, 2))
+        probs /= np.maximum(chance, _TINY)[:, None, None]
         never: NDArray[np.bool_] = (chance == 0) | (one.then == "perfect")
-        masses[never] = 0.0
-        masses[never, 0, -1] = 1.0
+        probs[never] = 0.0
+        probs[never, 0, -1] = 1.0
         return chance
 
 
@@ -274,5 +276,5 @@ def failure_probability(component: Component, mode: str, task: str, time: float)
     """Of one component alone (or of one of its modes) by `time`, if `task` is flown throughout."""
     lifetimes = Lifetimes("", {"it": component}, {"": {}})
     tasks = ((task, 0.0, time),) if task in lifetimes.hazards.task_rates else ()
-    masses = lifetimes.masses([Setting("", Exposure(0.0, tasks, ()))], [[time]], NO_CAUSES).masses
-    return float(masses[0, [mode in ("", one) for one in component.modes], :-1].sum())
+    probs = lifetimes.failure_times([Setting("", Exposure(0.0, tasks, ()))], [[time]], NO_CAUSES).probs
+    return float(probs[0, [mode in ("", one) for one in component.modes], :-1].sum())

@@ -17,9 +17,9 @@ from .table import Diagram
 Flags = NDArray[np.bool_]
 
 
-class Healing(NamedTuple):
-    spared: Floats  # [member, column]: the weighted chance that the entry trips in that state, and would not in "never"
-    first: dict[str, Floats]  # by shared component: [member, state of each…], the chance of FIRST with it healed
+class TransitionCriticality(NamedTuple):
+    critical: Floats  # [item, column]: the weighted chance that the entry trips in that state, and would not in "never"
+    first: dict[str, Floats]  # by shared component: [item, state of each…], the chance of FIRST with it healed
 
 
 class _Step(NamedTuple):
@@ -102,7 +102,7 @@ class _Pairs:
         parted = self._send(failed, np.broadcast_to(below_second[-1].take(parting), failed.shape), np.True_)
         return _Step(level.column, pairs, edges, parting, parted)
 
-    def add_gains(self, masses: Floats, seeds: Floats, worth: Floats, gains: Floats) -> Floats:
+    def add_gains(self, probs: Floats, seeds: Floats, worth: Floats, gains: Floats) -> Floats:
         """Add to each state's column what is lost when the second row takes "never" in its place.
 
         `worth` is of each first terminal. Returns the values of the roots that are apart.
@@ -111,7 +111,7 @@ class _Pairs:
         values[self._ends] = worth.take(self._end_rows)
         for column, pairs, edges, _, _ in reversed(self._steps):
             below = values.take(self._target[edges]).reshape(-1, pairs.stop - pairs.start)
-            values[pairs] = masses[column : column + len(below)].dot(below)
+            values[pairs] = probs[column : column + len(below)].dot(below)
         reach = np.bincount(self._target[self._together], seeds.ravel(), self._pairs)
         for column, pairs, edges, parting, parted in self._steps:
             targets = self._target[edges].reshape(-1, pairs.stop - pairs.start)
@@ -120,28 +120,28 @@ class _Pairs:
             lost -= values.take(self._target[parted]).reshape(lost.shape)
             gains[column : column + width - 1] += lost.dot(here.take(parting))
             reached = np.flatnonzero(here)
-            flow = masses[column : column + width, None] * here.take(reached)
+            flow = probs[column : column + width, None] * here.take(reached)
             np.add.at(reach, targets.take(reached, 1).ravel(), flow.ravel())
         return values.take(self._target[self._apart])
 
 
-def healing(diagram: Diagram, masses: Floats, weights: Floats) -> Healing:
-    """`masses` is [member, column], and `weights` is [member, state of each shared component…]."""
+def transition_criticality(diagram: Diagram, probs: Floats, weights: Floats) -> TransitionCriticality:
+    """`probs` is [item, column], and `weights` is [item, state of each shared component…]."""
     assert diagram.entry is not None
     top, entry = diagram.blocks[-1], diagram.entry.roots
     past = top.roots[..., 0] * top.size
-    healed = np.array([past + entry.take([-1], axis) for axis in range(entry.ndim)], dtype=np.intp)
-    is_clear, is_tripped = np.array([False, False, True]), np.array([False, True, False])
-    pairs = _Pairs(top, past + entry, healed, is_clear, is_tripped)
-    spared, first = np.zeros(masses.shape), []
-    for own, weight, gains in zip(masses, weights, spared, strict=True):
-        first.append(pairs.add_gains(own, weight, is_clear.astype(float), gains))
+    restored = np.array([past + entry.take([-1], axis) for axis in range(entry.ndim)], dtype=np.intp)
+    is_untripped, is_tripped = np.array([False, False, True]), np.array([False, True, False])
+    pairs = _Pairs(top, past + entry, restored, is_untripped, is_tripped)
+    critical, first = np.zeros(probs.shape), []
+    for own, weight, gains in zip(probs, weights, critical, strict=True):
+        first.append(pairs.add_gains(own, weight, is_untripped.astype(float), gains))
     for block in diagram.blocks[-2::-1]:
         states = slice(block.column, block.column + block.outcomes)
-        if block.levels and spared[:, states].any():
+        if block.levels and critical[:, states].any():
             trips = np.arange(block.outcomes + 1) <= diagram.entry.tripping[block.column]
             inner = _Pairs(block, block.roots * (block.size + 1), np.zeros(0, np.intp), trips, trips)
-            for own, gains in zip(masses, spared, strict=True):
+            for own, gains in zip(probs, critical, strict=True):
                 inner.add_gains(own, np.ones(1), np.append(0.0, gains[states]), gains)
-    tables = np.array(first).reshape(len(masses), len(healed), *entry.shape)
-    return Healing(spared * masses, {name: tables[:, axis] for axis, name in enumerate(diagram.shared)})
+    tables = np.array(first).reshape(len(probs), len(restored), *entry.shape)
+    return TransitionCriticality(critical * probs, {name: tables[:, axis] for axis, name in enumerate(diagram.shared)})
