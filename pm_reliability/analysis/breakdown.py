@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, pairwise, tee
 
-from ..diagram.checks import FIRST, RULED_OUT, SECOND, Form
+from ..diagram.checks import IN_PHASE_FAILURE, RULED_OUT, TRANSITION_FAILURE, Form
 from ..model.leg import Leg
 from .fleet import Joint
 from .flight import Flight
@@ -69,10 +69,10 @@ def span_question(
             break
         if leg.end > flight.at and (optional or leg.phase.required):
             top = tasks[leg.phase.task]
-            checks.append((min(leg.end, start), check_of(top, FIRST if leg.start == start else RULED_OUT)))
+            checks.append((min(leg.end, start), check_of(top, TRANSITION_FAILURE if leg.start == start else RULED_OUT)))
             if end is not None and start < leg.end:
-                checks.append((end, check_of(top, SECOND)))
-    if form is not Form.STAGED and not any(check.outcome == FIRST for _, check in checks):
+                checks.append((end, check_of(top, IN_PHASE_FAILURE)))
+    if form is not Form.STAGED and not any(check.outcome == TRANSITION_FAILURE for _, check in checks):
         form = Form.STAGED
     return question(checks, form)
 
@@ -92,8 +92,8 @@ def chained(joints: Iterable[Joint]) -> Iterator[tuple[Joint, float, float]]:
     reached = 1.0
     for joint in joints:
         share = reached / joint.total if joint.total > 0 else 0.0
-        yield joint, share * joint.first, share * joint.second
-        reached = share * joint.clear
+        yield joint, share * joint.transition_failure, share * joint.in_phase_failure
+        reached = share * joint.success
 
 
 def segments(flight: Flight) -> Iterator[Segment]:

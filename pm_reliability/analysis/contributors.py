@@ -25,7 +25,7 @@ def contributors(figures: Figures, count: int = 3) -> dict[str, float]:
         return {}
     joint = figures.joint
     all_others = joint.others_total()
-    failing = joint.others_first(all_others)
+    failing = joint.others_failing(all_others)
     shares: dict[tuple[int, int, str], float] = {}  # the keys are in the order in which ties are listed
 
     def add(key: tuple[int, int, str], failure: float, total: float) -> None:
@@ -35,7 +35,7 @@ def contributors(figures: Figures, count: int = 3) -> dict[str, float]:
     def search(places: list[int]) -> None:
         sums = [(all_others, failing, failing), (all_others, all_others, all_others)]
         for place, sensitivities in joint.sensitivities(places, sums, only_never=True).items():
-            failure, total = (sensitivities.sum(0) + np.array([[joint.first], [joint.total]])).tolist()
+            failure, total = (sensitivities.sum(0) + np.array([[joint.mission_failure], [joint.total]])).tolist()
             bar = risk * (1 - _LEAST)
             for order, (name, leaf) in enumerate(joint.stack.answers[place].diagram.leaves.items()):
                 if failure[leaf.never] <= bar * total[leaf.never]:
@@ -64,7 +64,7 @@ def _bounds(figures: Figures, excess: Floats) -> Floats:
     """
     joint = figures.joint
     least = np.minimum(excess * joint.stack.totals, excess * joint.stack.likelihood)
-    bounds = -least.reshape(len(least), -1).sum(1) / joint.first
+    bounds = -least.reshape(len(least), -1).sum(1) / joint.mission_failure
     for platform, reports in figures.flight.evidence.gates.items():
         if platform in figures.answers and any(report.kind is Kind.FAILED for _, report in reports):
             bounds[joint.platforms.index(platform)] = math.inf

@@ -39,8 +39,8 @@ def extremes(figures: Figures, subjects: Sequence[Subject]) -> Iterator[Extremes
         return
     joint = figures.joint
     total = joint.others_total()
-    first = joint.others_first(total)
-    sums = [(total, first, first), (total, total, total)]
+    failing = joint.others_failing(total)
+    sums = [(total, failing, failing), (total, total, total)]
     wanted = {subject.platform for subject in subjects}
     places = {platform: place for place, platform in enumerate(joint.platforms) if platform in wanted}
     sensitivities = joint.sensitivities(list(places.values()), sums)
@@ -121,4 +121,4 @@ def _asked_perfect(figures: Figures, subject: Subject) -> float | None:
     if figures.flight.lost:
         return None
     joint = figures.flight.ask(figures.questions, [Supposing(subject, then="perfect")])
-    return joint.first / joint.total if joint.total > 0 else None
+    return joint.mission_failure / joint.total if joint.total > 0 else None

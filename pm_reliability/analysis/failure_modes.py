@@ -106,10 +106,12 @@ class _Finder:
         ):
             supposed = [Supposing(self._subject(event), *window) for event, window in zip(events, windows, strict=True)]
             part = self._flight.ask(questions, supposed)
-            share = (part.first if kind == "transition" else part.second) * part.unit_in(joint)
+            share = (part.transition_failure if kind == "transition" else part.in_phase_failure) * part.unit_in(joint)
             failures = [self._failure(event, *window) for event, window in zip(events, windows, strict=True)]
             if share > 0:
-                found.append(FailureMode(kind, failure * share / (joint.first + joint.second), failures))
+                found.append(
+                    FailureMode(kind, failure * share / (joint.transition_failure + joint.in_phase_failure), failures)
+                )
         return sorted(found, key=lambda mode: -float(f"{mode.probability:.10g}"))[:count]
 
     def _candidates(

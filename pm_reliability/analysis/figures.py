@@ -65,14 +65,14 @@ class Figures:
     def unreliability(self) -> float:
         if self.flight.lost:
             return 1.0
-        return self.derived.mission if self.derived else self.joint.first / self.joint.total
+        return self.derived.mission if self.derived else self.joint.mission_failure / self.joint.total
 
     @cached_property
     def _own(self) -> Mapping[str, float]:
         if self.derived:
             return self.derived.platforms
         own = zip(self.answers, self.joint.own.tolist(), strict=True)
-        return {platform: (first + second) / (first + second + clear) for platform, (first, second, clear) in own}
+        return {name: (mission + alone) / (mission + alone + success) for name, (mission, alone, success) in own}
 
     @cached_property
     def platforms(self) -> dict[str, float]:
@@ -150,7 +150,10 @@ class Figures:
         if cases > _FEW_CASES:
             return [None]
         finer = self.flight.axes(with_times(joint.stack.read, stack.read))[1]
-        return [one and Risks(one.first, {**self._own, **one.own}) for one in joint.switched(changes, stack, finer)]
+        return [
+            one and Risks(one.mission_failure, {**self._own, **one.own})
+            for one in joint.switched(changes, stack, finer)
+        ]
 
     @cached_property
     def alternatives(self) -> dict[str, Figures]:

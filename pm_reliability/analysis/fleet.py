@@ -23,7 +23,7 @@ _CERTAIN = 230.0  # the hazard of what is sure to come about: finite, so that it
 _TRUSTED = 0.1  # a risk that falls to this share of what it was can still be had as a difference
 
 
-Weighing = tuple[Floats, Floats, Floats]  # of one platform's three outcomes, each laid out like `others_total`
+OutcomeWeights = tuple[Floats, Floats, Floats]  # of one platform's three outcomes, each laid out like `others_total`
 
 
 class _Likelihood(NamedTuple):
@@ -35,7 +35,7 @@ class _Likelihood(NamedTuple):
 
 
 class Switched(NamedTuple):
-    first: float  # the probability of FIRST, for the fleet
+    mission_failure: float  # the probability of FIRST, for the fleet
     own: dict[str, float]  # of FIRST or SECOND, for each platform that has another answer
 
 
@@ -46,23 +46,23 @@ def _hazard(happens: Floats, does_not: Floats) -> Floats:
     return np.minimum(np.log1p(happens / np.maximum(does_not, _TINY)), _CERTAIN)
 
 
-def _first_hazard(table: Floats) -> Floats:
+def _mission_hazard(table: Floats) -> Floats:
     return _hazard(table[..., 0], table[..., 1] + table[..., 2])
 
 
-def _coming_about(hazard: Floats) -> Floats:
+def _failure_chance(hazard: Floats) -> Floats:
     chance = np.negative(hazard)
     return np.negative(np.expm1(chance, out=chance), out=chance)
 
 
-def _staying(hazard: Floats) -> Floats:
+def _survival_chance(hazard: Floats) -> Floats:
     return np.where(hazard < _CERTAIN, np.exp(-hazard), 0.0)
 
 
 class Joint:
     """The outcomes of all the platforms together: FIRST if any has it, else SECOND if any has that, else CLEAR.
 
-    `first`, `second`, `clear` and `total` have a unit of their own.
+    `mission_failure`, `second`, `clear` and `total` have a unit of their own.
     """
 
     def __init__(self, platforms: Sequence[str], stack: Stack, cases: Cases) -> None:
@@ -70,12 +70,12 @@ class Joint:
         if len(platforms) == 1 and not cases.axes:  # there is nothing to join, and one vehicle should not pay for it
             batch, item = stack.answers[0]
             outcomes = cases.scenarios.dot(batch.table[item].take(batch.scenario, 0))
-            self.first, self.second, self.clear = outcomes.tolist()
-            self.total = self.first + self.second + self.clear
+            self.mission_failure, self.platform_only_failure, self.success = outcomes.tolist()
+            self.total = self.mission_failure + self.platform_only_failure + self.success
             self.own = outcomes[None] / (self.total or 1.0)
         else:
             self.total = float(self._posterior.sum())
-            self.first = min(float((self._posterior * self._failing).sum()), self.total)
+            self.mission_failure = min(float((self._posterior * self._failing).sum()), self.total)
 
     @cached_property
     def _placing(self) -> Placing:
@@ -102,7 +102,7 @@ class Joint:
 
     @cached_property
     def _own_hazards(self) -> Floats:
-        return _first_hazard(self.stack.table)
+        return _mission_hazard(self.stack.table)
 
     @cached_property
     def _hazard(self) -> Floats:
@@ -110,27 +110,37 @@ class Joint:
 
     @cached_property
     def _failing(self) -> Floats:
-        return _coming_about(self._hazard)
+        return _failure_chance(self._hazard)
 
     @cached_property
-    def _own_second_hazards(self) -> Floats:
+    def _own_platform_only_hazards(self) -> Floats:
         return _hazard(self.stack.table[..., 1], self.stack.table[..., 2])
 
     @cached_property
-    def _second_hazard(self) -> Floats:
-        return self._placing.spread(self._own_second_hazards)
+    def _platform_only_hazard(self) -> Floats:
+        return self._placing.spread(self._own_platform_only_hazards)
 
     @cached_property
-    def _past_first(self) -> Floats:
-        return self._posterior * _staying(self._hazard)
+    def _mission_survived(self) -> Floats:
+        return self._posterior * _survival_chance(self._hazard)
 
     @cached_property
-    def second(self) -> float:
-        return float((self._past_first * _coming_about(self._second_hazard)).sum())
+    def platform_only_failure(self) -> float:
+        return float((self._mission_survived * _failure_chance(self._platform_only_hazard)).sum())
 
     @cached_property
-    def clear(self) -> float:
-        return float((self._past_first * _staying(self._second_hazard)).sum())
+    def success(self) -> float:
+        return float((self._mission_survived * _survival_chance(self._platform_only_hazard)).sum())
+
+    # The two failures by their names in the answer to a question about one segment.
+
+    @property
+    def transition_failure(self) -> float:
+        return self.mission_failure
+
+    @property
+    def in_phase_failure(self) -> float:
+        return self.platform_only_failure
 
     @cached_property
     def _log_scale(self) -> float:
@@ -155,7 +165,7 @@ class Joint:
         return self.cases.rows(answer).take(self._possible)
 
     def by_scenario(self) -> tuple[Floats, Floats]:
-        """`first` and `total`, each split by scenario."""
+        """`mission_failure` and `total`, each split by scenario."""
         axes = tuple(range(len(self.cases.axes)))
         return (self._posterior * self._failing).sum(axes), self._posterior.sum(axes)
 
@@ -173,7 +183,7 @@ class Joint:
         return _own(self.stack, self._span_weights)
 
     def if_never(self, name: str) -> tuple[float, float]:
-        """`first` and `total` if a shared component could not fail."""
+        """`mission_failure` and `total` if a shared component could not fail."""
         place, axis = list(self.cases.axes).index(name), self.cases.axes[name]
         never = int(axis.cells.searchsorted(len(axis.ends) - 1))
         rest = Cases(self.cases.scenarios, {key: one for key, one in self.cases.axes.items() if key != name}, 1)
@@ -198,26 +208,26 @@ class Joint:
         revived = self._placing.gather(weights if values is None else weights * values)
         return np.where(totals > 0, plain / np.maximum(totals, _TINY), revived)
 
-    def others_first(self, total: Floats) -> Floats:
+    def others_failing(self, total: Floats) -> Floats:
         """The part of `others_total` in which one of them has FIRST."""
         if len(self.platforms) == 1:
             return np.zeros(total.shape)
         own = self._own_hazards
-        first = (self.others_total(self._failing) + total * np.expm1(-own)) * np.exp(np.minimum(own, 1))
+        failing = (self.others_total(self._failing) + total * np.expm1(-own)) * np.exp(np.minimum(own, 1))
         if (own > 1).any():
-            first = np.where(own > 1, total - self.others_staying(total), first)
-        return np.clip(first, 0.0, total)
+            failing = np.where(own > 1, total - self.others_surviving(total), failing)
+        return np.clip(failing, 0.0, total)
 
-    def others_staying(self, total: Floats, *, is_clear: bool = False) -> Floats:
-        """The part in which none has FIRST or, with `is_clear`, SECOND either."""
+    def others_surviving(self, total: Floats, *, in_full: bool = False) -> Floats:
+        """The part in which none has FIRST or, with `in_full`, SECOND either."""
         own, joint = self._own_hazards, self._hazard
-        if is_clear:
-            own, joint = own + self._own_second_hazards, joint + self._second_hazard
-        staying = self.others_total(np.exp(-joint)) * np.exp(own)
-        return np.where(staying > math.exp(1 - _CERTAIN) * total, staying, 0.0)
+        if in_full:
+            own, joint = own + self._own_platform_only_hazards, joint + self._platform_only_hazard
+        surviving = self.others_total(np.exp(-joint)) * np.exp(own)
+        return np.where(surviving > math.exp(1 - _CERTAIN) * total, surviving, 0.0)
 
     def weighed(
-        self, places: Sequence[int], sums: Sequence[Weighing]
+        self, places: Sequence[int], sums: Sequence[OutcomeWeights]
     ) -> Iterator[tuple[Batch, list[int], list[int], Floats]]:
         """Batch by batch: places, their items, and the sums as [item, local scenario, sum, state…, outcome]."""
         weights = np.array([[one.take(places, 0) for one in outcomes] for outcomes in sums])
@@ -229,7 +239,7 @@ class Joint:
             yield batch, [places[one] for one in chosen], items, own
 
     def sensitivities(
-        self, places: Sequence[int], sums: Sequence[Weighing], *, only_never: bool = False
+        self, places: Sequence[int], sums: Sequence[OutcomeWeights], *, only_never: bool = False
     ) -> dict[int, Floats]:
         """For the platforms at those places, [local scenario, sum, column]: how each sum moves with a leaf's state."""
         found: dict[int, Floats] = {}
@@ -254,7 +264,7 @@ class Joint:
         axes = {name: axis.coarsened(stack.read[name]) for name, axis in finer.items()}
         cases = Cases(self.cases.scenarios, axes, len(stack.answers) // 2)
         posterior, surviving = self.cases.moved([self._posterior, self._surviving], cases, finer)
-        placing, hazards = Placing(stack, cases), _first_hazard(stack.table)
+        placing, hazards = Placing(stack, cases), _mission_hazard(stack.table)
         hazards[1::2] *= -1
         own = iter(_own(stack, placing.gather(posterior))[::2, :2].sum(1).tolist())
         found: list[Switched | None] = []
@@ -263,8 +273,10 @@ class Joint:
             added = placing.spread(hazards, slice(first, first + 2 * len(change)))
             first += 2 * len(change)
             risks = {platform: next(own) for platform in change}
-            failure = self.first + float(np.vdot(surviving, _coming_about(np.maximum(added, -2 * _CERTAIN))))
-            is_trusted = failure > _TRUSTED * self.first and added.min() > -2 * _CERTAIN
+            failure = self.mission_failure + float(
+                np.vdot(surviving, _failure_chance(np.maximum(added, -2 * _CERTAIN)))
+            )
+            is_trusted = failure > _TRUSTED * self.mission_failure and added.min() > -2 * _CERTAIN
             found.append(Switched(min(failure / self.total, 1.0), risks) if is_trusted else None)
         return found
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..diagram.checks import FIRST, SECOND, Form
+from ..diagram.checks import IN_PHASE_FAILURE, TRANSITION_FAILURE, Form
 from ..diagram.table import Floats
 from ..diagram.transition_criticality import transition_criticality
 from ..model.mission import Subject
@@ -65,7 +65,7 @@ def importance(figures: Figures, platforms: Sequence[str] = (), progress: Progre
             transition[name].append(_share(parts[0], on_entry + within))
             in_phase[name].append(_share(parts[1], on_entry + within))
             birnbaum[name].append(share * critical.get(name, 0.0))
-        reached = share * joint.clear
+        reached = share * joint.success
     result = {}
     for subject, (worst, perfect) in zip(progress(names, "components"), extremes(figures, names), strict=True):
         name = str(subject)
@@ -107,10 +107,12 @@ class _Segment:
 
     def on_entry(self) -> dict[str, float]:
         """The mission fails on entry, and would not with that component working."""
-        joint, clear = self._joint, self._joint.others_staying(self._total)
+        joint, surviving = self._joint, self._joint.others_surviving(self._total)
         found: dict[str, float] = {}
         restored: dict[str, dict[str, Answer]] = defaultdict(dict)  # by shared component
-        for batch, places, items, weights in joint.weighed(self._having(FIRST), [(clear, clear, clear)]):
+        for batch, places, items, weights in joint.weighed(
+            self._having(TRANSITION_FAILURE), [(surviving, surviving, surviving)]
+        ):
             for place, item, own in zip(places, items, weights[:, :, 0, ..., 0], strict=True):
                 platform, likelihood = joint.platforms[place], batch.likelihood[item]
                 if platform in self._platforms or batch.diagram.shared:
@@ -119,11 +121,11 @@ class _Segment:
                     for name, leaf in batch.diagram.leaves.items():
                         found[f"{platform}.{name}"] = float(gains[leaf.column : leaf.never].sum())
                     for name, table in tables.items():
-                        restored[name][platform] = _with_first(batch, item, table)
+                        restored[name][platform] = _with_transition_failure(batch, item, table)
         answers = dict(zip(joint.platforms, joint.stack.answers, strict=True))
         for name, changed in restored.items():
             after = self._flight.join({**answers, **changed})
-            found[name] = joint.first - after.first * after.unit_in(joint)
+            found[name] = joint.transition_failure - after.transition_failure * after.unit_in(joint)
         return found
 
     def inside(self, start: float, end: float) -> tuple[dict[str, float], dict[str, float]]:
@@ -132,10 +134,10 @@ class _Segment:
         A failure inside the segment changes nothing before it. So what SECOND gains by it, CLEAR loses.
         """
         joint, model = self._joint, self._flight.engine.model
-        clear = joint.others_staying(self._total, is_clear=True)
-        places = [place for place in self._having(SECOND) if joint.platforms[place] in self._platforms]
+        surviving = joint.others_surviving(self._total, in_full=True)
+        places = [place for place in self._having(IN_PHASE_FAILURE) if joint.platforms[place] in self._platforms]
         found, critical = {}, {}
-        for place, sensitivities in joint.sensitivities(places, [(0 * clear, 0 * clear, -clear)]).items():
+        for place, sensitivities in joint.sensitivities(places, [(0 * surviving, 0 * surviving, -surviving)]).items():
             platform, answer = joint.platforms[place], joint.stack.answers[place]
             leaves, components = answer.diagram.leaves, model.platforms[platform].components
             if not leaves:
@@ -157,7 +159,7 @@ class _Segment:
         joint = self._joint
         answers = dict(zip(joint.platforms, joint.stack.answers, strict=True))
         failed, spared = (self._flight.join(answers, [one]) for one in (failing, failing._replace(then="perfect")))
-        found = failed.second * failed.unit_in(joint) - spared.second * spared.unit_in(joint)
+        found = failed.in_phase_failure * failed.unit_in(joint) - spared.in_phase_failure * spared.unit_in(joint)
         if spared.total == 0:
             return found, 0.0
         # The total of `spared` is that with a perfect component, times the chance of failing here.
@@ -165,11 +167,11 @@ class _Segment:
         return found, max(found, 0.0) * perfect / (spared.total * spared.unit_in(joint))
 
 
-def _with_first(batch: Batch, item: int, first: Floats) -> Answer:
+def _with_transition_failure(batch: Batch, item: int, failure: Floats) -> Answer:
     """With that chance of FIRST, as [local scenario, state of each shared component…]. The rest is CLEAR."""
     own = slice(item, item + 1)
     table = np.zeros(batch.table[own].shape)
-    table[0, ..., 0] = first * batch.likelihood[item].reshape(-1, *[1] * (first.ndim - 1))
+    table[0, ..., 0] = failure * batch.likelihood[item].reshape(-1, *[1] * (failure.ndim - 1))
     table[0, ..., 2] = np.maximum(batch.table[item].sum(-1) - table[0, ..., 0], 0.0)
     changed = replace(
         batch,

@@ -7,7 +7,7 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from ..diagram.checks import FIRST, SECOND, Check, Checks, Form
+from ..diagram.checks import MISSION_FAILURE, PLATFORM_ONLY_FAILURE, Check, Checks, Form
 from ..model.leg import Leg, Legs
 from ..model.mission import Phase, VehicleType
 
@@ -47,7 +47,7 @@ def question(timed: Iterable[Timed], form: Form = Form.STAGED) -> Question:
 
 def ahead(vehicle: VehicleType, phase: Phase) -> Check:
     """The check of a phase still to be flown: FIRST fails the mission, SECOND only the platform."""
-    return check_of(vehicle.tasks[phase.task], FIRST if phase.required else SECOND)
+    return check_of(vehicle.tasks[phase.task], MISSION_FAILURE if phase.required else PLATFORM_ONLY_FAILURE)
 
 
 def structure(vehicle: VehicleType, flown: Sequence[Phase], rest: Sequence[Phase]) -> Checks:

@@ -172,13 +172,13 @@ class Scorer:
 
 
 def _score(joint: Joint, chances: Floats, platform: str, answer: Answer, flight: Flight) -> Score:
-    rows, (first, second, clear) = joint.rows(answer), answer.batch.shares[answer.item].reshape(-1, 3).T
+    rows, (mission, alone, success) = joint.rows(answer), answer.batch.shares[answer.item].reshape(-1, 3).T
     broken = [leg for name, leg in flight.broken if name == platform]
     if any(leg.phase.required for leg in broken):
         return Score(np.full(len(rows), _CERTAIN), 1.0)
     with np.errstate(divide="ignore"):
-        hazards = np.where(first < 0.5, -np.log1p(-np.minimum(first, 0.5)), -np.log(second + clear))
-    own = 1.0 if broken else float(chances.dot((first + second).take(rows)))
+        hazards = np.where(mission < 0.5, -np.log1p(-np.minimum(mission, 0.5)), -np.log(alone + success))
+    own = 1.0 if broken else float(chances.dot((mission + alone).take(rows)))
     return Score(np.minimum(hazards, _CERTAIN).take(rows), own)
 
 

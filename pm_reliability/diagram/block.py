@@ -54,7 +54,7 @@ class Block:
             probs[column : column + width].dot(gathered, flat[row * outcomes : (row + count) * outcomes])
         return values
 
-    def first_outcome(self, probs: NDArray[Any]) -> NDArray[Any]:
+    def trip_probability(self, probs: NDArray[Any]) -> NDArray[Any]:
         """Of each root, in the arithmetic of `probs`, which may have more digits than a float."""
         values = np.zeros(self.size, probs.dtype)
         values[1] = 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from oxidd.bdd import BDDFunction
 
 from . import bdd
-from .checks import CLEAR, FIRST, Form
+from .checks import SUCCESS, TRANSITION_FAILURE, Form
 from .layout import Layout, Part
 
 
@@ -26,12 +26,12 @@ class Builder:
     def _main(self, part: Part) -> list[BDDFunction]:
         stages, tripped = [], self._manager.false()
         entry = self._manager.false()
-        for stage in range(CLEAR):
+        for stage in range(SUCCESS):
             for slot, (tree, outcome, trips_if) in enumerate(self._layout.checks):
                 if outcome == stage:
                     value = self._tree(part, tree, slot)
                     tripped |= value if trips_if else ~value
-                    if stage == FIRST and self._layout.form is Form.WITH_ENTRY:
+                    if stage == TRANSITION_FAILURE and self._layout.form is Form.WITH_ENTRY:
                         entry |= value
             stages.append(tripped)
         return [*stages, entry] if self._layout.form is Form.WITH_ENTRY else stages

@@ -6,7 +6,9 @@ from enum import Enum
 from typing import NamedTuple
 
 # Outcomes of a history. A result's last axis has the last three; ruled-out histories are left uncounted.
-RULED_OUT, FIRST, SECOND, CLEAR = range(4)
+RULED_OUT, MISSION_FAILURE, PLATFORM_ONLY_FAILURE, SUCCESS = range(4)
+# A question about one segment of the mission uses the two ranks of failure for when it fails.
+TRANSITION_FAILURE, IN_PHASE_FAILURE = MISSION_FAILURE, PLATFORM_ONLY_FAILURE
 
 
 class Form(Enum):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.errors import LimitError
 from .block import Block, Indices, Level
-from .checks import CLEAR, FIRST, Form
+from .checks import SUCCESS, TRANSITION_FAILURE, Form
 from .layout import Layout, States
 from .nodes import Nodes
 from .table import Diagram, Entry, Leaf
@@ -76,13 +76,13 @@ def flatten(layout: Layout, nodes: Nodes) -> Diagram:
     entry = None
     if layout.form is Form.WITH_ENTRY:
         roots = blocks[-1].roots
-        blocks[-1] = replace(blocks[-1], roots=roots[..., :CLEAR])
-        entry = Entry(roots[..., CLEAR], {column[name]: _read_on_entry(layout, name) for name in layout.modules})
+        blocks[-1] = replace(blocks[-1], roots=roots[..., :SUCCESS])
+        entry = Entry(roots[..., SUCCESS], {column[name]: _read_on_entry(layout, name) for name in layout.modules})
     return Diagram(tuple(blocks), leaves, shared, mode_columns, width, entry)
 
 
 def _read_on_entry(layout: Layout, module: str) -> int:
-    last = max((slot for slot, check in enumerate(layout.checks) if check.outcome == FIRST), default=-1)
+    last = max((slot for slot, check in enumerate(layout.checks) if check.outcome == TRANSITION_FAILURE), default=-1)
     return sum(slot <= last for slot in layout.states[module].slots[0])
 
 

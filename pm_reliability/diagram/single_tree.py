@@ -11,7 +11,7 @@ from oxidd.bdd import BDDFunction
 from ..model.tree import Gates
 from . import bdd
 from .builder import Builder
-from .checks import FIRST, Check, Form
+from .checks import MISSION_FAILURE, Check, Form
 from .constants import without_constants
 from .layout import Layout, Structure, structure_of
 from .simplify import Trees, simplify
@@ -106,7 +106,7 @@ class _Tree:
 
     def layout(self, order: Order) -> Layout:
         events = order(self._simple.gates, self._simple.roots[0])
-        return Layout(self._structure, [Check(self._top, FIRST)], events, Form.STAGED)
+        return Layout(self._structure, [Check(self._top, MISSION_FAILURE)], events, Form.STAGED)
 
 
 def _answered(layout: Layout, budget: int, answer: Callable[[TreeDiagram], Answer]) -> Answer:

@@ -32,7 +32,7 @@ _LIKELY = 0.9  # up to this chance of tripping, 1 less it is as good as a pass f
 _CANCELLED = 1e-6  # a difference this much smaller than its terms is worked out again, with more digits
 _LONG_GAIN = float(np.finfo(np.longdouble).eps / np.finfo(float).eps)
 _DIGITS = 80
-_TRIPPED, _CLEAR = 0, 1
+_TRIPPED, _UNTRIPPED = 0, 1
 
 
 class Leaf(NamedTuple):
@@ -169,11 +169,13 @@ class Diagram:
             by_column[columns] = self._at_roots(place, by_column, block.terminals)
             probs[:, columns] = by_column[columns].T
         tripped = self._at_roots(-1, by_column, top.terminals[:, [_TRIPPED]])[..., 0, :]
-        clear = 1 - tripped
+        untripped = 1 - tripped
         likely = np.flatnonzero((tripped[top.roots > top.outcomes] > _LIKELY).any(0))
         if len(likely):
-            clear[..., likely] = self._at_roots(-1, by_column.take(likely, 1), top.terminals[:, [_CLEAR]])[..., 0, :]
-        return np.moveaxis(np.stack([tripped, clear], -1), -2, 0)
+            untripped[..., likely] = self._at_roots(-1, by_column.take(likely, 1), top.terminals[:, [_UNTRIPPED]])[
+                ..., 0, :
+            ]
+        return np.moveaxis(np.stack([tripped, untripped], -1), -2, 0)
 
     def _at_roots(self, place: int, probs: Floats, terminals: Floats) -> Floats:
         """[root…, outcome, item] of one block. A small block takes more items in one pass."""
@@ -182,14 +184,14 @@ class Diagram:
         return np.concatenate([own.values(probs[:, part], terminals)[own.roots] for part in parts], -1)
 
     def _between_stages(self, stages: Floats, probs: Floats) -> Floats:
-        tripped, clear = stages[..., _TRIPPED], stages[..., _CLEAR]
-        smaller = np.minimum(tripped[..., 1:], clear[..., :2])
-        between = smaller - np.where(tripped[..., 1:] < clear[..., :2], tripped[..., :2], clear[..., 1:])
+        tripped, untripped = stages[..., _TRIPPED], stages[..., _UNTRIPPED]
+        smaller = np.minimum(tripped[..., 1:], untripped[..., :2])
+        between = smaller - np.where(tripped[..., 1:] < untripped[..., :2], tripped[..., :2], untripped[..., 1:])
         cancelled = (between < _CANCELLED * smaller) & self._distinct
         if cancelled.any():
             for item in np.flatnonzero(cancelled.reshape(len(probs), -1).any(1)):
                 between[item] = self._differences(probs[item], between[item], cancelled[item])
-        return np.concatenate([between * self._distinct, clear[..., 2:]], -1)
+        return np.concatenate([between * self._distinct, untripped[..., 2:]], -1)
 
     @cached_property
     def _distinct(self) -> NDArray[np.bool_]:
@@ -198,12 +200,12 @@ class Diagram:
     def _differences(self, probs: Floats, between: Floats, cancelled: NDArray[np.bool_]) -> Floats:
         """Between the stages, by the same pass in the machine's long floats or, if those cancel too, in decimals."""
         top = self.blocks[-1]
-        stages = top.first_outcome(probs.astype(np.longdouble))
+        stages = top.trip_probability(probs.astype(np.longdouble))
         differences = np.diff(stages)
         if (differences > _CANCELLED * _LONG_GAIN * stages[..., 1:])[cancelled].all():
             return np.where(cancelled, differences.astype(float), between)
         with decimal.localcontext(decimal.Context(prec=_DIGITS)):
-            stages = top.first_outcome(np.array([decimal.Decimal(prob) for prob in probs.tolist()]))
+            stages = top.trip_probability(np.array([decimal.Decimal(prob) for prob in probs.tolist()]))
             differences = np.diff(stages).astype(float)
             return np.where(differences > 10.0 ** (10 - _DIGITS) * stages[..., 1:].astype(float), differences, 0)
 
@@ -251,7 +253,7 @@ class Diagram:
         if not top.levels:
             return sensitivities.T
         if values[-1][top.roots[..., 0], _TRIPPED].min() > 0.5:  # use the side that has the smaller numbers
-            passes[-1].add_sensitivities(probs, values[-1][:, _CLEAR, None], seeds.T, sensitivities)
+            passes[-1].add_sensitivities(probs, values[-1][:, _UNTRIPPED, None], seeds.T, sensitivities)
         else:
             passes[-1].add_sensitivities(probs, values[-1][:, _TRIPPED, None], -seeds.T, sensitivities)
         for block, backward, rows in zip(self.blocks[-2::-1], passes[-2::-1], values[-2::-1], strict=True):

@@ -19,7 +19,7 @@ Flags = NDArray[np.bool_]
 
 class TransitionCriticality(NamedTuple):
     critical: Floats  # [item, column]: the weighted chance that the entry trips in that state, and would not in "never"
-    first: dict[str, Floats]  # by shared component: [item, state of each…], the chance of FIRST with it healed
+    by_shared: dict[str, Floats]  # by shared component: [item, state of each…], the chance of FIRST with it healed
 
 
 class _Step(NamedTuple):
@@ -133,9 +133,9 @@ def transition_criticality(diagram: Diagram, probs: Floats, weights: Floats) -> 
     restored = np.array([past + entry.take([-1], axis) for axis in range(entry.ndim)], dtype=np.intp)
     is_untripped, is_tripped = np.array([False, False, True]), np.array([False, True, False])
     pairs = _Pairs(top, past + entry, restored, is_untripped, is_tripped)
-    critical, first = np.zeros(probs.shape), []
+    critical, failures = np.zeros(probs.shape), []
     for own, weight, gains in zip(probs, weights, critical, strict=True):
-        first.append(pairs.add_gains(own, weight, is_untripped.astype(float), gains))
+        failures.append(pairs.add_gains(own, weight, is_untripped.astype(float), gains))
     for block in diagram.blocks[-2::-1]:
         states = slice(block.column, block.column + block.outcomes)
         if block.levels and critical[:, states].any():
@@ -143,5 +143,5 @@ def transition_criticality(diagram: Diagram, probs: Floats, weights: Floats) -> 
             inner = _Pairs(block, block.roots * (block.size + 1), np.zeros(0, np.intp), trips, trips)
             for own, gains in zip(probs, critical, strict=True):
                 inner.add_gains(own, np.ones(1), np.append(0.0, gains[states]), gains)
-    tables = np.array(first).reshape(len(probs), len(restored), *entry.shape)
+    tables = np.array(failures).reshape(len(probs), len(restored), *entry.shape)
     return TransitionCriticality(critical * probs, {name: tables[:, axis] for axis, name in enumerate(diagram.shared)})

@@ -138,14 +138,16 @@ def test_what_is_derived_for_a_fleet_is_what_asking_anew_gives():
         for other in figures.alternatives.values():
             anew = other.flight.ask(other.questions)
             compared += other.derived is not None
-            assert other.unreliability == pytest.approx(1 if other.flight.lost else anew.first / anew.total, rel=1e-10)
+            assert other.unreliability == pytest.approx(
+                1 if other.flight.lost else anew.mission_failure / anew.total, rel=1e-10
+            )
         if figures.flight.cut_short or figures.unreliability == 0:
             continue
         components = [subject for subject in subjects(engine) if not subject.part]
         shares = {}
         for subject, (failed, perfect) in zip(components, extremes(figures, components), strict=True):
             spared = figures.flight.ask(figures.questions, [Supposing(subject, then="perfect")])
-            assert perfect == pytest.approx(spared.first / spared.total, rel=1e-9)
+            assert perfect == pytest.approx(spared.mission_failure / spared.total, rel=1e-9)
             shares[str(subject)] = 1 - perfect / figures.unreliability
             if subject.platform == "p1":
                 after = with_failure(figures, subject)

@@ -7,7 +7,7 @@ import pytest
 from support.openpsa import call, event, over
 
 from pm_reliability.diagram import single_tree
-from pm_reliability.diagram.checks import FIRST, Check, Form
+from pm_reliability.diagram.checks import MISSION_FAILURE, Check, Form
 from pm_reliability.diagram.layout import Layout, structure_of
 from pm_reliability.diagram.rehearsal import builds_in_time
 from pm_reliability.diagram.tree_orders import right_to_left
@@ -78,7 +78,7 @@ def test_a_tree_that_no_depth_first_order_suits(run, plant, monkeypatch):
 def test_a_rehearsal_with_no_time_to_speak_of_is_given_up():
     events = [f"x{i}" for i in range(400)]
     gates = {"top": Gate("atleast", tuple(events), 200)}
-    layout = Layout(structure_of(gates, "top"), [Check("top", FIRST)], events, Form.STAGED)
+    layout = Layout(structure_of(gates, "top"), [Check("top", MISSION_FAILURE)], events, Form.STAGED)
     assert builds_in_time(layout, 1_000_000, 600) and not builds_in_time(layout, 1_000_000, 1e-6)
 
 
