@@ -21,7 +21,7 @@ from pm_reliability.diagram.search import scheme_order
 from pm_reliability.model import tree
 from pm_reliability.model.mission import Model
 from pm_reliability.model.observation import Kind, Observation
-from pm_reliability.reference.phase_bdd import Model3, platform_unreliability
+from pm_reliability.reference.phase_bdd import ForwardBdd, platform_unreliability
 from pm_reliability.reference.world import World
 
 
@@ -87,7 +87,7 @@ def against_model_3() -> Iterator[Row]:
 
     def theirs(scheme: int) -> float:
         order = scheme_order(engine.store("uav1"), scheme)
-        whole, past = (platform_unreliability(world, "uav1", Model3, order) for world in worlds)
+        whole, past = (platform_unreliability(world, "uav1", ForwardBdd, order) for world in worlds)
         return (whole - past) / (1 - past)
 
     best = min((2, 4, 6, 7), key=lambda scheme: timed(lambda: theirs(scheme))[0])  # give it its quickest scheme

@@ -13,12 +13,12 @@ import numpy as np
 from ..diagram.table import Diagram, Floats, Indices, Values
 from .failure_times import FailureTimes, Setting
 from .questions import Question
-from .scenarios import Local
+from .scenarios import LocalScenarios
 
 _TINY = 1e-300
 
 
-class Request(NamedTuple):
+class Query(NamedTuple):
     platform: str
     question: Question
     setting: Setting
@@ -26,8 +26,8 @@ class Request(NamedTuple):
     @property
     def key(self) -> tuple[object, ...]:
         """Quick to hash, and nearly always enough to tell two requests apart."""
-        _, exposure, reports, supposing = self.setting
-        return self.platform, self.question.times, exposure, reports[-1:], supposing
+        _, exposure, reports, hypotheses = self.setting
+        return self.platform, self.question.times, exposure, reports[-1:], hypotheses
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ class Answer(NamedTuple):
 
 
 def answered(
-    diagram: Diagram, times: Sequence[Sequence[float]], failure_times: FailureTimes, local: Local
+    diagram: Diagram, times: Sequence[Sequence[float]], failure_times: FailureTimes, local: LocalScenarios
 ) -> list[Answer]:
     """One for each item of `failure_times`, whose checks are at `times`."""
     items, scenarios = len(times), len(local.on)

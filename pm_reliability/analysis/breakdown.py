@@ -82,7 +82,7 @@ def joined(flight: Flight, asked: Iterable[Mapping[str, Question]]) -> Iterator[
     asked, count = iter(asked), max(_AT_ONCE // len(flight.engine.scope), 1)
     while part := list(islice(asked, count)):
         distinct = dict.fromkeys(pair for questions in part for pair in questions.items())
-        answers = dict(zip(distinct, flight.work_out([flight.request(*pair) for pair in distinct]), strict=True))
+        answers = dict(zip(distinct, flight.work_out([flight.query(*pair) for pair in distinct]), strict=True))
         for questions in part:
             yield flight.join({platform: answers[platform, own] for platform, own in questions.items()})
 

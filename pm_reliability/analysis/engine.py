@@ -13,7 +13,7 @@ from ..diagram.table import Diagram
 from ..model.mission import Alternative, Model, Subject
 from ..model.roles import own_alternatives
 from ..model.timeline import KeptTracks
-from .answers import Answer, Request, answered
+from .answers import Answer, Query, answered
 from .failure_times import FailureTimes, Lifetimes, Setting
 from .questions import InPhase
 from .scenarios import Scenarios
@@ -50,7 +50,7 @@ class Engine:
         self._room = 2 * len(self.scope) + sum(len(other.plans) for other in self.alternatives.values()) + 16
         if self.templates:
             self._room += _INSTANCES
-        self._kept: OrderedDict[object, tuple[Request, Answer]] = OrderedDict()
+        self._kept: OrderedDict[object, tuple[Query, Answer]] = OrderedDict()
         self._lock = threading.Lock()
         self._cached_failure_times = lru_cache(maxsize=16)(self._failure_times)
 
@@ -83,50 +83,48 @@ class Engine:
             if cause.phase and any(subject.platform != cause.phase[0] for subject, _ in cause.rates)
         )
 
-    def answers(self, requests: Sequence[Request], scenarios: Scenarios, also: Also) -> list[Answer]:
+    def answers(self, queries: Sequence[Query], scenarios: Scenarios, also: Also) -> list[Answer]:
         """Those that are not at hand are worked out in batches.
 
         One platform's questions share their masses if their times are all in `also`, as a plan's and its alternatives'.
         """
-        keys = [(request.key, scenarios) for request in requests]
+        keys = [(query.key, scenarios) for query in queries]
         found: dict[int, Answer] = {}
         missing: dict[object, list[int]] = defaultdict(list)
         with self._lock:
-            for place, (key, request) in enumerate(zip(keys, requests, strict=True)):
+            for place, (key, query) in enumerate(zip(keys, queries, strict=True)):
                 kept = self._kept.get(key)
-                if kept and kept[0] == request:
+                if kept and kept[0] == query:
                     self._kept.move_to_end(key)
                     found[place] = kept[1]
                 else:
-                    missing[self.lifetimes[request.platform], request.question.checks, request.question.form].append(
-                        place
-                    )
+                    missing[self.lifetimes[query.platform], query.question.checks, query.question.form].append(place)
         for places in missing.values():
-            own = [requests[place] for place in places]
+            own = [queries[place] for place in places]
             found.update(zip(places, self._work_out(own, scenarios, also), strict=True))
         with self._lock:
             for places in missing.values():
                 self.worked_out += len(places)
-                self._kept.update({keys[place]: (requests[place], found[place]) for place in places})
+                self._kept.update({keys[place]: (queries[place], found[place]) for place in places})
             while len(self._kept) > self._room:
                 self._kept.popitem(last=False)
-        return [found[place] for place in range(len(requests))]
+        return [found[place] for place in range(len(queries))]
 
-    def _work_out(self, requests: Sequence[Request], scenarios: Scenarios, also: Also) -> Iterator[Answer]:
+    def _work_out(self, queries: Sequence[Query], scenarios: Scenarios, also: Also) -> Iterator[Answer]:
         """They ask the same checks of like platforms."""
-        first = requests[0]
+        first = queries[0]
         lifetimes = self.lifetimes[first.platform]
         local = scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)
         diagram: Diagram = self.store(first.platform).diagram(first.question.checks, first.question.form)
         check_cases(diagram.shared, len(local.on) * diagram.cases, len(self.scope))
-        if len(local.on) <= _FEW and all(request.platform in also for request in requests):
-            for platform, asked, setting in requests:
+        if len(local.on) <= _FEW and all(query.platform in also for query in queries):
+            for platform, asked, setting in queries:
                 failure_times = self._cached_failure_times(setting, also[platform].union(asked.times), scenarios)
                 yield from answered(diagram, [asked.times], failure_times, local)
             return
-        for part in lifetimes.in_parts(requests, local):
-            times = [request.question.times for request in part]
-            failure_times = lifetimes.failure_times([request.setting for request in part], times, local)
+        for part in lifetimes.in_parts(queries, local):
+            times = [query.question.times for query in part]
+            failure_times = lifetimes.failure_times([query.setting for query in part], times, local)
             yield from answered(diagram, times, failure_times, local)
 
     def _failure_times(self, setting: Setting, times: frozenset[float], scenarios: Scenarios) -> FailureTimes:

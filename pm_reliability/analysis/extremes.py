@@ -17,7 +17,7 @@ from ..model.mission import Subject
 from ..model.observation import Contradiction, Kind, Observation
 from .answers import state_probs
 from .evidence import Report, check_consistent
-from .failure_times import Supposing
+from .failure_times import Hypothesis
 from .figures import Figures
 from .what_if import with_failure
 
@@ -89,7 +89,7 @@ def _risk(sums: Floats, terms: Floats) -> float | None:
 def _if_failed(figures: Figures, subjects: list[Subject]) -> dict[Subject, tuple[Floats, Floats]]:
     """For each that can be reported failed: [local scenario, column] masses, and how much likelier each scenario is."""
     flight, platform = figures.flight, subjects[0].platform
-    answer, setting = figures.answers[platform], flight.request(platform, figures.questions[platform]).setting
+    answer, setting = figures.answers[platform], flight.query(platform, figures.questions[platform]).setting
     settings = {}
     for subject in subjects:
         reports = [report for report in setting.reports if report.subject.name == subject.name]
@@ -120,5 +120,5 @@ def _asked_failed(figures: Figures, subject: Subject) -> float | None:
 def _asked_perfect(figures: Figures, subject: Subject) -> float | None:
     if figures.flight.lost:
         return None
-    joint = figures.flight.ask(figures.questions, [Supposing(subject, then="perfect")])
+    joint = figures.flight.ask(figures.questions, [Hypothesis(subject, then="perfect")])
     return joint.mission_failure / joint.total if joint.total > 0 else None

@@ -19,7 +19,7 @@ from ..model.leg import Leg
 from ..model.mission import Subject
 from ..model.observation import Kind
 from .breakdown import chained, joined, legs_ahead
-from .failure_times import Supposing
+from .failure_times import Hypothesis
 from .fleet import Joint
 from .flight import Flight
 from .questions import Question
@@ -27,7 +27,7 @@ from .questions import Question
 CUT_SET_LIMIT = 2000  # examined for one phase
 _SPARE = 3  # candidates worked out exactly, for each one asked for
 
-Windows = tuple[tuple[float, float], ...]
+FailureWindows = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class _Finder:
         chances = known.scenario_probabilities() @ own[:, named].sum(1)
         past = ends[:-1] <= flight.at
         if flight.evidence.gates and chances[past].any():  # a failed gate makes what lies under it likely
-            down = flight.ask(flight.known, [Supposing(subject, by=flight.at)])
+            down = flight.ask(flight.known, [Hypothesis(subject, by=flight.at)])
             chances[past] *= down.unit_in(known) * down.total / chances[past].sum() / known.total
         return list(zip(ends[:-1].tolist(), chances.tolist(), strict=True))
 
@@ -104,8 +104,10 @@ class _Finder:
         for _, kind, events, windows in self._candidates(
             leg, questions[self._platform], transition > 0, _SPARE * count
         ):
-            supposed = [Supposing(self._subject(event), *window) for event, window in zip(events, windows, strict=True)]
-            part = self._flight.ask(questions, supposed)
+            hypotheses = [
+                Hypothesis(self._subject(event), *window) for event, window in zip(events, windows, strict=True)
+            ]
+            part = self._flight.ask(questions, hypotheses)
             share = (part.transition_failure if kind == "transition" else part.in_phase_failure) * part.unit_in(joint)
             failures = [self._failure(event, *window) for event, window in zip(events, windows, strict=True)]
             if share > 0:
@@ -116,7 +118,7 @@ class _Finder:
 
     def _candidates(
         self, leg: Leg, asked: Question, on_entry: bool, count: int
-    ) -> list[tuple[float, str, list[str], Windows]]:
+    ) -> list[tuple[float, str, list[str], FailureWindows]]:
         top, store = self._vehicle.tasks[leg.phase.task], self._flight.engine.store(self._platform)
         if top not in self._cut_sets:
             try:
@@ -125,7 +127,7 @@ class _Finder:
                 raise store.too_large((Check(top),), "too many BDD nodes for their cut sets") from None
         start = max(leg.start, self._flight.at)
         earlier = [(t, c.tree) for t, c in zip(asked.times, asked.checks, strict=True) if not c.outcome and c.trips_if]
-        best: list[tuple[float, str, list[str], Windows]] = []
+        best: list[tuple[float, str, list[str], FailureWindows]] = []
         bounds = {event: self._chance(event, -math.inf, leg.end) for event in self._cut_sets[top].events}
         for bound, cut_set in islice(self._cut_sets[top].likeliest(bounds), CUT_SET_LIMIT):
             if len(best) == count and bound <= best[-1][0]:
@@ -158,9 +160,9 @@ class _Finder:
         return sorted(set(choices))
 
 
-def _split(choices: list[tuple[float, ...]], start: float, end: float) -> Iterator[tuple[str, Windows]]:
+def _split(choices: list[tuple[float, ...]], start: float, end: float) -> Iterator[tuple[str, FailureWindows]]:
     """All fail before the phase; or, one by one, each is the first in the list to fail inside it."""
-    boxes: list[tuple[str, Windows]] = []
+    boxes: list[tuple[str, FailureWindows]] = []
     for after in choices:
         boxes.append(("transition", tuple((time, start) for time in after)))
         for inside in range(len(after)):

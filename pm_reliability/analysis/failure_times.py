@@ -19,7 +19,7 @@ from .endurance import Charge, Estimate
 from .evidence import Reports
 from .hazards import BatchItem, Exposure, Hazards, Stresses
 from .history import History
-from .scenarios import NO_CAUSES, Local
+from .scenarios import NO_CAUSES, LocalScenarios
 
 _TINY = 1e-300
 _AT_ONCE = 20_000  # items times scenarios times modes; more would not stay in the processor's cache
@@ -28,7 +28,7 @@ _WIDE = 1000  # values in one interval, from which a step for each is quicker th
 _Item = TypeVar("_Item")
 
 
-class Supposing(NamedTuple):
+class Hypothesis(NamedTuple):
     """Count only the histories in which `subject` fails in (after, by], and then treat it as `then` says."""
 
     subject: Subject
@@ -43,7 +43,7 @@ class Setting(NamedTuple):
     platform: str
     exposure: Exposure
     reports: Reports = ()
-    supposing: tuple[Supposing, ...] = ()
+    hypotheses: tuple[Hypothesis, ...] = ()
 
 
 class FailureTimes(NamedTuple):
@@ -101,13 +101,13 @@ class Lifetimes:
         failed = np.add.reduceat(initial, self._first, 1) if self._names else initial
         return np.maximum(1 - failed, 0.0)[:, :, None, None]
 
-    def in_parts(self, items: Sequence[_Item], local: Local) -> list[Sequence[_Item]]:
+    def in_parts(self, items: Sequence[_Item], local: LocalScenarios) -> list[Sequence[_Item]]:
         """Even parts, each a good size for a batch."""
         count = math.ceil(len(items) / max(_AT_ONCE // (len(local.on) * len(self._owner) + 1), 1))
         return [items[len(items) * part // count : len(items) * (part + 1) // count] for part in range(count)]
 
     def failure_times(
-        self, settings: Sequence[Setting], times: Sequence[Iterable[float]], local: Local
+        self, settings: Sequence[Setting], times: Sequence[Iterable[float]], local: LocalScenarios
     ) -> FailureTimes:
         """For each setting, on a grid that includes its `times`."""
         items, working, estimates = zip(*map(self._batch_item, settings, times), strict=True)
@@ -150,9 +150,9 @@ class Lifetimes:
             if len(local.on) > 1:
                 likelihood[:, reported] *= (chances / chances.max(0)).prod(1)
         for place, setting in enumerate(settings):
-            for one in setting.supposing:
+            for one in setting.hypotheses:
                 own = probs[:, self.hazards.modes[one.subject.name], :, place]
-                likelihood[:, place] *= self._suppose(own, ends[:, place], one)
+                likelihood[:, place] *= self._assume(own, ends[:, place], one)
         return FailureTimes(ends, probs, likelihood)
 
     def _batch_item(
@@ -174,7 +174,7 @@ class Lifetimes:
                 for name in named.intersection(places):
                     working[places[name]] = -math.inf
             points.add(max(*working, *points))
-        for one in setting.supposing:
+        for one in setting.hypotheses:
             points.update(filter(math.isfinite, (one.after, one.by)))
         estimates = self.hazards.estimates(setting.exposure, others)
         breaks = self.hazards.breaks(setting.exposure)
@@ -260,7 +260,7 @@ class Lifetimes:
         reports = tuple(report for report in item.reports if report.subject.name == name)
         return History(component, initial[:, rows], moves, reports, {time: index for index, time in enumerate(grid)})
 
-    def _suppose(self, probs: Floats, ends: Floats, one: Supposing) -> Floats:
+    def _assume(self, probs: Floats, ends: Floats, one: Hypothesis) -> Floats:
         """Change one component's masses in place, and return the probability of what is supposed."""
         named = [one.subject.part in ("", mode) for mode in self.hazards.components[one.subject.name].modes]
         probs *= np.outer(named, (ends > one.after) & (ends <= one.by))

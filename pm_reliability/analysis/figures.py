@@ -107,7 +107,7 @@ class Figures:
         return found
 
     def _answered(self, switches: Sequence[Mapping[str, Plan]], at: float) -> list[Figures]:
-        flights, changed, requests = [], [], []
+        flights, changed, queries = [], [], []
         for plans in switches:
             flight = self.flight.switched(plans, at)
             questions = {platform: whole_plan(flight, platform) for platform in plans}
@@ -115,8 +115,8 @@ class Figures:
                 questions = {**self.questions, **questions}
             flights.append(flight)
             changed.append(questions)
-            requests += [flight.request(platform, asked) for platform, asked in questions.items()]
-        answers = iter(self.flight.work_out(requests))
+            queries += [flight.query(platform, asked) for platform, asked in questions.items()]
+        answers = iter(self.flight.work_out(queries))
         return [
             Figures(
                 flight,
@@ -226,8 +226,8 @@ def _figures(flight: Flight, staggering: Staggering) -> Figures:
     survived = asked(flight)
     if survived.joint.total > 0:
         return survived
-    in_doubt = [platform for platform, (batch, item) in survived.answers.items() if batch.has_ruled_out[item]]
-    mended = asked(reconcile_alone(flight, in_doubt))
+    suspects = [platform for platform, (batch, item) in survived.answers.items() if batch.has_ruled_out[item]]
+    mended = asked(reconcile_alone(flight, suspects))
     return mended if mended.joint.total > 0 else asked(reconcile(flight))
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from ..diagram.table import Floats, Indices
 from .answers import Answer, Batch
 from .cases import Axis, Cases, Stack, grouped
-from .placing import Placing
+from .span_map import SpanMap
 
 _TINY = 1e-300
 _CERTAIN = 230.0  # the hazard of what is sure to come about: finite, so that it can be taken out of a sum again
@@ -78,19 +78,19 @@ class Joint:
             self.mission_failure = min(float((self._posterior * self._failing).sum()), self.total)
 
     @cached_property
-    def _placing(self) -> Placing:
-        return Placing(self.stack, self.cases)
+    def _span_map(self) -> SpanMap:
+        return SpanMap(self.stack, self.cases)
 
     @cached_property
     def _likelihood(self) -> _Likelihood:
         totals = self.stack.totals
-        logs = self._placing.spread(np.log(np.where(totals > 0, totals, 1.0)))
+        logs = self._span_map.spread(np.log(np.where(totals > 0, totals, 1.0)))
         if totals.all():
             log_unit = float(logs.max()) if len(totals) > 1 else 0.0
             logs -= log_unit
             likelihood = np.exp(logs, out=logs)
             return _Likelihood(log_unit, likelihood, None)
-        ruling_out = self._placing.spread((totals == 0).astype(float))
+        ruling_out = self._span_map.spread((totals == 0).astype(float))
         is_possible = ruling_out == 0
         log_unit = float(logs[is_possible].max()) if len(totals) > 1 and is_possible.any() else 0.0
         unruled = np.exp(np.minimum(logs - log_unit, _CERTAIN))
@@ -106,7 +106,7 @@ class Joint:
 
     @cached_property
     def _hazard(self) -> Floats:
-        return self._placing.spread(self._own_hazards)
+        return self._span_map.spread(self._own_hazards)
 
     @cached_property
     def _failing(self) -> Floats:
@@ -118,7 +118,7 @@ class Joint:
 
     @cached_property
     def _platform_only_hazard(self) -> Floats:
-        return self._placing.spread(self._own_platform_only_hazards)
+        return self._span_map.spread(self._own_platform_only_hazards)
 
     @cached_property
     def _mission_survived(self) -> Floats:
@@ -175,7 +175,7 @@ class Joint:
 
     @cached_property
     def _span_weights(self) -> Floats:
-        return self._placing.gather(self._posterior)
+        return self._span_map.gather(self._posterior)
 
     @cached_property
     def own(self) -> Floats:
@@ -199,13 +199,13 @@ class Joint:
         the cases further.
         """
         if len(self.platforms) == 1 and values is None:
-            return self._placing.gather(self.cases.weight)
+            return self._span_map.gather(self.cases.weight)
         totals, but_for_one = self.stack.totals, self._likelihood.but_for_one
-        plain = self._span_weights if values is None else self._placing.gather(self._posterior * values)
+        plain = self._span_weights if values is None else self._span_map.gather(self._posterior * values)
         if but_for_one is None:
             return plain / totals
         weights = self.cases.weight * but_for_one
-        revived = self._placing.gather(weights if values is None else weights * values)
+        revived = self._span_map.gather(weights if values is None else weights * values)
         return np.where(totals > 0, plain / np.maximum(totals, _TINY), revived)
 
     def others_failing(self, total: Floats) -> Floats:
@@ -264,13 +264,13 @@ class Joint:
         axes = {name: axis.coarsened(stack.read[name]) for name, axis in finer.items()}
         cases = Cases(self.cases.scenarios, axes, len(stack.answers) // 2)
         posterior, surviving = self.cases.moved([self._posterior, self._surviving], cases, finer)
-        placing, hazards = Placing(stack, cases), _mission_hazard(stack.table)
+        span_map, hazards = SpanMap(stack, cases), _mission_hazard(stack.table)
         hazards[1::2] *= -1
-        own = iter(_own(stack, placing.gather(posterior))[::2, :2].sum(1).tolist())
+        own = iter(_own(stack, span_map.gather(posterior))[::2, :2].sum(1).tolist())
         found: list[Switched | None] = []
         first = 0
         for change in changes:
-            added = placing.spread(hazards, slice(first, first + 2 * len(change)))
+            added = span_map.spread(hazards, slice(first, first + 2 * len(change)))
             first += 2 * len(change)
             risks = {platform: next(own) for platform in change}
             failure = self.mission_failure + float(

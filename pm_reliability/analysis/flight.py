@@ -15,11 +15,11 @@ from ..model.leg import Leg, Legs, current_leg, first_start
 from ..model.mission import Plan
 from ..model.observation import Kind
 from ..model.timeline import Timeline
-from .answers import Answer, Request
+from .answers import Answer, Query
 from .cases import Axis, Cases, Read, Stack
 from .engine import Also, Engine
 from .evidence import Evidence
-from .failure_times import Setting, Supposing
+from .failure_times import Hypothesis, Setting
 from .fleet import Joint
 from .hazards import Exposure, Window
 from .questions import Question, Timed, check_of, question
@@ -127,36 +127,36 @@ class Flight:
             return ((max(start - self.head_start, 0.0), max(end - self.head_start, 0.0)),)
         return phase_windows(self.timeline[cause.phase[0]], cause.phase[1])
 
-    def request(self, platform: str, asked: Question, supposing: Sequence[Supposing] = ()) -> Request:
-        own = tuple(one for one in supposing if one.subject.platform == platform) if supposing else ()
+    def query(self, platform: str, asked: Question, hypotheses: Sequence[Hypothesis] = ()) -> Query:
+        own = tuple(one for one in hypotheses if one.subject.platform == platform) if hypotheses else ()
         reports = self.evidence.components.get(platform, ())
-        return Request(platform, asked, Setting(platform, self.exposure(platform), reports, own))
+        return Query(platform, asked, Setting(platform, self.exposure(platform), reports, own))
 
-    def work_out(self, requests: Sequence[Request]) -> list[Answer]:
+    def work_out(self, queries: Sequence[Query]) -> list[Answer]:
         """They may be those of another timeline, with the same observations."""
-        return self.engine.answers(requests, self.scenarios, self.also)
+        return self.engine.answers(queries, self.scenarios, self.also)
 
-    def answers(self, questions: Mapping[str, Question], supposing: Sequence[Supposing] = ()) -> dict[str, Answer]:
-        requests = [self.request(platform, asked, supposing) for platform, asked in questions.items()]
-        return dict(zip(questions, self.work_out(requests), strict=True))
+    def answers(self, questions: Mapping[str, Question], hypotheses: Sequence[Hypothesis] = ()) -> dict[str, Answer]:
+        queries = [self.query(platform, asked, hypotheses) for platform, asked in questions.items()]
+        return dict(zip(questions, self.work_out(queries), strict=True))
 
-    def ask(self, questions: Mapping[str, Question], supposing: Sequence[Supposing] = ()) -> Joint:
+    def ask(self, questions: Mapping[str, Question], hypotheses: Sequence[Hypothesis] = ()) -> Joint:
         """Join the answers of the platforms in `questions`."""
-        return self.join(self.answers(questions, supposing), supposing)
+        return self.join(self.answers(questions, hypotheses), hypotheses)
 
     def join(
-        self, answers: Mapping[str, Answer], supposing: Sequence[Supposing] = (), read: Read | None = None
+        self, answers: Mapping[str, Answer], hypotheses: Sequence[Hypothesis] = (), read: Read | None = None
     ) -> Joint:
         """The cases tell apart the intervals between the times in `read`: by default, those that the answers read."""
         stack = Stack(list(answers.values()), read or ())
-        weight, axes = self.axes(stack.read if read is None else read, supposing)
+        weight, axes = self.axes(stack.read if read is None else read, hypotheses)
         return Joint(list(answers), stack, Cases(weight, axes, len(answers)))
 
-    def axes(self, read: Read, supposing: Sequence[Supposing] = ()) -> tuple[Floats, dict[str, Axis]]:
+    def axes(self, read: Read, hypotheses: Sequence[Hypothesis] = ()) -> tuple[Floats, dict[str, Axis]]:
         """The weight of each scenario, and the axis of each shared component that is read."""
         weight, axes = self._prior, {}
         for name in sorted(self.engine.model.shared):
-            own = tuple(one for one in supposing if one.subject.whole == ("", name))
+            own = tuple(one for one in hypotheses if one.subject.whole == ("", name))
             likelihood, axis = self._axis(name, read.get(name, np.zeros(0)), own)
             weight = weight * likelihood
             if name in read:
@@ -178,7 +178,7 @@ class Flight:
         platform: str,
         times: Iterable[float],
         exposure: Exposure,
-        supposing: tuple[Supposing, ...] = (),
+        hypotheses: tuple[Hypothesis, ...] = (),
         only: str = "",
     ) -> tuple[Floats, Floats, Floats]:
         """A platform's intervals' ends, masses and likelihood per scenario, from all its reports or `only` one's."""
@@ -186,7 +186,7 @@ class Flight:
         local = self.scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)
         reports = tuple(r for r in self.evidence.components.get(platform, ()) if only in ("", r.subject.name))
         ends, probs, likelihood = lifetimes.failure_times(
-            [Setting(platform, exposure, reports, supposing)], [times], local
+            [Setting(platform, exposure, reports, hypotheses)], [times], local
         )
         return ends[:, 0], probs[local.of_scenario, ..., 0], likelihood[local.of_scenario, 0]
 
@@ -206,9 +206,9 @@ class Flight:
         windows = self._all_windows(self.engine.lifetimes[""].hazards.causes)
         return Exposure(self.shared_starts.get(name, self.first_uses[name]), (), windows, self.reserve)
 
-    def _axis(self, name: str, times: Floats, supposing: tuple[Supposing, ...]) -> tuple[Floats, Axis]:
+    def _axis(self, name: str, times: Floats, hypotheses: tuple[Hypothesis, ...]) -> tuple[Floats, Axis]:
         grid, probs, likelihood = self.failure_times(
-            "", times.tolist(), self.shared_exposure(name), supposing, only=name
+            "", times.tolist(), self.shared_exposure(name), hypotheses, only=name
         )
         own = probs[:, self.engine.lifetimes[""].hazards.modes[name]]
         merged = np.add.reduceat(own, np.append(0, grid.searchsorted(times, "right")), 2)

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from ..diagram.checks import Check, Checks
 from ..model.mission import Phase, VehicleType
 from .flight import Flight
-from .foreseen import Foreseen, Part, around
 from .questions import Timed, ahead, question
+from .reachable import PlanRef, ReachablePlans, around
 
 FRESH = 5.0  # seconds; a report of working that is older is no longer being renewed
 
@@ -20,7 +20,7 @@ Phases = Sequence[Phase]
 
 
 def for_gates(
-    flight: Flight, platform: str, named: Sequence[str], foreseen: Foreseen, options: Sequence[Part]
+    flight: Flight, platform: str, named: Sequence[str], reachable: ReachablePlans, options: Sequence[PlanRef]
 ) -> Iterator[Checks]:
     """For the phase being flown and the next: with the `named` gates sound, and with each of them failing."""
     model, legs = flight.engine.model, flight.timeline[platform]
@@ -43,7 +43,7 @@ def for_gates(
             rests = [
                 phases[max(entered - 1, dropped) :],
                 (),
-                *foreseen.plans(platform, options, around(phases, entered)),
+                *reachable.plans(platform, options, around(phases, entered)),
             ]
             yield from faults.while_sound(begun[:-1], begun[-1:], rests)
             for gate in (gate for gate in named if gate not in failed):

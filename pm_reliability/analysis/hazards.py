@@ -19,7 +19,7 @@ from ..model.mission import Subject
 from ..model.observation import Kind
 from .endurance import Estimate, estimates
 from .evidence import Report
-from .scenarios import Local
+from .scenarios import LocalScenarios
 
 Window = tuple[float, float]
 Stresses = Mapping[str, Sequence[tuple[Subject, float]]]  # by cause: the rates that it adds on one platform
@@ -125,7 +125,9 @@ class Hazards:
             found[row] = estimates(law, exposure.start, own, exposure.reserve)
         return found
 
-    def over(self, items: Sequence[BatchItem], starts: Floats, local: Local) -> tuple[Floats, NDArray[np.bool_]]:
+    def over(
+        self, items: Sequence[BatchItem], starts: Floats, local: LocalScenarios
+    ) -> tuple[Floats, NDArray[np.bool_]]:
         """The constant hazards [scenario, channel, interval, item], and for each channel whether wear applies.
 
         `starts` is [interval, item].

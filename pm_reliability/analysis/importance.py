@@ -17,7 +17,7 @@ from ..model.progress import Progress, quietly
 from .answers import Answer, Batch
 from .breakdown import chained, joined, span_question, spans
 from .extremes import extremes
-from .failure_times import Supposing
+from .failure_times import Hypothesis
 from .figures import Figures
 from .fleet import Joint
 from .flight import Flight
@@ -152,10 +152,10 @@ class _Segment:
             for name, (part, gain) in zip(leaves, np.add.reduceat(both, counts.cumsum() - counts, 1).T, strict=True):
                 found[f"{platform}.{name}"], critical[f"{platform}.{name}"] = float(part), max(float(gain), 0.0)
         for name in joint.cases.axes:
-            found[name], critical[name] = self._shared_inside(Supposing(Subject("", name), start, end))
+            found[name], critical[name] = self._shared_inside(Hypothesis(Subject("", name), start, end))
         return found, critical
 
-    def _shared_inside(self, failing: Supposing) -> tuple[float, float]:
+    def _shared_inside(self, failing: Hypothesis) -> tuple[float, float]:
         joint = self._joint
         answers = dict(zip(joint.platforms, joint.stack.answers, strict=True))
         failed, spared = (self._flight.join(answers, [one]) for one in (failing, failing._replace(then="perfect")))

@@ -12,9 +12,9 @@ from ..model.mission import Subject
 from ..model.timeline import Timeline, timeline
 from .engine import Engine
 from .flight import Flight
-from .foreseen import Foreseen, Part, around, outline
 from .gate_faults import for_gates
 from .questions import structure
+from .reachable import PlanRef, ReachablePlans, around, outline
 
 
 def needed(engine: Engine, current: Timeline | None = None) -> list[tuple[Store, Checks]]:
@@ -23,7 +23,7 @@ def needed(engine: Engine, current: Timeline | None = None) -> list[tuple[Store,
     They depend only on the order of the tasks, so all the instances of an alternative share a few.
     """
     current = current or timeline(engine.model, [], 0.0, {})
-    foreseen, listed = Foreseen(engine.model), _listed(engine)
+    reachable, listed = ReachablePlans(engine.model), _listed(engine)
     seen = set()
     found: dict[tuple[Store, Checks], None] = {}
     for platform in engine.scope:
@@ -36,9 +36,9 @@ def needed(engine: Engine, current: Timeline | None = None) -> list[tuple[Store,
         seen.add(outlook)
         for entered in range(len(phases) + 1):
             flown, flying = phases[:entered], around(phases, entered)
-            for rest in (phases[max(entered - 1, dropped) :], (), *foreseen.plans(platform, options, flying)):
+            for rest in (phases[max(entered - 1, dropped) :], (), *reachable.plans(platform, options, flying)):
                 found[store, structure(store.vehicle, flown, rest)] = None
-            for checks in foreseen.with_instances(platform, options, flown, flying):
+            for checks in reachable.with_instances(platform, options, flown, flying):
                 found[store, checks] = None
     return list(found)
 
@@ -46,12 +46,12 @@ def needed(engine: Engine, current: Timeline | None = None) -> list[tuple[Store,
 def after_switches(engine: Engine, flight: Flight | None = None) -> Iterator[tuple[Store, Checks]]:
     """The diagrams for flying each plain alternative, if it is taken from now on. By default, from the start."""
     legs_of, at = (flight.timeline, flight.at) if flight else (timeline(engine.model, [], 0.0, {}), 0.0)
-    foreseen, listed = Foreseen(engine.model), _listed(engine)
+    reachable, listed = ReachablePlans(engine.model), _listed(engine)
     for platform in engine.scope:
         legs, options = legs_of[platform], listed[platform]
         phases = tuple(leg.phase for leg in legs)
         for entered in range(sum(leg.start < at for leg in legs), len(phases) + 1):
-            for checks in foreseen.after_switch(platform, options, options, phases[:entered], around(phases, entered)):
+            for checks in reachable.after_switch(platform, options, options, phases[:entered], around(phases, entered)):
                 yield engine.store(platform), checks
 
 
@@ -61,13 +61,13 @@ def compile_ahead(flight: Flight, gates: Collection[Subject]) -> Iterator[None]:
     Begin again whenever `outlook_of(flight)` changes. What was built for gates at an earlier outlook is then dropped.
     """
     engine = flight.engine
-    foreseen, listed = Foreseen(engine.model), _listed(engine)
+    reachable, listed = ReachablePlans(engine.model), _listed(engine)
     wanted: dict[Store, dict[Checks, None]] = {store: {} for store in engine.stores.values()}
     for platform in engine.scope:
         named = sorted(gate.name for gate in gates if gate.platform == platform)
         if named or platform in flight.evidence.gates:
-            options = foreseen.ways_out(platform, listed[platform])
-            wanted[engine.store(platform)].update(dict.fromkeys(for_gates(flight, platform, named, foreseen, options)))
+            options = reachable.ways_out(platform, listed[platform])
+            wanted[engine.store(platform)].update(dict.fromkeys(for_gates(flight, platform, named, reachable, options)))
             yield
     for store, own in wanted.items():
         store.drop_unused(but=own)
@@ -82,8 +82,8 @@ def outlook_of(flight: Flight) -> object:
     return stages, reports, len(flight.cut_short)
 
 
-def _listed(engine: Engine) -> dict[str, list[Part]]:
-    found: dict[str, list[Part]] = {platform: [] for platform in engine.scope}
+def _listed(engine: Engine) -> dict[str, list[PlanRef]]:
+    found: dict[str, list[PlanRef]] = {platform: [] for platform in engine.scope}
     for alternative in engine.alternatives.values():
         for platform in alternative.plans:
             found[platform].append((alternative, platform))

@@ -14,7 +14,7 @@ from ..model.mission import Cause
 from ..model.observation import Contradiction, Observation
 
 
-class Local(NamedTuple):
+class LocalScenarios(NamedTuple):
     """The scenarios that differ for some components."""
 
     on: Floats  # [local scenario, cause that acts on them]
@@ -23,7 +23,7 @@ class Local(NamedTuple):
     probability_factors: Floats | None = None
 
 
-NO_CAUSES = Local(np.zeros((1, 0)), np.zeros(1, np.intp))
+NO_CAUSES = LocalScenarios(np.zeros((1, 0)), np.zeros(1, np.intp))
 
 
 class Scenarios:
@@ -49,14 +49,14 @@ class Scenarios:
         self.on: NDArray[np.bool_] = on[prior > 0]  # [scenario, cause]
         self.prior: Floats = prior[prior > 0]
         self._column = column
-        self._local: dict[tuple[str, ...], Local] = {}
+        self._local: dict[tuple[str, ...], LocalScenarios] = {}
 
-    def local(self, vehicle: str, causes: tuple[str, ...]) -> Local:
+    def local(self, vehicle: str, causes: tuple[str, ...]) -> LocalScenarios:
         """For a platform of that type ("" for the shared components), on which just these causes act."""
         if causes not in self._local:
             on = self.on[:, [self._column[name] for name in causes]]
             _, first, index = np.unique(on @ (1 << np.arange(len(causes))), return_index=True, return_inverse=True)
-            self._local[causes] = Local(on[first].astype(float), index)
+            self._local[causes] = LocalScenarios(on[first].astype(float), index)
         return self._local[causes]
 
 
@@ -68,11 +68,11 @@ class DrawnScenarios(Scenarios):
         self.on, self.prior = np.tile(causes.on, (draws, 1)), np.tile(causes.prior, draws)
         self._causes, self._draws, self._factors = causes, draws, factors
 
-    def local(self, vehicle: str, causes: tuple[str, ...]) -> Local:
+    def local(self, vehicle: str, causes: tuple[str, ...]) -> LocalScenarios:
         plain = self._causes.local(vehicle, causes)
         if vehicle not in self._factors:
-            return Local(plain.on, np.tile(plain.of_scenario, self._draws))
+            return LocalScenarios(plain.on, np.tile(plain.of_scenario, self._draws))
         count = len(plain.on)
         of_scenario = (count * np.arange(self._draws)[:, None] + plain.of_scenario).ravel()
         on_rates, on_probabilities = (factors.repeat(count, 0) for factors in self._factors[vehicle])
-        return Local(np.tile(plain.on, (self._draws, 1)), of_scenario, on_rates, on_probabilities)
+        return LocalScenarios(np.tile(plain.on, (self._draws, 1)), of_scenario, on_rates, on_probabilities)

@@ -34,7 +34,7 @@ _SETTINGS = 64  # combinations of causes' windows that are each scored
 _CERTAIN = 50.0  # a hazard
 
 Option = tuple[str, Plan | None]  # a platform, and its new plan; None for the one in force
-Windows = Mapping[str, tuple[Window, ...]]  # by cause
+WindowsByCause = Mapping[str, tuple[Window, ...]]  # by cause
 
 
 class Offer(NamedTuple):
@@ -101,7 +101,7 @@ class Scorer:
             scores = self._scores(fitting, windows, starts)
             yield scores._replace(is_exact=scores.is_exact and not starts)
 
-    def _windows(self, option: Option) -> Windows:
+    def _windows(self, option: Option) -> WindowsByCause:
         """Of the causes that act on others during a phase of this platform."""
         return {
             name: phase_windows(self.timeline(option)[platform], phase)
@@ -109,15 +109,15 @@ class Scorer:
             if platform == option[0]
         }
 
-    def _windows_by_platform(self, options: Sequence[Option]) -> dict[str, list[Windows]]:
-        found: dict[str, list[Windows]] = defaultdict(list)
+    def _windows_by_platform(self, options: Sequence[Option]) -> dict[str, list[WindowsByCause]]:
+        found: dict[str, list[WindowsByCause]] = defaultdict(list)
         for option in options:
             windows = self._windows(option)
             if windows and windows not in found[option[0]]:
                 found[option[0]].append(windows)
         return found
 
-    def _past_windows(self) -> Windows:
+    def _past_windows(self) -> WindowsByCause:
         at = self._flight.at
         planned = {name: phase_windows(self._flight.timeline[who], phase) for name, (who, phase) in self._tying.items()}
         return {
@@ -153,12 +153,12 @@ class Scorer:
                 self._answers[option, windows] = self._figures.answers[platform], self._flight
             elif (option, windows) not in self._answers:
                 flights[option] = replace(setting, timeline=self.timeline(option))
-        requests = [flight.request(name, whole_plan(flight, name)) for (name, _), flight in flights.items()]
-        for (option, flight), answer in zip(flights.items(), setting.work_out(requests), strict=True):
+        queries = [flight.query(name, whole_plan(flight, name)) for (name, _), flight in flights.items()]
+        for (option, flight), answer in zip(flights.items(), setting.work_out(queries), strict=True):
             self._answers[option, windows] = answer, flight
         return [self._answers[option, windows] for option in options]
 
-    def _scores(self, options: Sequence[Option], windows: Windows, starts: Mapping[str, float]) -> Scores:
+    def _scores(self, options: Sequence[Option], windows: WindowsByCause, starts: Mapping[str, float]) -> Scores:
         setting = replace(self._flight, windows=windows, shared_starts=starts)
         scope = setting.engine.scope
         answered = self._answered([*((platform, None) for platform in scope), *options], setting)

@@ -15,7 +15,7 @@ from .checks import MISSION_FAILURE, Check, Form
 from .constants import without_constants
 from .layout import Layout, Structure, structure_of
 from .simplify import Trees, simplify
-from .tree_orders import Order, bottom_up_weighted, drawn_together, largest_first, right_to_left
+from .tree_orders import Order, bottom_up_weighted, force_order, largest_first, right_to_left
 
 TREE_NODE_LIMIT = 24_000_000
 _LARGE = 1000  # gates; such a tree seldom fits a small budget
@@ -70,9 +70,7 @@ def solve_each(
 def _attempts(is_large_and_alone: bool) -> list[_Attempt]:
     """This sequence did best on the Aralia trees and on those of a generic pressurised-water reactor."""
     depth_first = [_Attempt(right_to_left, 300_000), _Attempt(bottom_up_weighted, 1_500_000)]
-    forced = [
-        _Attempt(partial(drawn_together, first), 8_000_000, _PATIENCE) for first in (right_to_left, largest_first)
-    ]
+    forced = [_Attempt(partial(force_order, first), 8_000_000, _PATIENCE) for first in (right_to_left, largest_first)]
     dear = [_Attempt(order, TREE_NODE_LIMIT) for order in (right_to_left, largest_first)]
     chosen = [dear[0], forced[0], dear[1]] if is_large_and_alone else [*depth_first, *forced, *dear]
     return [attempt._replace(budget=min(attempt.budget, TREE_NODE_LIMIT)) for attempt in chosen]
@@ -81,7 +79,7 @@ def _attempts(is_large_and_alone: bool) -> list[_Attempt]:
 def _is_worth_making(attempt: _Attempt, layout: Layout) -> bool:
     if attempt.seconds is None:
         return True
-    from .rehearsal import builds_in_time
+    from .trial_build import builds_in_time
 
     return builds_in_time(layout, attempt.budget, attempt.seconds)
 

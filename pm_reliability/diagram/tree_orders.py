@@ -28,7 +28,7 @@ def bottom_up_weighted(gates: Gates, top: str) -> list[str]:
     return Schemes(gates, top).order(7)
 
 
-def drawn_together(first: Order, gates: Gates, top: str) -> list[str]:
+def force_order(first: Order, gates: Gates, top: str) -> list[str]:
     """The FORCE heuristic of Aloul, Markov and Sakallah: each node moves to the centre of the gates that it is in.
 
     The nodes start in the `first` order.

@@ -22,7 +22,7 @@ _PILOT = 4000
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SimulationResult:
     unreliability: float
     interval: tuple[float, float]
     samples: int
@@ -31,14 +31,16 @@ class Estimate:
     lost: bool = False
 
 
-def simulate(world: World, samples: int, seed: int, confidence: float = 0.95, progress: Progress = quietly) -> Estimate:
+def simulate(
+    world: World, samples: int, seed: int, confidence: float = 0.95, progress: Progress = quietly
+) -> SimulationResult:
     """The interval is Clopper and Pearson's, which holds with few failures or none."""
     from scipy.special import betaincinv
 
     sampler = _Sampler(world, np.random.default_rng(seed))
     survived, lost = _survived(world, sampler)
     if lost:
-        return Estimate(1.0, (1.0, 1.0), samples, 0, 0, lost=True)
+        return SimulationResult(1.0, (1.0, 1.0), samples, 0, 0, lost=True)
     total = squares = failing = 0.0
     used = failures = 0
     for first in progress(range(0, samples, _CHUNK), "batches"):
@@ -56,7 +58,7 @@ def simulate(world: World, samples: int, seed: int, confidence: float = 0.95, pr
     estimate, size, tail = min(float(failing / total), 1.0), total**2 / squares, (1 - confidence) / 2
     low = betaincinv(estimate * size, (1 - estimate) * size + 1, tail) if failures else 0.0
     high = betaincinv(estimate * size + 1, (1 - estimate) * size, 1 - tail) if failures < used and estimate < 1 else 1.0
-    return Estimate(estimate, (float(low), float(high)), samples, used, failures)
+    return SimulationResult(estimate, (float(low), float(high)), samples, used, failures)
 
 
 def _survived(world: World, sampler: _Sampler) -> tuple[dict[tuple[str, int], float], bool]:
@@ -65,7 +67,7 @@ def _survived(world: World, sampler: _Sampler) -> tuple[dict[tuple[str, int], fl
     A fact is possible if a pilot sample shows it. Half the pilot is drawn as kindly as the laws allow, so that an
     unlikely survival is not taken for an impossible one.
     """
-    pilots = sampler.draw(_PILOT), sampler.draw(_PILOT, kindly=True)
+    pilots = sampler.draw(_PILOT), sampler.draw(_PILOT, favour_survival=True)
     fits = np.concatenate([weight > 0 for weight, _ in pilots])
     if not fits.any():
         raise InputError("no sample fits the observations of gates: they are impossible, or too unlikely to simulate")
@@ -99,10 +101,10 @@ class _Sampler:
                     self._pushed[Subject("" if name in world.model.shared else gate.platform, name)] = good, report.at
         self._pushes = np.array([0.0, 1 / max(len(self._pushed), 2), 1.0] if self._pushed else [0.0])
 
-    def draw(self, count: int, kindly: bool = False) -> tuple[Floats, dict[tuple[str, int], Floats]]:
+    def draw(self, count: int, favour_survival: bool = False) -> tuple[Floats, dict[tuple[str, int], Floats]]:
         """Each sample's weight (0 if it contradicts a gate's observation), and when each leg's tree comes true."""
         world, weights = self._world, np.array(self._world.weights)
-        odds = (weights > 0) / np.count_nonzero(weights) if kindly else weights
+        odds = (weights > 0) / np.count_nonzero(weights) if favour_survival else weights
         setting = self._random.choice(len(weights), count, p=odds)
         push = self._random.integers(len(self._pushes), size=count)
         ratios, fits, breaks = np.ones((len(self._pushes), count)), np.ones(count, dtype=bool), {}
@@ -110,7 +112,7 @@ class _Sampler:
         for platform in ("", *world.model.platforms):
             times = dict(shared) if platform else shared
             for name in world.model.components(platform):
-                times.update(self._component(Subject(platform, name), setting, push, ratios, kindly))
+                times.update(self._component(Subject(platform, name), setting, push, ratios, favour_survival))
             if platform:
                 vehicle, gates = world.model.platforms[platform], [g for g in world.gates if g[0].platform == platform]
                 tops = [vehicle.tasks[leg.phase.task] for leg in world.legs[platform]]
@@ -118,10 +120,10 @@ class _Sampler:
                 breaks.update({(platform, index): times[top] for index, top in enumerate(tops)})
                 for gate, report in gates:
                     fits &= (times[gate.name] <= report.at) == (report.kind is Kind.FAILED)
-        return fits * 1.0 if kindly else fits / ratios.mean(0), breaks
+        return fits * 1.0 if favour_survival else fits / ratios.mean(0), breaks
 
     def _component(
-        self, subject: Subject, setting: np.ndarray, push: np.ndarray, ratios: Floats, kindly: bool
+        self, subject: Subject, setting: np.ndarray, push: np.ndarray, ratios: Floats, favour_survival: bool
     ) -> dict[str, Floats]:
         laws, modes = self._world.laws[subject], self._world.model.component(subject).modes
         alike = defaultdict(list)
@@ -136,7 +138,9 @@ class _Sampler:
             )
             good, bad = self._pushed.get(subject, (-1.0, -1.0))
             early = ends <= bad
-            if kindly:  # each mode's latest failure, or none at all; and under a failed gate, its latest in time
+            if (
+                favour_survival
+            ):  # each mode's latest failure, or none at all; and under a failed gate, its latest in time
                 latest = {
                     (name, soon): state for state, ((_, name), soon) in enumerate(zip(states, early, strict=True))
                 }

@@ -7,7 +7,7 @@ import math
 from ..model.errors import LimitError
 from ..model.mission import Subject
 from .laws import Distribution
-from .phase_bdd import COMPONENT_LIMIT, Plain, deep_recursion
+from .phase_bdd import COMPONENT_LIMIT, PlainBdd, deep_recursion
 from .world import World
 
 STEP_LIMIT = 300_000
@@ -17,7 +17,7 @@ def mission_unreliability(world: World) -> float:
     """The sum over the required phases of "all before it succeed, and it fails" (equations 9 to 12)."""
     if len(world.laws) > COMPONENT_LIMIT:
         raise LimitError(f"it has more than {COMPONENT_LIMIT} components")
-    bdd, chain = Plain(), []
+    bdd, chain = PlainBdd(), []
     events: dict[Subject, int] = {}
     with deep_recursion():
         for platform, legs in world.legs.items():
@@ -38,7 +38,7 @@ def mission_unreliability(world: World) -> float:
 
 
 class _Tracer:
-    def __init__(self, bdd: Plain, events: list[Subject], chain: list[tuple[float, int]]) -> None:
+    def __init__(self, bdd: PlainBdd, events: list[Subject], chain: list[tuple[float, int]]) -> None:
         self._bdd, self._events, self._chain = bdd, events, chain
         self._steps = 0
 

@@ -34,7 +34,7 @@ def deep_recursion() -> Iterator[None]:
         sys.setrecursionlimit(before)
 
 
-class Plain:
+class PlainBdd:
     """An ordinary BDD (equation 2 of the paper)."""
 
     def __init__(self) -> None:
@@ -110,7 +110,7 @@ class Plain:
         return p * value(high) + (1 - p) * value(low)
 
 
-class Model3(Plain):
+class ForwardBdd(PlainBdd):
     """The Forward-BDD (equation 9), quantified directly (equation 10)."""
 
     def ite(self, x: Variable, high: int, low: int) -> int:
@@ -124,7 +124,7 @@ class Model3(Plain):
         return value(low) + p * (value(high) - value(self.cofactors(x, low)[0]))
 
 
-class Model2(Plain):
+class ModeFirstDepBdd(PlainBdd):
     """The DEP-BDD (equations 14 and 15), ordered by mode and then backwards by phase."""
 
     def rank(self, variable: Variable) -> Variable:
@@ -139,7 +139,7 @@ class Model2(Plain):
         return earlier + value(low) + p * (value(self.past(x, high)) - value(self.past(x, low)))
 
 
-class Model1(Model2):
+class ReducedDepBdd(ModeFirstDepBdd):
     """The DEP-BDD ordered by phase and then by mode, with the reduction of section 4.1.2."""
 
     def rank(self, variable: Variable) -> Variable:
@@ -156,10 +156,10 @@ class Model1(Model2):
         return self._without(x, low) if y[1] == x[1] else super().ite(y, high, self._without(x, low))
 
 
-MODELS = {"Model 1": Model1, "Model 2": Model2, "Model 3": Model3}
+MODELS = {"Model 1": ReducedDepBdd, "Model 2": ModeFirstDepBdd, "Model 3": ForwardBdd}
 
 
-def platform_unreliability(world: World, platform: str, method: type[Plain], order: Sequence[str] = ()) -> float:
+def platform_unreliability(world: World, platform: str, method: type[PlainBdd], order: Sequence[str] = ()) -> float:
     """The probability that some phase of the platform fails. `order` is of components; by default, depth first."""
     vehicle, legs = world.model.platforms[platform], world.legs[platform]
     tops = [vehicle.tasks[leg.phase.task] for leg in legs]

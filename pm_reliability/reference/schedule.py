@@ -52,25 +52,25 @@ def can_follow(events: Iterable[Observation]) -> bool:
 
 
 def schedule(model: Model, events: Sequence[Observation]) -> Mapping[str, Legs]:
-    flights = {platform: _Flight(model, platform) for platform in model.platforms}
+    schedules = {platform: _PlatformSchedule(model, platform) for platform in model.platforms}
     for event in events:
         if event.kind is Kind.POSITION:
-            flights[event.subject].is_seen(vector(event.point), int(event.value), event.at)
+            schedules[event.subject].is_seen(vector(event.point), int(event.value), event.at)
         elif event.kind is Kind.WRITTEN_OFF:
-            flights[event.subject].switch([], 0.0, event.at)
-            flights[event.subject].is_written_off = True
+            schedules[event.subject].switch([], 0.0, event.at)
+            schedules[event.subject].is_written_off = True
         else:
             plans = [pair for switch in switches_called(model, event.subject) for pair in switch.plans.items()]
-            tasks = {platform: _tasks(model, plan, flights, event.at) for platform, plan in plans}
+            tasks = {platform: _tasks(model, plan, schedules, event.at) for platform, plan in plans}
             for platform, plan in plans:
-                flights[platform].switch(tasks[platform], plan.start, event.at)
-    return {platform: flight.legs for platform, flight in flights.items()}
+                schedules[platform].switch(tasks[platform], plan.start, event.at)
+    return {platform: own.legs for platform, own in schedules.items()}
 
 
-def _tasks(model: Model, plan: Plan, flights: Mapping[str, _Flight], at: float) -> list[_Task]:
+def _tasks(model: Model, plan: Plan, schedules: Mapping[str, _PlatformSchedule], at: float) -> list[_Task]:
     tasks = []
     for phase in plan.phases:
-        task = flights[phase.rest_of].rest(at) if phase.rest_of else _Task(phase, phase.route)
+        task = schedules[phase.rest_of].rest(at) if phase.rest_of else _Task(phase, phase.route)
         later = model.later_parts(task.phase) if phase.rest_of else ()
         for part in (task, *(_Task(other, other.route) for other in later)):
             tasks.append(part._replace(phase=replace(part.phase, required=part.phase.required and phase.required)))
@@ -78,7 +78,7 @@ def _tasks(model: Model, plan: Plan, flights: Mapping[str, _Flight], at: float) 
     return [*(task._replace(phase=replace(task.phase, required=True)) for task in tasks[:last]), *tasks[last:]]
 
 
-class _Flight:
+class _PlatformSchedule:
     def __init__(self, model: Model, platform: str) -> None:
         self._model, self._speed = model, model.platforms[platform].speed
         self._home_name = model.homes.get(platform, "home")

@@ -12,7 +12,7 @@ from pm_reliability import Analyzer, load_model
 from pm_reliability.analysis.contributors import contributors
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.extremes import extremes
-from pm_reliability.analysis.failure_times import Supposing
+from pm_reliability.analysis.failure_times import Hypothesis
 from pm_reliability.analysis.figures import assess
 from pm_reliability.analysis.what_if import subjects, with_failure
 from pm_reliability.formats.model.observations import observations_from
@@ -146,7 +146,7 @@ def test_what_is_derived_for_a_fleet_is_what_asking_anew_gives():
         components = [subject for subject in subjects(engine) if not subject.part]
         shares = {}
         for subject, (failed, perfect) in zip(components, extremes(figures, components), strict=True):
-            spared = figures.flight.ask(figures.questions, [Supposing(subject, then="perfect")])
+            spared = figures.flight.ask(figures.questions, [Hypothesis(subject, then="perfect")])
             assert perfect == pytest.approx(spared.mission_failure / spared.total, rel=1e-9)
             shares[str(subject)] = 1 - perfect / figures.unreliability
             if subject.platform == "p1":

@@ -6,7 +6,7 @@ import yaml
 from support import BENCH, CASES, CONFIG, SURVEY, model_of
 
 from pm_reliability import Analyzer, load_model
-from pm_reliability.analysis import foreseen
+from pm_reliability.analysis import reachable
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
 from pm_reliability.analysis.prepare import compile_ahead, compile_each, needed
@@ -184,8 +184,8 @@ def test_offering_taking_and_flying_an_instance_builds_no_bdd_node(managers, wri
 
 
 def test_the_diagrams_to_compile_do_not_grow_with_the_number_of_pairs(write, monkeypatch):
-    asked, real = [], foreseen.structure
-    monkeypatch.setattr(foreseen, "structure", lambda *arguments: asked.append(1) or real(*arguments))
+    asked, real = [], reachable.structure
+    monkeypatch.setattr(reachable, "structure", lambda *arguments: asked.append(1) or real(*arguments))
     counts = []
     for size in (2, 60):
         asked.clear()

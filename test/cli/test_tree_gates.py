@@ -9,8 +9,8 @@ from support.openpsa import call, event, over
 from pm_reliability.diagram import single_tree
 from pm_reliability.diagram.checks import MISSION_FAILURE, Check, Form
 from pm_reliability.diagram.layout import Layout, structure_of
-from pm_reliability.diagram.rehearsal import builds_in_time
 from pm_reliability.diagram.tree_orders import right_to_left
+from pm_reliability.diagram.trial_build import builds_in_time
 from pm_reliability.model.tree import Gate
 
 PAIRS = range(16)
@@ -75,7 +75,7 @@ def test_a_tree_that_no_depth_first_order_suits(run, plant, monkeypatch):
     assert hard["probability"] == pytest.approx(1 - 0.98**16 + 0.5 * math.pow(0.1 * 0.8, 16))
 
 
-def test_a_rehearsal_with_no_time_to_speak_of_is_given_up():
+def test_a_trial_build_with_no_time_to_speak_of_is_given_up():
     events = [f"x{i}" for i in range(400)]
     gates = {"top": Gate("atleast", tuple(events), 200)}
     layout = Layout(structure_of(gates, "top"), [Check("top", MISSION_FAILURE)], events, Form.STAGED)

@@ -12,7 +12,7 @@ from ...model.progress import Progress, quietly
 from ..figures import Figures
 from .curves import at_once
 from .laws import UnsureLaws
-from .points import EvenPoints, normal_scores
+from .points import HaltonPoints, normal_scores
 from .risks import DrawnRisks
 from .tally import Tally
 from .variance import variance
@@ -76,7 +76,7 @@ def _bands(
     """Every plan meets the same draws."""
     tallies = [Tally(plan.flight.engine.model.threshold) for plan in plans]
     if laws.deviates:
-        risks, points, step = DrawnRisks(laws, plans), EvenPoints(len(laws.deviates), rng), at_once(laws.width)
+        risks, points, step = DrawnRisks(laws, plans), HaltonPoints(len(laws.deviates), rng), at_once(laws.width)
         for first in progress(range(0, samples, step), "draws"):
             scores = normal_scores(points.take(min(step, samples - first)))
             for tally, drawn in zip(tallies, risks(laws.factors(scores)), strict=True):

@@ -15,7 +15,7 @@ _EVEN_DIMENSIONS = 200  # the rest are drawn independently: their bases would be
 _LEAST_PERIOD = 1 << 17  # points, after which the same cells are visited again
 
 
-class EvenPoints:
+class HaltonPoints:
     """Halton's sequence, with a random permutation of each digit, which makes every point uniform."""
 
     def __init__(self, dimensions: int, rng: np.random.Generator) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...diagram.flatten import CASE_LIMIT
 from ...diagram.table import Floats
-from ..answers import Answer, Request, answered
+from ..answers import Answer, Query, answered
 from ..failure_times import FailureTimes, Setting
 from ..figures import Figures
 from ..flight import Flight
@@ -27,7 +27,7 @@ _FAINT = 1e-100  # a draw this much less likely than others of its batch may hav
 class _Kept(NamedTuple):
     """Within one batch of draws. Most platforms have the same answer in most plans, and a few the same masses."""
 
-    answers: dict[Request, Answer]
+    answers: dict[Query, Answer]
     failure_times: dict[tuple[Setting, frozenset[float]], FailureTimes]
 
 
@@ -43,14 +43,14 @@ class _DrawnFlight(Flight):
     def scenarios(self) -> Scenarios:
         return self._drawn
 
-    def work_out(self, requests: Sequence[Request]) -> list[Answer]:
-        for request in requests:
-            if request not in self._answers:
-                self._answers[request] = self._answer(request)
-        return [self._answers[request] for request in requests]
+    def work_out(self, queries: Sequence[Query]) -> list[Answer]:
+        for query in queries:
+            if query not in self._answers:
+                self._answers[query] = self._answer(query)
+        return [self._answers[query] for query in queries]
 
-    def _answer(self, request: Request) -> Answer:
-        platform, asked, setting = request
+    def _answer(self, query: Query) -> Answer:
+        platform, asked, setting = query
         lifetimes = self.engine.lifetimes[platform]
         local = self._drawn.local(lifetimes.vehicle, lifetimes.hazards.causes)
         diagram = self.engine.store(platform).diagram(asked.checks, asked.form)

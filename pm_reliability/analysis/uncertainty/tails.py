@@ -9,7 +9,7 @@ import numpy as np
 from ...diagram.table import Floats
 from .curves import HIGHEST, LOWEST, Curves
 from .interactions import Group, Interaction
-from .points import EvenPoints, normal_scores
+from .points import HaltonPoints, normal_scores
 
 _MOST_GROUPS = 150  # of each kind: single deviates, and those that multiply
 _UNMOVED = 0.25  # the share of the draws that is not pushed, which bounds every weight
@@ -28,7 +28,7 @@ class TailDraws:
         self._item_sensitivities = np.zeros((len(shares), len(shifts)))
         for row, group in zip(self._item_sensitivities, shares, strict=True):
             row[list(group)] = shifts[list(group)]
-        self._points = EvenPoints(len(shifts) + 1, rng)
+        self._points = HaltonPoints(len(shifts) + 1, rng)
 
     def take(self, count: int) -> tuple[Floats, Floats]:
         """The next scores as [draw, deviate], and their weights, whose mean is 1 in the long run."""

@@ -29,7 +29,7 @@ class _Part(NamedTuple):
     cuts: Indices | None  # if these answers tell few cells of the first axis apart: where each run of like ones begins
 
 
-class Placing:
+class SpanMap:
     """Where the spans of a stack lie among the cases."""
 
     def __init__(self, stack: Stack, cases: Cases) -> None:

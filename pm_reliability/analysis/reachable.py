@@ -13,17 +13,17 @@ from ..model.route import Work
 from .questions import structure
 
 Phases = tuple[Phase, ...]
-Part = tuple[Alternative, str]  # and the role or platform whose plan is meant
+PlanRef = tuple[Alternative, str]  # and the role or platform whose plan is meant
 
 
-class Foreseen:
+class ReachablePlans:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._templates = [other for other in model.alternatives.values() if other.roles]
         self._done: set[object] = set()
         self._work: dict[tuple[str, str], list[Work]] = {}
 
-    def plans(self, platform: str, parts: Sequence[Part], flying: Phases) -> Iterator[Phases]:
+    def plans(self, platform: str, parts: Sequence[PlanRef], flying: Phases) -> Iterator[Phases]:
         """Each way to fill in their `rest_of`, while the platform is in one of the phases `flying`."""
         for owner, name in parts:
             plan = owner.plans[name]
@@ -33,16 +33,18 @@ class Foreseen:
                 if filled := with_work(self._model, platform, plan, work):
                     yield filled.phases
 
-    def with_instances(self, platform: str, listed: Sequence[Part], flown: Phases, flying: Phases) -> Iterator[Checks]:
+    def with_instances(
+        self, platform: str, listed: Sequence[PlanRef], flown: Phases, flying: Phases
+    ) -> Iterator[Checks]:
         """To offer each instance after `flown`; to fly it; and meanwhile to offer `listed`, and the ways out alone."""
         return self.after_switch(platform, list(self._parts(platform)), listed, flown, flying)
 
-    def ways_out(self, platform: str, listed: Sequence[Part]) -> list[Part]:
+    def ways_out(self, platform: str, listed: Sequence[PlanRef]) -> list[PlanRef]:
         """Those that are listed, and the instances that switch it alone."""
         return [*listed, *((template, name) for template, name in self._parts(platform) if len(template.plans) == 1)]
 
     def after_switch(
-        self, platform: str, parts: Sequence[Part], listed: Sequence[Part], flown: Phases, flying: Phases
+        self, platform: str, parts: Sequence[PlanRef], listed: Sequence[PlanRef], flown: Phases, flying: Phases
     ) -> Iterator[Checks]:
         """The same for any `parts`. Nothing comes twice for platforms that are alike."""
         vehicle, later = self._model.platforms[platform], self.ways_out(platform, listed)
@@ -60,7 +62,7 @@ class Foreseen:
                 for rest in (plan[max(entered - 1, 0) :], (), *self.plans(platform, later, around(plan, entered))):
                     yield structure(vehicle, past, rest)
 
-    def _parts(self, platform: str) -> Iterator[Part]:
+    def _parts(self, platform: str) -> Iterator[PlanRef]:
         for template in self._templates:
             roles = [role for role, _ in template.roles if eligible(self._model, template, role, [platform])]
             yield from ((template, name) for name in (*roles, platform) if name in template.plans)
@@ -97,7 +99,7 @@ def _last_of_each(flown: Phases) -> Phases:
     return tuple(reversed({phase.task: phase for phase in reversed(flown)}.values()))
 
 
-def _may_be_offered(part: Part, flying: Phases) -> bool:
+def _may_be_offered(part: PlanRef, flying: Phases) -> bool:
     template, name = part
     if {who for who, _ in template.when} != {name}:
         return True

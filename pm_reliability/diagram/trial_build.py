@@ -22,7 +22,7 @@ def builds_in_time(layout: Layout, budget: int, seconds: float) -> bool:
         [
             sys.executable,
             "-c",
-            f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as r; r.rehearse()",
+            f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as r; r.run_trial()",
             *sys.path,
         ],
         input=pickle.dumps((layout, budget, seconds)),
@@ -32,7 +32,7 @@ def builds_in_time(layout: Layout, budget: int, seconds: float) -> bool:
     return done.returncode == 0
 
 
-def rehearse() -> None:
+def run_trial() -> None:
     """The other process. It ends itself when its time is up, even if the first one is gone by then."""
     layout, budget, seconds = pickle.load(sys.stdin.buffer)
     if hasattr(signal, "setitimer"):
