@@ -66,6 +66,6 @@ def _bounds(figures: Figures, excess: Floats) -> Floats:
     least = np.minimum(excess * joint.stack.totals, excess * joint.stack.likelihood)
     bounds = -least.reshape(len(least), -1).sum(1) / joint.mission_failure
     for platform, reports in figures.flight.evidence.gates.items():
-        if platform in figures.answers and any(report.kind is Kind.FAILED for _, report in reports):
+        if platform in figures.answers and any(observation.kind is Kind.FAILED for _, observation in reports):
             bounds[joint.platforms.index(platform)] = math.inf
     return bounds

@@ -57,11 +57,18 @@ def _suspects(model: Model, evidence: Evidence, fault: Report) -> list[Subject]:
     platform, gate = fault.subject.whole
     gates = model.platforms[platform].gates
     known = [
-        (subject, report)
-        for subject, report in evidence.about(platform)
-        if not subject.is_gate and report.at <= fault.observation.at and report.kind not in (Kind.RATE, Kind.REMAINING)
+        (subject, observation)
+        for subject, observation in evidence.about(platform)
+        if not subject.is_gate
+        and observation.at <= fault.observation.at
+        and observation.kind not in (Kind.RATE, Kind.REMAINING)
     ]
-    failed = {name for subject, report in known if report.kind is Kind.FAILED for name in (subject.name, subject.local)}
+    failed = {
+        name
+        for subject, observation in known
+        if observation.kind is Kind.FAILED
+        for name in (subject.name, subject.local)
+    }
     if gate in tree.true_nodes(gates, [gate], failed):
         return []
     reported = {subject.name for subject, _ in known}

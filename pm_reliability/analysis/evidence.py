@@ -43,7 +43,7 @@ class Evidence:
 
     def failed(self, platform: str) -> frozenset[str]:
         """The events and gates that are reported failed, by their names inside a platform's vehicle."""
-        down = (subject for subject, report in self.about(platform) if report.kind is Kind.FAILED)
+        down = (subject for subject, observation in self.about(platform) if observation.kind is Kind.FAILED)
         return frozenset(name for subject in down for name in (subject.name, subject.local))
 
     def about(self, platform: str) -> Reports:
@@ -56,24 +56,24 @@ def check_consistent(component: Component, reports: Iterable[Report]) -> None:
     possible = set(component.modes)  # once it is known to have failed
     failures: list[Observation] = []
     state: Observation | None = None
-    for subject, report in reports:
+    for subject, observation in reports:
         named = {subject.part} if subject.part else set(component.modes)
-        suspect = report.kind in (Kind.PROBABILITY, Kind.FROZEN)
-        if report.kind is Kind.STATE and component.markov:
-            if failures or (state and report.label not in component.markov.reachable(state.label)):
-                raise Contradiction([*(failures or filter(None, [state])), report])
-            state = report
+        suspect = observation.kind in (Kind.PROBABILITY, Kind.FROZEN)
+        if observation.kind is Kind.STATE and component.markov:
+            if failures or (state and observation.label not in component.markov.reachable(state.label)):
+                raise Contradiction([*(failures or filter(None, [state])), observation])
+            state = observation
             continue
-        if report.kind is Kind.FAILED or (suspect and report.value == 1):
+        if observation.kind is Kind.FAILED or (suspect and observation.value == 1):
             possible &= named
-        elif failures and report.kind in GOOD_REPORTS:
+        elif failures and observation.kind in GOOD_REPORTS:
             possible -= named
         elif failures and suspect:
-            if possible <= named or (report.value > 0 and not possible & named):
-                raise Contradiction([*failures, report])
+            if possible <= named or (observation.value > 0 and not possible & named):
+                raise Contradiction([*failures, observation])
             continue
         else:
             continue
-        failures.append(report)
+        failures.append(observation)
         if not possible:
             raise Contradiction(failures)

@@ -91,7 +91,11 @@ class _Finder:
         """A failure that is known to have happened is shown by when it was seen."""
         subject = self._subject(event)
         reports = self._flight.evidence.components.get(subject.platform, ())
-        seen = (report.at for other, report in reports if report.kind is Kind.FAILED and other[:2] == subject.whole)
+        seen = (
+            observation.at
+            for other, observation in reports
+            if observation.kind is Kind.FAILED and other[:2] == subject.whole
+        )
         return Failure(str(subject), after if after > -math.inf else None, min([by, *seen]))
 
     def modes(

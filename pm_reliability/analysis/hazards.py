@@ -121,7 +121,9 @@ class Hazards:
         """For each mode that has an endurance."""
         found = {}
         for row, (name, mode, law) in self._endurances.items():
-            own = [report for subject, report in reports if subject.name == name and subject.part in ("", mode)]
+            own = [
+                observation for subject, observation in reports if subject.name == name and subject.part in ("", mode)
+            ]
             found[row] = estimates(law, exposure.start, own, exposure.reserve)
         return found
 
@@ -144,15 +146,15 @@ class Hazards:
             rates[:, : len(self.laws)] *= local.rate_factors[:, :, None, None]
         stressed = ageing.copy()
         for place, item in enumerate(items):
-            for subject, report in item.reports:
-                if report.kind is Kind.RATE or report.kind is Kind.FROZEN:
-                    rows, later = self._replaced(subject), slice(item.after(report.at), None)
+            for subject, observation in item.reports:
+                if observation.kind is Kind.RATE or observation.kind is Kind.FROZEN:
+                    rows, later = self._replaced(subject), slice(item.after(observation.at), None)
                     own = rates[..., place]
                     own[:, rows, later] = 0.0
                     ageing[rows, later, place] = False
-                    stressed[rows, later, place] = report.kind is Kind.RATE
-                    if report.kind is Kind.RATE:
-                        own[:, :, later] += report.value * self._channels(subject)[:, None]
+                    stressed[rows, later, place] = observation.kind is Kind.RATE
+                    if observation.kind is Kind.RATE:
+                        own[:, :, later] += observation.value * self._channels(subject)[:, None]
         if len(self.stressed):
             rates[:, self.stressed] += self._added(items, starts, local.on) * stressed[self.stressed]
         return rates, ageing

@@ -78,7 +78,7 @@ def compile_ahead(flight: Flight, gates: Collection[Subject]) -> Iterator[None]:
 def outlook_of(flight: Flight) -> object:
     """What `needed` and `compile_ahead` depend on, beside the times."""
     stages = [(len(legs), sum(leg.start < flight.at for leg in legs)) for legs in flight.timeline.values()]
-    reports = {(subject, report.kind) for own in flight.evidence.gates.values() for subject, report in own}
+    reports = {(subject, observation.kind) for own in flight.evidence.gates.values() for subject, observation in own}
     return stages, reports, len(flight.cut_short)
 
 

@@ -69,10 +69,10 @@ def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
     """Name as few observations as will do."""
     model, evidence = flight.engine.model, flight.evidence
     observed = set(evidence.observations)
-    reports = {report: subject for name in platforms for subject, report in evidence.about(name) if report in observed}
+    subject_of = {o: subject for name in platforms for subject, o in evidence.about(name) if o in observed}
 
     def under_gates(observations: Sequence[Observation]) -> set[tuple[str, str]]:
-        gates = [reports[o] for o in observations if o in reports and reports[o].is_gate]
+        gates = [subject_of[o] for o in observations if o in subject_of and subject_of[o].is_gate]
         return {
             ("" if name in model.shared else gate.platform, name)
             for gate in gates
@@ -85,8 +85,8 @@ def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
         return trial.ask({platform: question(trial.observed(platform)) for platform in platforms}).total == 0
 
     # An alarm on a component is never left out: without it, a gate that it explains would seem to be at fault.
-    involved = under_gates(list(reports))
-    suspects = [o for o, s in reports.items() if s.is_gate or (o.kind in GOOD_REPORTS and s.whole in involved)]
+    involved = under_gates(list(subject_of))
+    suspects = [o for o, s in subject_of.items() if s.is_gate or (o.kind in GOOD_REPORTS and s.whole in involved)]
     left_out: set[Observation] = set()
     for observation in (*suspects, *evidence.causes):
         if impossible(left_out | {observation}):
@@ -94,7 +94,7 @@ def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
     needed = [observation for observation in (*suspects, *evidence.causes) if observation not in left_out]
     involved = under_gates(needed)
     alarms = [
-        o for o, s in reports.items() if o.kind in ALARMS and not s.is_gate and (s[:2] in involved or not involved)
+        o for o, s in subject_of.items() if o.kind in ALARMS and not s.is_gate and (s[:2] in involved or not involved)
     ]
     named = sorted([*needed, *alarms], key=lambda observation: observation.at)
     if len(named) == 1:

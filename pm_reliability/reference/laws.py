@@ -70,27 +70,27 @@ class Life:
         self._advance(self._times[-1])
         return {key: p for key, p in {**self._failed, NEVER: sum(self._alive.values())}.items() if p > 0}
 
-    def report(self, part: str, report: Observation) -> float:
+    def apply(self, part: str, observation: Observation) -> float:
         """Apply a report, and return how likely it was."""
-        self._advance(report.at)
+        self._advance(observation.at)
         modes = [mode for mode in self._component.modes if part in ("", mode)]
         inside = {key: p for key, p in self._failed.items() if key[1] in modes}
         outside = {key: p for key, p in self._failed.items() if key[1] not in modes}
-        if report.kind is Kind.REMAINING:
-            self._recharge(modes, report)
-            report = report._replace(kind=Kind.WORKING)
-        if report.kind is Kind.FROZEN:
+        if observation.kind is Kind.REMAINING:
+            self._recharge(modes, observation)
+            observation = observation._replace(kind=Kind.WORKING)
+        if observation.kind is Kind.FROZEN:
             self._charges = {mode: charge for mode, charge in self._charges.items() if mode not in modes}
-        if report.kind in (Kind.RATE, Kind.FROZEN):
-            self._set_rate(part, modes, report.value if report.kind is Kind.RATE else None)
-        if report.kind is Kind.RATE:
+        if observation.kind in (Kind.RATE, Kind.FROZEN):
+            self._set_rate(part, modes, observation.value if observation.kind is Kind.RATE else None)
+        if observation.kind is Kind.RATE:
             return 1.0
-        if report.kind is Kind.STATE:
-            chance, self._state = self._alive.get(report.label, 0.0), report.label
-            self._alive, self._failed = {report.label: 1.0}, defaultdict(float)
-            self._good = dict.fromkeys(modes, report.at)
+        if observation.kind is Kind.STATE:
+            chance, self._state = self._alive.get(observation.label, 0.0), observation.label
+            self._alive, self._failed = {observation.label: 1.0}, defaultdict(float)
+            self._good = dict.fromkeys(modes, observation.at)
             return chance
-        share = {Kind.FAILED: 1.0, Kind.WORKING: 0.0}.get(report.kind, report.value)
+        share = {Kind.FAILED: 1.0, Kind.WORKING: 0.0}.get(observation.kind, observation.value)
         down, up = sum(inside.values()), sum(outside.values()) + sum(self._alive.values())
         inside = {key: p / down for key, p in inside.items()} if down else self._placed(modes)
         if up:
@@ -102,20 +102,23 @@ class Life:
         self._alive = {state: p * (1 - share) for state, p in alive.items()}
         self._failed = defaultdict(float, {key: p * (1 - share) for key, p in outside.items()})
         for (time, mode), p in inside.items():
-            earliest = min([t for t in self._times if t > self._good.get(mode, -1)] + [report.at])
-            self._failed[earliest if report.kind is Kind.FROZEN else time, mode] += p * share
-        if report.kind is Kind.FAILED:
-            self._first_failure, self._open = min(self._first_failure, report.at), [m for m in self._open if m in modes]
-        elif report.kind is Kind.WORKING:
-            self._good.update(dict.fromkeys(modes, report.at))
+            earliest = min([t for t in self._times if t > self._good.get(mode, -1)] + [observation.at])
+            self._failed[earliest if observation.kind is Kind.FROZEN else time, mode] += p * share
+        if observation.kind is Kind.FAILED:
+            self._first_failure, self._open = (
+                min(self._first_failure, observation.at),
+                [m for m in self._open if m in modes],
+            )
+        elif observation.kind is Kind.WORKING:
+            self._good.update(dict.fromkeys(modes, observation.at))
             self._open = [m for m in self._open if m not in modes or self._first_failure == math.inf]
-        return {Kind.FAILED: down, Kind.WORKING: up}.get(report.kind, 1.0)
+        return {Kind.FAILED: down, Kind.WORKING: up}.get(observation.kind, 1.0)
 
-    def _recharge(self, modes: list[str], report: Observation) -> None:
+    def _recharge(self, modes: list[str], observation: Observation) -> None:
         for mode, law in zip(self._component.modes, self._component.laws, strict=True):
             if mode in modes and law.endurance:
-                sd = report.sd or report.value * law.endurance.sd / law.endurance.mean
-                self._charges[mode] = _Charge(report.at, report.value, sd or 1e-12 * law.endurance.sd)
+                sd = observation.sd or observation.value * law.endurance.sd / law.endurance.mean
+                self._charges[mode] = _Charge(observation.at, observation.value, sd or 1e-12 * law.endurance.sd)
 
     def _placed(self, modes: list[str]) -> Distribution:
         left = [mode for mode in modes if mode in self._open]

@@ -94,11 +94,14 @@ class _Sampler:
         self._world, self._random = world, random
         # A failed gate is rare, so the components under one are made to fail more often, and the samples weighted.
         self._pushed: dict[Subject, tuple[float, float]] = {}  # when the gate was last working, and first failed
-        for gate, report in reversed(world.gates):
-            if report.kind is Kind.FAILED:
+        for gate, observation in reversed(world.gates):
+            if observation.kind is Kind.FAILED:
                 good = max((o.at for other, o in world.gates if other == gate and o.kind is Kind.WORKING), default=-1.0)
                 for name in tree.components(world.model.platforms[gate.platform].gates, [gate.name]):
-                    self._pushed[Subject("" if name in world.model.shared else gate.platform, name)] = good, report.at
+                    self._pushed[Subject("" if name in world.model.shared else gate.platform, name)] = (
+                        good,
+                        observation.at,
+                    )
         self._pushes = np.array([0.0, 1 / max(len(self._pushed), 2), 1.0] if self._pushed else [0.0])
 
     def draw(self, count: int, favour_survival: bool = False) -> tuple[Floats, dict[tuple[str, int], Floats]]:
@@ -118,8 +121,8 @@ class _Sampler:
                 tops = [vehicle.tasks[leg.phase.task] for leg in world.legs[platform]]
                 _add_gate_times(vehicle.gates, [*tops, *(gate.name for gate, _ in gates)], times, count)
                 breaks.update({(platform, index): times[top] for index, top in enumerate(tops)})
-                for gate, report in gates:
-                    fits &= (times[gate.name] <= report.at) == (report.kind is Kind.FAILED)
+                for gate, observation in gates:
+                    fits &= (times[gate.name] <= observation.at) == (observation.kind is Kind.FAILED)
         return fits * 1.0 if favour_survival else fits / ratios.mean(0), breaks
 
     def _component(

@@ -29,18 +29,18 @@ class World:
         self.legs: Mapping[str, Legs] = timeline(model, events, at, {})  # which also refuses what cannot be flown
         if self.has_own_schedule:
             self.legs = schedule(model, events)
-        report = [
+        reports = [
             (model.subjects[o.subject], o) for o in self.observations if o.kind not in (*OF_PLATFORMS, Kind.CAUSE)
         ]
-        self.gates = [(subject, o) for subject, o in report if subject.is_gate]
+        self.gates = [(subject, o) for subject, o in reports if subject.is_gate]
         self.components = [Subject(p, name) for p in ("", *model.platforms) for name in model.components(p)]
         settings = list(self._settings())
         self.causes = [on for on, _ in settings]
         self.weights = [weight for _, weight in settings]
         self.laws: dict[Subject, list[Distribution]] = {}
         for component in self.components:
-            reports = [(subject.part, o) for subject, o in report if subject[:2] == component[:2]]
-            self.laws[component] = self._follow(component, reports)
+            own = [(subject.part, o) for subject, o in reports if subject[:2] == component[:2]]
+            self.laws[component] = self._follow(component, own)
         total = sum(self.weights)
         self.weights = [weight / total if total else 0.0 for weight in self.weights]
 
@@ -88,8 +88,8 @@ class World:
         stresses = [self._stresses(component, on) for on in self.causes]
         legs = self.legs.get(component.platform, ())
         lives = {one: Life(self.model.component(component), start, legs, one, sorted(times)) for one in set(stresses)}
-        for part, report in reports:
-            chances = {one: life.report(part, report) for one, life in lives.items()}
+        for part, observation in reports:
+            chances = {one: life.apply(part, observation) for one, life in lives.items()}
             if top := max(chances.values(), default=0):
                 self.weights = [w * chances[one] / top for w, one in zip(self.weights, stresses, strict=True)]
         finished = {one: life.finish() for one, life in lives.items()}

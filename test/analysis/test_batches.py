@@ -122,15 +122,15 @@ def random_fleet(seed):
         },
     }
     kinds = [*["working"] * 5, "failed"]
-    said = [{"at": chance.choice((0.3, 0.5)), chance.choice(kinds): event} for event in chance.sample(events, 6)]
-    return model_of(data), said
+    written = [{"at": chance.choice((0.3, 0.5)), chance.choice(kinds): event} for event in chance.sample(events, 6)]
+    return model_of(data), written
 
 
 def test_what_is_derived_for_a_fleet_is_what_asking_anew_gives():
     compared = 0
     for seed in range(8):
-        model, said = random_fleet(seed)
-        engine, observations = Engine(model), observations_from(said, model)
+        model, written = random_fleet(seed)
+        engine, observations = Engine(model), observations_from(written, model)
         try:
             figures = assess(engine, 0.5, observations)
         except Contradiction:

@@ -135,9 +135,9 @@ def test_nothing_is_repaired(later):
 
 
 def test_a_withdrawn_alarm_is_as_if_never_raised():
-    said = [{"at": 0.5, "failed": "p.a"}, {"at": 0.7, "withdraw": "p.a"}]
-    assert alone({"rate": 0.1}, at=0.6, observations=said) == 1
-    assert alone({"rate": 0.1}, at=1, observations=said) == exactly(1 - exp(-0.1))
+    written = [{"at": 0.5, "failed": "p.a"}, {"at": 0.7, "withdraw": "p.a"}]
+    assert alone({"rate": 0.1}, at=0.6, observations=written) == 1
+    assert alone({"rate": 0.1}, at=1, observations=written) == exactly(1 - exp(-0.1))
 
 
 def test_a_hundred_unlikely_gate_failures_do_not_underflow():

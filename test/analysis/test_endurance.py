@@ -40,14 +40,14 @@ def test_a_flight_far_past_the_charge_is_lost():
 @pytest.mark.parametrize("sd", [1e-9, 1e-200])
 def test_a_sharp_law_is_a_step(sd):
     assert (risk(pack(10, sd), 9.999), risk(pack(10, sd), 10.001), risk(pack(10, sd), 12, 11)) == (0, 1, 1)
-    said = [{"at": 2, "component": "p.c", "remaining": 3, "sd": sd}]
-    assert (risk(pack(), 4.999, 2, said), risk(pack(), 5.001, 2, said)) == (0, 1)
+    written = [{"at": 2, "component": "p.c", "remaining": 3, "sd": sd}]
+    assert (risk(pack(), 4.999, 2, written), risk(pack(), 5.001, 2, written)) == (0, 1)
 
 
 def test_an_empty_pack():
-    said = {"at": 2, "component": "p.c", "remaining": 0}
-    assert risk(pack(), 2.0001, 2, [said]) == risk(pack(), 4, 3, [said]) == 1
-    assert risk(pack(), 3, 2, [{**said, "sd": 2}]) == pytest.approx(2 * norm.cdf(0.5) - 1)
+    written = {"at": 2, "component": "p.c", "remaining": 0}
+    assert risk(pack(), 2.0001, 2, [written]) == risk(pack(), 4, 3, [written]) == 1
+    assert risk(pack(), 3, 2, [{**written, "sd": 2}]) == pytest.approx(2 * norm.cdf(0.5) - 1)
 
 
 @pytest.mark.parametrize(
@@ -56,13 +56,13 @@ def test_an_empty_pack():
     ids=str,
 )
 def test_a_report_replaces_whatever_came_before(before):
-    said = [{"at": 1, "component": "p.c", **before}, {"at": 2, "component": "p.c", "remaining": 5}]
-    assert risk(pack(), 6, 2, said) == pytest.approx(runs_out(0, 4, 5, 0.5), rel=1e-9)
+    written = [{"at": 1, "component": "p.c", **before}, {"at": 2, "component": "p.c", "remaining": 5}]
+    assert risk(pack(), 6, 2, written) == pytest.approx(runs_out(0, 4, 5, 0.5), rel=1e-9)
 
 
 def test_a_reported_rate_adds_to_it():
-    said = [{"at": 0, "component": "p.c", "rate": 0.01}]
-    assert risk(pack(), 9, 0, said) == pytest.approx(1 - (1 - runs_out(0, 9, 10, 1)) * math.exp(-0.09), rel=1e-9)
+    written = [{"at": 0, "component": "p.c", "rate": 0.01}]
+    assert risk(pack(), 9, 0, written) == pytest.approx(1 - (1 - runs_out(0, 9, 10, 1)) * math.exp(-0.09), rel=1e-9)
 
 
 @pytest.mark.parametrize("sd", [2, 0.01])
@@ -92,9 +92,9 @@ def test_a_shared_charge_runs_from_the_first_start():
 def test_a_report_is_evidence_against_a_cause_that_stresses_the_pack():
     cold = {"cold": {"probability": 0.5, "rates": {"p.c": 0.2}}}
     model = model_of(single({"c": pack()}, {"t": "c"}, [("t", 6)], causes=cold))
-    said = [{"at": 2, "component": "p.c", "remaining": 5}]
+    written = [{"at": 2, "component": "p.c", "remaining": 5}]
     is_cold = 1 / (1 + math.exp(0.4))
     expected = 1 - (1 - runs_out(0, 4, 5, 0.5)) * (1 - is_cold + is_cold * math.exp(-0.8))
-    assert figures_of(model, 2.0, said).unreliability == pytest.approx(expected, rel=1e-9)
-    low, high = simulate(World(model, 2.0, observations_from(said, model)), 20_000, 0, 0.9999).interval
+    assert figures_of(model, 2.0, written).unreliability == pytest.approx(expected, rel=1e-9)
+    low, high = simulate(World(model, 2.0, observations_from(written, model)), 20_000, 0, 0.9999).interval
     assert low < expected < high < low + 0.03

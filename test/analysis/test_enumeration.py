@@ -30,9 +30,9 @@ def rows(parts):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_mission(seed):
-    data, at, said = mission(seed)
+    data, at, written = mission(seed)
     model = model_of(data)
-    observations = observations_from(said, model)
+    observations = observations_from(written, model)
     try:
         figures = assess(Engine(model), at, observations)
     except Contradiction as error:
@@ -76,9 +76,9 @@ def test_random_mission(seed):
 
 def routed(seed):
     """The model, the time, the observations and their figures; no figures if they contradict each other."""
-    data, at, said = random_routes.mission(seed)
+    data, at, written = random_routes.mission(seed)
     model = model_of(data)
-    observations = observations_from(said, model)
+    observations = observations_from(written, model)
     try:
         return model, at, observations, assess(Engine(model), at, observations)
     except Contradiction:
@@ -105,7 +105,7 @@ def test_random_missions_with_routes_and_endurance():
         truth = Enumeration(model, at, observations)
         assert truth.world.has_own_schedule
         agree(figures, truth)
-        seen.update((said.kind.value, bool(said.value), bool(said.sd)) for said in observations)
+        seen.update((written.kind.value, bool(written.value), bool(written.sd)) for written in observations)
         for name in random_routes.switches(model.platforms):
             if switched := figures.alternative(name):
                 agree(switched, Enumeration(model, at, [*observations, Observation(at, Kind.SWITCH, name)]))
@@ -118,10 +118,10 @@ def test_random_missions_with_routes_and_endurance():
 def test_the_missions_cover_the_hard_cases():
     seen = set()
     for seed in range(250):
-        data, at, said = mission(seed)
+        data, at, written = mission(seed)
         model = model_of(data)
         try:
-            flight = assess(Engine(model), at, observations_from(said, model)).flight
+            flight = assess(Engine(model), at, observations_from(written, model)).flight
         except Contradiction:
             seen.add("contradiction")
             continue

@@ -66,13 +66,13 @@ def test_a_position_or_a_charge_report_builds_no_bdd_node(managers):
     deadlines = set()
     for at in range(0, 1400, 150):
         for north, left in ((47.40, 2000), (47.45, 700), (47.42, 100), (47.41, 0)):
-            said = [
+            written = [
                 {"at": at * 0.9, "platform": "uav1", "position": [north, 8.56]},
                 {"at": at, "component": "uav1.charge", "remaining": left},
             ]
-            figures = analyzer._figures(at, said)
+            figures = analyzer._figures(at, written)
             deadlines.update(
-                other.until for other in with_until(analyzer.analyze(at, said, summary=True), figures).alternatives
+                other.until for other in with_until(analyzer.analyze(at, written, summary=True), figures).alternatives
             )
     assert not managers
     assert len(deadlines) > 20
@@ -111,12 +111,12 @@ def test_a_fault_on_a_gate_that_a_rule_names_builds_no_bdd_node(is_reported_work
 
     def advised(at, heard, *fault):
         """`fault` is a gate, when it last worked, and when it failed."""
-        said = [Observation(heard, Kind.WORKING, str(gate)) for gate in gates if (gate,) != fault[:1]]
-        said += [Observation(time, Kind.WORKING, str(fault[0])) for time in fault[1:2]]
-        said = said if is_reported_working else []
-        said += [Observation(time, Kind.FAILED, str(fault[0])) for time in fault[2:]]
+        written = [Observation(heard, Kind.WORKING, str(gate)) for gate in gates if (gate,) != fault[:1]]
+        written += [Observation(time, Kind.WORKING, str(fault[0])) for time in fault[1:2]]
+        written = written if is_reported_working else []
+        written += [Observation(time, Kind.FAILED, str(fault[0])) for time in fault[2:]]
         managers.clear()
-        figures = assess(engine, at, said)
+        figures = assess(engine, at, written)
         decide(figures)
         assert not managers, (at, heard, fault)
         return figures.flight

@@ -84,8 +84,8 @@ def test_the_likeliest_modes_are_found_among_a_trillion():
 
 
 def test_failure_modes_in_flight_with_several_platforms():
-    said = [{"at": 1, "working": "p1.S"}, {"at": 1.5, "failed": "p1.S"}]
-    travel, work, _ = failure_modes(figures_of(load_model(CASES / "rendezvous.yaml"), 1.5, said).flight, "p1", 5)
+    written = [{"at": 1, "working": "p1.S"}, {"at": 1.5, "failed": "p1.S"}]
+    travel, work, _ = failure_modes(figures_of(load_model(CASES / "rendezvous.yaml"), 1.5, written).flight, "p1", 5)
     assert [(f.component, f.after, f.by) for f in travel[0].failures] == [("p1.A", 1, 1.5), ("p1.B", 1.5, 2)]
     assert [mode.probability for mode in travel] == pytest.approx([1 - math.exp(-0.04)])
     assert [mode.kind for mode in work] == ["transition", "in_phase"]

@@ -51,9 +51,9 @@ def test_simulation_brackets_each_case(case):
 def test_simulation_on_random_missions(missions, count):
     compared = 0
     for seed in range(count):
-        data, at, said = missions(seed)
+        data, at, written = missions(seed)
         model = model_of(data)
-        observations = observations_from(said, model)
+        observations = observations_from(written, model)
         try:
             figures = assess(Engine(model), at, observations)
         except Contradiction:
