@@ -78,8 +78,8 @@ def against_model_3() -> Iterator[Row]:
 
     def ours(number: int) -> float:
         at = 2000.0 + number
-        said = [Observation(at, Kind.FAILED, "uav1.s1c2"), Observation(at, Kind.SWITCH, "detour")]
-        return assess(engine, at, said).unreliability
+        observations = [Observation(at, Kind.FAILED, "uav1.s1c2"), Observation(at, Kind.SWITCH, "detour")]
+        return assess(engine, at, observations).unreliability
 
     fault = Observation(2000.0, Kind.FAILED, "uav1.s1c2")
     ends = (Observation(2000.0, Kind.SWITCH, "detour"), Observation(2000.0, Kind.FINISHED, "uav1"))

@@ -1,4 +1,4 @@
-"""Platforms' answers to questions. Those that share a diagram are worked out, and kept, as one batch."""
+"""The platforms' answers to questions. Answers that share a diagram are evaluated, and kept, as one batch."""
 
 from __future__ import annotations
 
@@ -19,13 +19,15 @@ _TINY = 1e-300
 
 
 class Query(NamedTuple):
+    """A question, with the platform that it is put to and what is known of that platform."""
+
     platform: str
     question: Question
     setting: Setting
 
     @property
     def key(self) -> tuple[object, ...]:
-        """Quick to hash, and nearly always enough to tell two requests apart."""
+        """A key that is quick to hash, and nearly always enough to tell two queries apart."""
         _, exposure, reports, hypotheses = self.setting
         return self.platform, self.question.times, exposure, reports[-1:], hypotheses
 
@@ -117,7 +119,7 @@ class Answer(NamedTuple):
 def answered(
     diagram: Diagram, times: Sequence[Sequence[float]], failure_times: FailureTimes, local: LocalScenarios
 ) -> list[Answer]:
-    """One for each item of `failure_times`, whose checks are at `times`."""
+    """An answer for each item of `failure_times`, whose checks are at `times`."""
     items, scenarios = len(times), len(local.on)
     asked = np.array(times, dtype=float)
     columns = state_probs(diagram, asked, failure_times)
@@ -146,7 +148,7 @@ def state_probs(diagram: Diagram, times: Floats, failure_times: FailureTimes) ->
 
 
 def _added(weights: Floats, axis: int, targets: Indices, count: int) -> Floats:
-    """Each place along the axis is added to its target."""
+    """Add each place along the axis to its target."""
     if len(targets) == count and (count == 1 or (targets == np.arange(count)).all()):
         return weights
     total = np.zeros((*weights.shape[:axis], count, *weights.shape[axis + 1 :]))

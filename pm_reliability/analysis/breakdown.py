@@ -62,7 +62,7 @@ def span_question(
     optional: bool = False,
     form: Form = Form.STAGED,
 ) -> Question:
-    """Rule out failure before `start`. FIRST is failure on entry there, and SECOND failure by `end`, if given."""
+    """Rule out failure before `start`. Ask for transition failure there, and in-phase failure by `end`, if given."""
     checks, tasks = flight.past(platform), flight.engine.model.platforms[platform].tasks
     for leg in flight.timeline[platform]:
         if leg.start > start:
@@ -121,7 +121,7 @@ def legs_ahead(flight: Flight, platform: str) -> list[tuple[Leg, dict[str, Quest
 
 
 def phases(flight: Flight, platforms: Iterable[str]) -> Iterator[list[PhaseRisk]]:
-    """Of each platform in turn."""
+    """The risks of the phases ahead, for each platform in turn."""
     for_joints, for_risks = tee(legs_ahead(flight, platform) for platform in platforms)
     joints = joined(flight, (asked for legs in for_joints for _, asked in legs))
     for legs in for_risks:
@@ -135,6 +135,6 @@ def phases(flight: Flight, platforms: Iterable[str]) -> Iterator[list[PhaseRisk]
 
 
 def expected_loss(flight: Flight, ahead: list[PhaseRisk]) -> float:
-    """Of all the platforms. One whose plan has failed already counts with the first phase that failed."""
+    """The loss of all the platforms. One whose plan has failed already counts with the first phase that failed."""
     failed = {platform: leg.phase.consequence for platform, leg in reversed(flight.broken)}
     return sum(failed.values()) + sum((phase.expected_loss for phase in ahead), 0.0)

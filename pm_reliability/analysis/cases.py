@@ -1,4 +1,4 @@
-"""The cases, given any one of which the platforms are independent: the causes, and when each shared component fails."""
+"""A case fixes the causes, and when each shared component fails. Given a case, the platforms are independent."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Stack:
     """Answers side by side, as [answer, span of each shared component…, scenario, …]. Spare spans hold no case."""
 
     def __init__(self, answers: Sequence[Answer], names: Iterable[str] = ()) -> None:
-        """It has an axis for each of `names`, and for any other shared component that is read."""
+        """The stack has an axis for each of `names`, and for any other shared component that is read."""
         self.answers = answers
         self.groups = grouped(answers)
         counts = dict.fromkeys(names, 1)
@@ -65,7 +65,7 @@ class Stack:
 
     @cached_property
     def likelihood(self) -> Floats:
-        """Of the reports on components: what `totals` would be if nothing were ruled out. It broadcasts to them."""
+        """The likelihood of the reports on components: `totals` if nothing were ruled out. It broadcasts to them."""
         found = np.empty((len(self.answers), len(self.answers[0].batch.scenario)))
         for batch, (places, items) in self.groups.items():
             found[places] = batch.likelihood.take(items, 0).take(batch.scenario, 1)
@@ -115,7 +115,7 @@ class Axis(NamedTuple):
         return ranges
 
     def coarsened(self, times: Floats) -> Axis:
-        """With only some of its times."""
+        """This axis with only some of its times."""
         ends = np.append(times, math.inf)
         cells, places = np.unique(self._cells_among(ends), return_inverse=True)
         probs = np.zeros((len(cells), self.probs.shape[1]))
@@ -138,7 +138,7 @@ def _along(matrix: Floats, values: Floats, axis: int) -> Floats:
 
 
 class Cases:
-    """An array over the cases is [cell of each shared component…, scenario]."""
+    """All the cases of a fleet. An array over them is [cell of each shared component…, scenario]."""
 
     def __init__(self, scenarios: Floats, axes: Mapping[str, Axis], platforms: int) -> None:
         """`scenarios` is the weight of each, and `axes` is in the order of the names."""
@@ -148,7 +148,7 @@ class Cases:
 
     @cached_property
     def weight(self) -> Floats:
-        """Of each case, before the platforms' answers."""
+        """The prior weight of each case, before the platforms' answers."""
         weight, axes = self.scenarios, list(self.axes.values())
         if len(axes) > 1 and len(weight) <= _FEW_SCENARIOS:  # NumPy is slow over so short a last axis
             found = np.empty(self.shape)
@@ -161,9 +161,9 @@ class Cases:
         return weight
 
     def moved(self, arrays: Sequence[Floats], other: Cases, finer: Mapping[str, Axis]) -> list[Floats]:
-        """Weights of these cases as weights of others. `finer` has each axis with the times of both.
+        """Convert weights of these cases to weights of the `other` cases. `finer` has each axis with the times of both.
 
-        A cell's weight is shared out in proportion to the component's masses.
+        A cell's weight is shared out in proportion to the component's probabilities.
         """
         shape = [len(self.axes[name].cells) if name in self.axes else 1 for name in other.axes]
         found = [values.reshape(*shape, -1) for values in arrays]

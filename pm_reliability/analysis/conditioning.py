@@ -1,4 +1,4 @@
-"""Apply reports of failure and of working to a batch of masses, by leaving out the intervals that they rule out."""
+"""Condition failure-time probabilities on reports of failure and of working, by zeroing the intervals ruled out."""
 
 from __future__ import annotations
 

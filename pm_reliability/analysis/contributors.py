@@ -57,10 +57,10 @@ def contributors(figures: Figures, count: int = 3) -> dict[str, float]:
 
 
 def _bounds(figures: Figures, excess: Floats) -> Floats:
-    """For each platform, a share that none of its components exceeds. `excess` is the others' FIRST over the mean.
+    """For each platform, a bound on its components' shares. `excess` is the others' mission failure over the mean.
 
-    With a perfect component it fails no less than never. Its past is at least as likely as before, and at most certain,
-    which can make other cases likelier too. That does not hold once a gate is known to have failed.
+    With a perfect component, a platform's risk is at least 0. Its past is at least as likely as before, and at most
+    certain, which can make other cases likelier too. That does not hold once a gate is known to have failed.
     """
     joint = figures.joint
     least = np.minimum(excess * joint.stack.totals, excess * joint.stack.likelihood)

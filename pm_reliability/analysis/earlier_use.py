@@ -53,7 +53,7 @@ def _is_overtaken(report: Report, fault: Report) -> bool:
 
 
 def _suspects(model: Model, evidence: Evidence, fault: Report) -> list[Subject]:
-    """The components under the gate of which nothing is known by then. None, if known failures explain it."""
+    """The components under the gate of which nothing is known by then. Empty if known failures explain the fault."""
     platform, gate = fault.subject.whole
     gates = model.platforms[platform].gates
     known = [
@@ -63,12 +63,7 @@ def _suspects(model: Model, evidence: Evidence, fault: Report) -> list[Subject]:
         and observation.at <= fault.observation.at
         and observation.kind not in (Kind.RATE, Kind.REMAINING)
     ]
-    failed = {
-        name
-        for subject, observation in known
-        if observation.kind is Kind.FAILED
-        for name in (subject.name, subject.local)
-    }
+    failed = {name for subject, o in known if o.kind is Kind.FAILED for name in (subject.name, subject.local)}
     if gate in tree.true_nodes(gates, [gate], failed):
         return []
     reported = {subject.name for subject, _ in known}
@@ -90,7 +85,7 @@ def _chances(model: Model, whole: Subject) -> Iterator[Report]:
 
 @lru_cache(maxsize=1024)
 def _in_one_mission(component: Component, duration: float) -> tuple[float, ...]:
-    """Of each mode, in its hardest task. A charge starts full."""
+    """The probability that each mode occurs in one mission, in its hardest task. A charge starts full."""
     component = replace(component, laws=tuple(replace(law, endurance=None) for law in component.laws))
     tasks = {"", *(task for law in component.laws for task, _ in law.rate_in)}
     chances = [max(failure_probability(component, mode, task, duration) for task in tasks) for mode in component.modes]

@@ -18,7 +18,7 @@ from .failure_times import FailureTimes, Lifetimes, Setting
 from .questions import InPhase
 from .scenarios import Scenarios
 
-_FEW = 16  # scenarios; the masses of more are too large to keep
+_FEW = 16  # scenarios; the probabilities of more are too large to keep
 _INSTANCES = 300  # answers; about as many as one search for a set of switches asks for
 
 Also = Mapping[str, frozenset[float]]  # by platform: the times that its plan and its alternatives ask about
@@ -33,7 +33,7 @@ def _always_listed(model: Model, scope: tuple[str, ...]) -> dict[str, Alternativ
 
 
 class Engine:
-    """Safe to use from several threads."""
+    """The diagrams and the cached answers of one model. It is safe to use from several threads."""
 
     def __init__(self, model: Model, scope: Sequence[str] | None = None) -> None:
         """`scope` names the platforms to advise on; by default, all."""
@@ -59,7 +59,7 @@ class Engine:
 
     @cached_property
     def lifetimes(self) -> Mapping[str, Lifetimes]:
-        """Of each platform, and of "" for the shared components. Those of one type and the same causes share theirs."""
+        """The lifetimes of each platform, and of "" for the shared components. One type and set of causes has one."""
         model = self.model
         stresses: dict[str, dict[str, list[tuple[Subject, float]]]] = {name: {} for name in ("", *model.platforms)}
         for name, cause in model.causes.items():
@@ -84,9 +84,9 @@ class Engine:
         )
 
     def answers(self, queries: Sequence[Query], scenarios: Scenarios, also: Also) -> list[Answer]:
-        """Those that are not at hand are worked out in batches.
+        """Answer the queries. Those that are not cached are evaluated in batches.
 
-        One platform's questions share their masses if their times are all in `also`, as a plan's and its alternatives'.
+        A platform's questions share their failure times if `also` has their times, as for a plan and its alternatives.
         """
         keys = [(query.key, scenarios) for query in queries]
         found: dict[int, Answer] = {}
@@ -111,7 +111,7 @@ class Engine:
         return [found[place] for place in range(len(queries))]
 
     def _work_out(self, queries: Sequence[Query], scenarios: Scenarios, also: Also) -> Iterator[Answer]:
-        """They ask the same checks of like platforms."""
+        """Evaluate queries that ask the same checks of like platforms."""
         first = queries[0]
         lifetimes = self.lifetimes[first.platform]
         local = scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)

@@ -1,7 +1,7 @@
 """The unreliability if a component were reported failed now, and if it could not fail.
 
-The figures are linear in each component's masses, so one pass from the top gives both for all of a platform's
-components. Where that would lose digits, or a past phase could not have been survived, the question is put anew.
+The figures are linear in each component's failure-time probabilities, so one backward pass gives both for all of a
+platform's components. Where that would lose digits, or a past phase could not have been survived, it is asked anew.
 """
 
 from __future__ import annotations
@@ -26,14 +26,14 @@ _PAST = 0.01  # against the past it may be that much smaller again, as any figur
 
 
 class Extremes(NamedTuple):
-    """None where the observations rule out what is supposed."""
+    """A figure is None where the observations rule out its hypothesis."""
 
     failed: float | None
     perfect: float | None
 
 
 def extremes(figures: Figures, subjects: Sequence[Subject]) -> Iterator[Extremes]:
-    """For whole components, in the order given."""
+    """The extremes of whole components, in the order given."""
     if figures.flight.cut_short:
         yield from (Extremes(_asked_failed(figures, one), _asked_perfect(figures, one)) for one in subjects)
         return
@@ -59,7 +59,7 @@ def _of_platform(
 ) -> Iterator[Extremes]:
     """`by_scenario` is [scenario, failure or total], and `sensitivities` is [local scenario, the same, column].
 
-    A shift is a difference of the diagram's stages, so it has the rounding of what the platform's past has `ruled_out`.
+    A sensitivity is a difference of the diagram's stages, so it has the rounding error of what the past `ruled_out`.
     """
     answer = figures.answers[subjects[0].platform]
     sums = np.zeros(sensitivities.shape[:2])
@@ -87,7 +87,7 @@ def _risk(sums: Floats, terms: Floats) -> float | None:
 
 
 def _if_failed(figures: Figures, subjects: list[Subject]) -> dict[Subject, tuple[Floats, Floats]]:
-    """For each that can be reported failed: [local scenario, column] masses, and how much likelier each scenario is."""
+    """For each subject that can fail now: [local scenario, column] probabilities, and each scenario's Bayes factor."""
     flight, platform = figures.flight, subjects[0].platform
     answer, setting = figures.answers[platform], flight.query(platform, figures.questions[platform]).setting
     settings = {}

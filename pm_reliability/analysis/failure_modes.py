@@ -91,11 +91,7 @@ class _Finder:
         """A failure that is known to have happened is shown by when it was seen."""
         subject = self._subject(event)
         reports = self._flight.evidence.components.get(subject.platform, ())
-        seen = (
-            observation.at
-            for other, observation in reports
-            if observation.kind is Kind.FAILED and other[:2] == subject.whole
-        )
+        seen = (o.at for other, o in reports if o.kind is Kind.FAILED and other[:2] == subject.whole)
         return Failure(str(subject), after if after > -math.inf else None, min([by, *seen]))
 
     def modes(
@@ -108,9 +104,7 @@ class _Finder:
         for _, kind, events, windows in self._candidates(
             leg, questions[self._platform], transition > 0, _SPARE * count
         ):
-            hypotheses = [
-                Hypothesis(self._subject(event), *window) for event, window in zip(events, windows, strict=True)
-            ]
+            hypotheses = [Hypothesis(self._subject(e), *window) for e, window in zip(events, windows, strict=True)]
             part = self._flight.ask(questions, hypotheses)
             share = (part.transition_failure if kind == "transition" else part.in_phase_failure) * part.unit_in(joint)
             failures = [self._failure(event, *window) for event, window in zip(events, windows, strict=True)]
@@ -165,7 +159,7 @@ class _Finder:
 
 
 def _split(choices: list[tuple[float, ...]], start: float, end: float) -> Iterator[tuple[str, FailureWindows]]:
-    """All fail before the phase; or, one by one, each is the first in the list to fail inside it."""
+    """Split the windows: all the events occur before the phase, or each in turn is the first listed to occur in it."""
     boxes: list[tuple[str, FailureWindows]] = []
     for after in choices:
         boxes.append(("transition", tuple((time, start) for time in after)))

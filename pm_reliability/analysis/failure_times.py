@@ -1,4 +1,4 @@
-"""When and how each component fails, given the reports on it: the numbers that a pass over a diagram needs."""
+"""Failure-time probabilities: when and how each component fails, given the reports on it."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Hypothesis(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """All that one platform's masses depend on, but for the causes."""
+    """All that one platform's failure-time probabilities depend on, except the causes."""
 
     platform: str
     exposure: Exposure
@@ -47,7 +47,7 @@ class Setting(NamedTuple):
 
 
 class FailureTimes(NamedTuple):
-    """Of a batch. A item whose grid is shorter than another's has intervals of no length at the end of it."""
+    """The failure-time probabilities of a batch. An item with a shorter grid is padded with intervals of no length."""
 
     ends: Floats  # [interval, item]; the last interval holds "later or never", and ends at infinity
     probs: Floats  # [scenario, mode, interval, item]; a component's "later or never" is with its first mode
@@ -55,7 +55,7 @@ class FailureTimes(NamedTuple):
 
 
 class _Steps(NamedTuple):
-    """For what is alive as an interval starts. Each is [scenario, …, interval, item]."""
+    """What happens in each interval to a component that works at its start. Each is [scenario, …, interval, item]."""
 
     gathered: Floats  # the constant hazard of each channel, times the interval's length
     dying: Floats  # the chance of failing in each mode
@@ -63,7 +63,7 @@ class _Steps(NamedTuple):
 
 
 def _running_product(steps: Floats) -> Floats:
-    """Along the intervals of [scenario, component, interval, item]."""
+    """The cumulative product along the intervals of [scenario, component, interval, item]."""
     if steps.size < _WIDE * steps.shape[2]:
         return steps.cumprod(2)
     product = steps.copy()
@@ -73,7 +73,7 @@ def _running_product(steps: Floats) -> Floats:
 
 
 class Lifetimes:
-    """The components of like platforms, or the shared ones."""
+    """The failure laws of the components of like platforms, or of the shared components."""
 
     def __init__(self, vehicle: str, components: Mapping[str, Component], stresses: Mapping[str, Stresses]) -> None:
         self.vehicle = vehicle
@@ -102,14 +102,14 @@ class Lifetimes:
         return np.maximum(1 - failed, 0.0)[:, :, None, None]
 
     def in_parts(self, items: Sequence[_Item], local: LocalScenarios) -> list[Sequence[_Item]]:
-        """Even parts, each a good size for a batch."""
+        """Split `items` into even parts, each a good size for a batch."""
         count = math.ceil(len(items) / max(_AT_ONCE // (len(local.on) * len(self._owner) + 1), 1))
         return [items[len(items) * part // count : len(items) * (part + 1) // count] for part in range(count)]
 
     def failure_times(
         self, settings: Sequence[Setting], times: Sequence[Iterable[float]], local: LocalScenarios
     ) -> FailureTimes:
-        """For each setting, on a grid that includes its `times`."""
+        """The failure-time probabilities for each setting, on a grid that includes its `times`."""
         items, working, estimates = zip(*map(self._batch_item, settings, times), strict=True)
         longest = max(len(item.grid) for item in items)
         grids = [item.grid + item.grid[-1:] * (longest - len(item.grid)) for item in items]
@@ -158,7 +158,7 @@ class Lifetimes:
     def _batch_item(
         self, setting: Setting, times: Iterable[float]
     ) -> tuple[BatchItem, list[float] | None, dict[int, list[Estimate]]]:
-        """Also when each plain component was last reported working, and the estimates of the charges."""
+        """The batch item, when each plain component was last reported working, and the estimates of the charges."""
         points, working, others = {0.0, *times}, None, []
         if setting.reports:
             working, places, works = [-math.inf] * (len(self._names) + 1), self._plain, Kind.WORKING
@@ -261,7 +261,7 @@ class Lifetimes:
         return History(component, initial[:, rows], moves, reports, {time: index for index, time in enumerate(grid)})
 
     def _assume(self, probs: Floats, ends: Floats, one: Hypothesis) -> Floats:
-        """Change one component's masses in place, and return the probability of what is supposed."""
+        """Condition one component's probabilities on a hypothesis, in place. Returns the hypothesis's probability."""
         named = [one.subject.part in ("", mode) for mode in self.hazards.components[one.subject.name].modes]
         probs *= np.outer(named, (ends > one.after) & (ends <= one.by))
         chance = probs.sum((1, 2))
@@ -273,7 +273,7 @@ class Lifetimes:
 
 
 def failure_probability(component: Component, mode: str, task: str, time: float) -> float:
-    """Of one component alone (or of one of its modes) by `time`, if `task` is flown throughout."""
+    """The probability that a component (or one of its modes) fails by `time`, if `task` is flown throughout."""
     lifetimes = Lifetimes("", {"it": component}, {"": {}})
     tasks = ((task, 0.0, time),) if task in lifetimes.hazards.task_rates else ()
     probs = lifetimes.failure_times([Setting("", Exposure(0.0, tasks, ()))], [[time]], NO_CAUSES).probs

@@ -43,7 +43,7 @@ _FEW_CASES = 10_000  # that the answers of some switches tell apart; with more, 
 
 
 class Risks(NamedTuple):
-    """By the diagrams, which know nothing of a phase that has failed already."""
+    """The risks as the diagrams give them, which takes no account of a phase that has failed already."""
 
     mission: float
     platforms: Mapping[str, float]
@@ -92,7 +92,7 @@ class Figures:
         return self.after_switches([plans])[0]
 
     def after_switches(self, switches: Sequence[Mapping[str, Plan]]) -> list[Figures]:
-        """Each on its own. In a fleet, most change only their own platforms' answers, and so are not joined anew."""
+        """The figures after each switch alone. Most change only their own platforms' answers, and need no new join."""
         found = self._answered(switches, self.flight.at)
         pairs = enumerate(zip(switches, found, strict=True)) if len(self.answers) > 1 else ()
         apart = [place for place, (plans, after) in pairs if self._leaves_the_rest(plans, after.flight)]
@@ -157,7 +157,7 @@ class Figures:
 
     @cached_property
     def alternatives(self) -> dict[str, Figures]:
-        """Those of the engine that are on offer now, the most preferred first. A fleet's instances are not here."""
+        """The engine's alternatives that are on offer now, the most preferred first, without a fleet's instances."""
         offers = {name: self.offer(other) for name, other in self.flight.engine.alternatives.items()}
         offered = {name: plans for name, plans in offers.items() if plans}
         return dict(zip(offered, self.after_switches(list(offered.values())), strict=True))
@@ -170,7 +170,7 @@ class Figures:
         return self.staggering.switching(plans) if plans else None
 
     def alternative(self, name: str) -> Figures | None:
-        """Of a plain alternative, an instance or a set of them, by its name. None if it is not on offer."""
+        """The figures of a plain alternative, an instance or a set of them, by name. None if it is not on offer."""
         plans: dict[str, Plan] = {}
         for switch in switches_called(self.flight.engine.model, name):
             offered = self.offer(switch)
@@ -180,15 +180,15 @@ class Figures:
         return self.after_switch(plans)
 
     def after_switch_at(self, plans: Mapping[str, Plan], at: float) -> Figures:
-        """With a later switch, up to which only the platforms in `plans` are known to survive. Good for risks alone."""
+        """The risks (no other figures) of a later switch, until which only those in `plans` are known to survive."""
         return self._answered([plans], at)[0]
 
     def with_reserve(self, share: float) -> Figures:
-        """If that share of each charge could not be counted on."""
+        """The figures if that share of each charge could not be counted on."""
         return _figures(replace(self.flight, reserve=share), self.staggering)
 
     def later(self, at: float) -> Figures:
-        """If the plan in force is flown on until then and survived, and nothing more is observed."""
+        """The figures if the plan in force is flown on until then and survived, and nothing more is observed."""
         return _figures(replace(self.flight, at=at, cut_short={}, also={}), self.staggering)
 
 
@@ -206,7 +206,7 @@ def assess(
 
 
 def _times_asked(engine: Engine, legs: Timeline, at: float) -> Also:
-    """Where the platforms are too few for batches. With rates by task, each plan has hazards of its own."""
+    """The times asked of each platform, if there are too few for batches. Those with rates by task are left out."""
     if len(engine.scope) > _FEW_PLATFORMS:
         return {}
     alike = (platform for platform in engine.scope if not engine.lifetimes[platform].hazards.task_rates)

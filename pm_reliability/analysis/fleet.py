@@ -27,7 +27,7 @@ OutcomeWeights = tuple[Floats, Floats, Floats]  # of one platform's three outcom
 
 
 class _Likelihood(NamedTuple):
-    """Of the platforms' pasts, per case."""
+    """The likelihood of the platforms' pasts, per case."""
 
     log_unit: float
     values: Floats
@@ -35,12 +35,12 @@ class _Likelihood(NamedTuple):
 
 
 class Switched(NamedTuple):
-    mission_failure: float  # the probability of FIRST, for the fleet
-    own: dict[str, float]  # of FIRST or SECOND, for each platform that has another answer
+    mission_failure: float  # the probability, for the fleet
+    own: dict[str, float]  # the probability of either failure, for each platform that has another answer
 
 
 def _hazard(happens: Floats, does_not: Floats) -> Floats:
-    """From the weights of both sides, so that it keeps its digits whichever is small. It is 0 where both are."""
+    """The hazard, from the weights of both sides so that it is accurate whichever is small. It is 0 if both are."""
     if not happens.any():
         return np.zeros(happens.shape)
     return np.minimum(np.log1p(happens / np.maximum(does_not, _TINY)), _CERTAIN)
@@ -60,9 +60,9 @@ def _survival_chance(hazard: Floats) -> Floats:
 
 
 class Joint:
-    """The outcomes of all the platforms together: FIRST if any has it, else SECOND if any has that, else CLEAR.
+    """The fleet's outcome: mission failure if any platform has it, else platform-only failure if any has, else success.
 
-    `mission_failure`, `second`, `clear` and `total` have a unit of their own.
+    The three outcomes and their `total` are weights, in a unit of their own.
     """
 
     def __init__(self, platforms: Sequence[str], stack: Stack, cases: Cases) -> None:
@@ -148,7 +148,7 @@ class Joint:
         return self._likelihood.log_unit + sum(float(np.log(own).sum()) for own in scales)
 
     def unit_in(self, other: Joint) -> float:
-        """This one's unit, in that of another with the same reports."""
+        """The unit of these weights, in the unit of another joint answer with the same reports."""
         return math.exp(self._log_scale - other._log_scale)
 
     @cached_property
@@ -157,11 +157,11 @@ class Joint:
 
     @property
     def chances(self) -> Floats:
-        """Of each case that is not ruled out, given everything known."""
+        """The probability of each case that is not ruled out, given everything known."""
         return self._posterior.ravel()[self._possible] / self.total
 
     def rows(self, answer: Answer) -> Indices:
-        """For each of those cases, the row of a flattened table. The answer need not be one of those joined."""
+        """Each possible case's row in an answer's flattened table. The answer need not be one of those joined."""
         return self.cases.rows(answer).take(self._possible)
 
     def by_scenario(self) -> tuple[Floats, Floats]:
@@ -209,7 +209,7 @@ class Joint:
         return np.where(totals > 0, plain / np.maximum(totals, _TINY), revived)
 
     def others_failing(self, total: Floats) -> Floats:
-        """The part of `others_total` in which one of them has FIRST."""
+        """The part of `others_total` in which one of the other platforms fails the mission."""
         if len(self.platforms) == 1:
             return np.zeros(total.shape)
         own = self._own_hazards
@@ -219,7 +219,7 @@ class Joint:
         return np.clip(failing, 0.0, total)
 
     def others_surviving(self, total: Floats, *, in_full: bool = False) -> Floats:
-        """The part in which none has FIRST or, with `in_full`, SECOND either."""
+        """The part of `others_total` in which no other platform fails the mission or, with `in_full`, fails at all."""
         own, joint = self._own_hazards, self._hazard
         if in_full:
             own, joint = own + self._own_platform_only_hazards, joint + self._platform_only_hazard
@@ -256,7 +256,7 @@ class Joint:
     def switched(
         self, changes: Sequence[Mapping[str, Answer]], stack: Stack, finer: Mapping[str, Axis]
     ) -> list[Switched | None]:
-        """With other answers for some platforms, which rule out the same histories as theirs.
+        """The risks with other answers for some platforms. Those must rule out the same histories as the old ones.
 
         `stack` is `before_and_after`, and the axes in `finer` have its times as well as ours. The fleet's weights are
         moved to the few cases that it tells apart. None where the risk falls too far to keep its digits that way.
@@ -273,16 +273,15 @@ class Joint:
             added = span_map.spread(hazards, slice(first, first + 2 * len(change)))
             first += 2 * len(change)
             risks = {platform: next(own) for platform in change}
-            failure = self.mission_failure + float(
-                np.vdot(surviving, _failure_chance(np.maximum(added, -2 * _CERTAIN)))
-            )
+            chances = _failure_chance(np.maximum(added, -2 * _CERTAIN))
+            failure = self.mission_failure + float(np.vdot(surviving, chances))
             is_trusted = failure > _TRUSTED * self.mission_failure and added.min() > -2 * _CERTAIN
             found.append(Switched(min(failure / self.total, 1.0), risks) if is_trusted else None)
         return found
 
     @cached_property
     def _surviving(self) -> Floats:
-        """Each case's weight without FIRST. It is never quite 0, so that one platform's factor can be taken out."""
+        """Each case's weight with no mission failure. It is never 0, so a platform's factor can be divided out."""
         surviving = np.negative(self._hazard)
         np.exp(surviving, out=surviving)
         surviving *= self._posterior

@@ -88,12 +88,12 @@ class Flight:
 
     @cached_property
     def known(self) -> dict[str, Question]:
-        """For each platform in scope, its past alone."""
+        """For each platform in scope, the question about its past alone."""
         return {platform: question(self.past(platform)) for platform in self.engine.scope}
 
     @cached_property
     def current_legs(self) -> dict[str, Leg | None]:
-        """Of the platforms in scope."""
+        """The leg that each platform in scope is flying."""
         return {platform: current_leg(self.timeline[platform], self.at) for platform in self.engine.scope}
 
     @cached_property
@@ -133,7 +133,7 @@ class Flight:
         return Query(platform, asked, Setting(platform, self.exposure(platform), reports, own))
 
     def work_out(self, queries: Sequence[Query]) -> list[Answer]:
-        """They may be those of another timeline, with the same observations."""
+        """Answer the queries. They may come from another timeline with the same observations."""
         return self.engine.answers(queries, self.scenarios, self.also)
 
     def answers(self, questions: Mapping[str, Question], hypotheses: Sequence[Hypothesis] = ()) -> dict[str, Answer]:
@@ -165,7 +165,7 @@ class Flight:
 
     @cached_property
     def _prior(self) -> Floats:
-        """Of the scenarios, given the reports on the platforms that are out of scope."""
+        """The weights of the scenarios, given the reports on the platforms that are out of scope."""
         engine, weight = self.engine, self.scenarios.prior
         if len(engine.scope) < len(engine.model.platforms):
             for platform in self.evidence.components:
@@ -181,7 +181,7 @@ class Flight:
         hypotheses: tuple[Hypothesis, ...] = (),
         only: str = "",
     ) -> tuple[Floats, Floats, Floats]:
-        """A platform's intervals' ends, masses and likelihood per scenario, from all its reports or `only` one's."""
+        """A platform's `FailureTimes` per scenario, from all its reports, or from those on the component `only`."""
         lifetimes = self.engine.lifetimes[platform]
         local = self.scenarios.local(lifetimes.vehicle, lifetimes.hazards.causes)
         reports = tuple(r for r in self.evidence.components.get(platform, ()) if only in ("", r.subject.name))

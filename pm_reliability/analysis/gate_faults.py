@@ -22,7 +22,7 @@ Phases = Sequence[Phase]
 def for_gates(
     flight: Flight, platform: str, named: Sequence[str], reachable: ReachablePlans, options: Sequence[PlanRef]
 ) -> Iterator[Checks]:
-    """For the phase being flown and the next: with the `named` gates sound, and with each of them failing."""
+    """The checks for this phase and the next: with the `named` gates working, and with each of them failing."""
     model, legs = flight.engine.model, flight.timeline[platform]
     vehicle, observed = model.platforms[platform], flight.observed(platform)
     failed = {check.tree for _, check in observed if not check.trips_if}

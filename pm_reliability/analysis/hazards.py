@@ -40,7 +40,7 @@ class BatchItem(NamedTuple):
     platform: str
     grid: list[float]
     exposure: Exposure
-    reports: Sequence[Report]  # but for those on plain components that are only ever said to work
+    reports: Sequence[Report]  # without those on plain components that are only ever reported working
 
     def after(self, time: float) -> int:
         """The first interval that does not begin before then."""
@@ -118,12 +118,10 @@ class Hazards:
         return times
 
     def estimates(self, exposure: Exposure, reports: Sequence[Report]) -> dict[int, list[Estimate]]:
-        """For each mode that has an endurance."""
+        """The estimates of the charge, for each mode that has an endurance."""
         found = {}
         for row, (name, mode, law) in self._endurances.items():
-            own = [
-                observation for subject, observation in reports if subject.name == name and subject.part in ("", mode)
-            ]
+            own = [o for subject, o in reports if subject.name == name and subject.part in ("", mode)]
             found[row] = estimates(law, exposure.start, own, exposure.reserve)
         return found
 
@@ -160,7 +158,7 @@ class Hazards:
         return rates, ageing
 
     def _added(self, items: Sequence[BatchItem], starts: Floats, on: Floats) -> Floats:
-        """By the causes: [scenario, stressed channel, interval, item]."""
+        """The rates that the causes add, as [scenario, stressed channel, interval, item]."""
         sharing: dict[tuple[tuple[Window, ...], ...], list[int]] = {}
         for place, item in enumerate(items):
             sharing.setdefault(item.exposure.windows, []).append(place)

@@ -94,25 +94,24 @@ def _ratio(top: float, bottom: float) -> float:
 
 
 class _Segment:
-    """Its measures, in the unit of its joint answer."""
+    """The importance measures of one segment, in the unit of its joint answer."""
 
     def __init__(self, flight: Flight, platforms: Sequence[str], questions: dict[str, Question], joint: Joint) -> None:
         self._flight, self._platforms, self._questions, self._joint = flight, set(platforms), questions, joint
         self._total = joint.others_total()
 
     def _having(self, outcome: int) -> list[int]:
-        """The places of the platforms that can have it."""
+        """The places of the platforms that can have this outcome."""
         asked = enumerate(self._questions.values())
         return [place for place, own in asked if any(check.outcome == outcome for check in own.checks)]
 
     def on_entry(self) -> dict[str, float]:
-        """The mission fails on entry, and would not with that component working."""
-        joint, surviving = self._joint, self._joint.others_surviving(self._total)
+        """Transition criticality: the mission fails on entry, and would not with that component working."""
+        joint, others = self._joint, self._joint.others_surviving(self._total)
+        sums = [(others, others, others)]
         found: dict[str, float] = {}
         restored: dict[str, dict[str, Answer]] = defaultdict(dict)  # by shared component
-        for batch, places, items, weights in joint.weighed(
-            self._having(TRANSITION_FAILURE), [(surviving, surviving, surviving)]
-        ):
+        for batch, places, items, weights in joint.weighed(self._having(TRANSITION_FAILURE), sums):
             for place, item, own in zip(places, items, weights[:, :, 0, ..., 0], strict=True):
                 platform, likelihood = joint.platforms[place], batch.likelihood[item]
                 if platform in self._platforms or batch.diagram.shared:
@@ -131,7 +130,7 @@ class _Segment:
     def inside(self, start: float, end: float) -> tuple[dict[str, float], dict[str, float]]:
         """In-phase criticality, and Birnbaum's measure (equation 23).
 
-        A failure inside the segment changes nothing before it. So what SECOND gains by it, CLEAR loses.
+        A failure inside the segment changes nothing before it. So what in-phase failure gains by it, success loses.
         """
         joint, model = self._joint, self._flight.engine.model
         surviving = joint.others_surviving(self._total, in_full=True)
@@ -168,7 +167,7 @@ class _Segment:
 
 
 def _with_transition_failure(batch: Batch, item: int, failure: Floats) -> Answer:
-    """With that chance of FIRST, as [local scenario, state of each shared component…]. The rest is CLEAR."""
+    """An answer with that transition failure, as [local scenario, state of each shared component…], or else success."""
     own = slice(item, item + 1)
     table = np.zeros(batch.table[own].shape)
     table[0, ..., 0] = failure * batch.likelihood[item].reshape(-1, *[1] * (failure.ndim - 1))

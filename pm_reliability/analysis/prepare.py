@@ -56,7 +56,7 @@ def after_switches(engine: Engine, flight: Flight | None = None) -> Iterator[tup
 
 
 def compile_ahead(flight: Flight, gates: Collection[Subject]) -> Iterator[None]:
-    """One diagram per step: for the `gates` that rules name, in this phase and the next; and then `after_switches`.
+    """Compile one diagram per step: for the `gates` that rules name, in this phase and the next; then `after_switches`.
 
     Begin again whenever `outlook_of(flight)` changes. What was built for gates at an earlier outlook is then dropped.
     """
@@ -93,7 +93,7 @@ def _listed(engine: Engine) -> dict[str, list[PlanRef]]:
 def compile_spare(
     diagrams: Iterable[tuple[Store, Checks]], build: Callable[[Store, Checks], object] = Store.diagram
 ) -> Iterator[None]:
-    """One new diagram per step, while there is room. What is too large is left until it is needed."""
+    """Compile one new diagram per step, while there is room. One that is too large is left until it is needed."""
     refused = set()
     for store, checks in diagrams:
         if store not in refused and not store.has(checks) and store.has_room:

@@ -46,7 +46,7 @@ def question(timed: Iterable[Timed], form: Form = Form.STAGED) -> Question:
 
 
 def ahead(vehicle: VehicleType, phase: Phase) -> Check:
-    """The check of a phase still to be flown: FIRST fails the mission, SECOND only the platform."""
+    """The check of a phase still to be flown. A required phase fails the mission, and any other only the platform."""
     return check_of(vehicle.tasks[phase.task], MISSION_FAILURE if phase.required else PLATFORM_ONLY_FAILURE)
 
 

@@ -24,7 +24,7 @@ class ReachablePlans:
         self._work: dict[tuple[str, str], list[Work]] = {}
 
     def plans(self, platform: str, parts: Sequence[PlanRef], flying: Phases) -> Iterator[Phases]:
-        """Each way to fill in their `rest_of`, while the platform is in one of the phases `flying`."""
+        """The phases of `parts`, for each way to fill in their `rest_of` while the platform is in one of `flying`."""
         for owner, name in parts:
             plan = owner.plans[name]
             own = [self._work_of(name, phase) for phase in flying] if name in plan.rests else []
@@ -36,17 +36,17 @@ class ReachablePlans:
     def with_instances(
         self, platform: str, listed: Sequence[PlanRef], flown: Phases, flying: Phases
     ) -> Iterator[Checks]:
-        """To offer each instance after `flown`; to fly it; and meanwhile to offer `listed`, and the ways out alone."""
+        """The checks to offer each instance after `flown`, to fly it, and to offer the ways out meanwhile."""
         return self.after_switch(platform, list(self._parts(platform)), listed, flown, flying)
 
     def ways_out(self, platform: str, listed: Sequence[PlanRef]) -> list[PlanRef]:
-        """Those that are listed, and the instances that switch it alone."""
+        """The `listed` plans, and those of the instances that switch this platform alone."""
         return [*listed, *((template, name) for template, name in self._parts(platform) if len(template.plans) == 1)]
 
     def after_switch(
         self, platform: str, parts: Sequence[PlanRef], listed: Sequence[PlanRef], flown: Phases, flying: Phases
     ) -> Iterator[Checks]:
-        """The same for any `parts`. Nothing comes twice for platforms that are alike."""
+        """The checks to offer and to fly any `parts`. Nothing is yielded twice for platforms that are alike."""
         vehicle, later = self._model.platforms[platform], self.ways_out(platform, listed)
         names = tuple((owner.name, name) if owner.roles or owner.when else None for owner, name in parts)
         flown = _last_of_each(flown)
@@ -71,7 +71,7 @@ class ReachablePlans:
         return Work(giver, phase.work.phase if phase.work else self._model.phase_places[phase], 1.0)
 
     def _work_given(self, owner: Alternative, giver: str) -> list[Work]:
-        """One for each task that a role or a platform may be flying while the alternative is on offer."""
+        """The work left of each task that a role or a platform may be flying while the alternative is on offer."""
         if (owner.name, giver) not in self._work:
             phases = self._flyable(dict(owner.roles).get(giver) or self._model.platforms[giver].name)
             if {who for who, _ in owner.when} == {giver}:
@@ -90,7 +90,7 @@ class ReachablePlans:
 
 
 def around(phases: Phases, entered: int) -> Phases:
-    """Those that may be being flown when so many have been: the last of them or, just as it ends, the next."""
+    """The phases that may be under way once `entered` have begun: the last of those or, as it ends, the next."""
     return phases[max(entered - 1, 0) : entered + 1]
 
 

@@ -52,7 +52,7 @@ class Scenarios:
         self._local: dict[tuple[str, ...], LocalScenarios] = {}
 
     def local(self, vehicle: str, causes: tuple[str, ...]) -> LocalScenarios:
-        """For a platform of that type ("" for the shared components), on which just these causes act."""
+        """The local scenarios of a vehicle type ("" for the shared components) on which just these causes act."""
         if causes not in self._local:
             on = self.on[:, [self._column[name] for name in causes]]
             _, first, index = np.unique(on @ (1 << np.arange(len(causes))), return_index=True, return_inverse=True)
@@ -64,7 +64,7 @@ class DrawnScenarios(Scenarios):
     """Every combination of causes for each of some draws, as [draw, scenario] flattened."""
 
     def __init__(self, causes: Scenarios, draws: int, factors: Mapping[str, tuple[Floats, Floats]]) -> None:
-        """`factors` has those on the rates and on the probabilities, as [draw, mode], for each type that is unsure."""
+        """`factors` has the [draw, mode] factors on the rates and on the probabilities, for each unsure type."""
         self.on, self.prior = np.tile(causes.on, (draws, 1)), np.tile(causes.prior, draws)
         self._causes, self._draws, self._factors = causes, draws, factors
 

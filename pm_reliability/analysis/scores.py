@@ -45,7 +45,7 @@ class Offer(NamedTuple):
 
     @property
     def options(self) -> list[Option]:
-        """One that has landed keeps its plan."""
+        """Each platform's option. A platform that has landed keeps its plan."""
         return [(platform, self.plans.get(platform)) for platform in self.switch.plans]
 
 
@@ -73,7 +73,7 @@ class Scorer:
         }
 
     def timeline(self, option: Option) -> Timeline:
-        """With that platform alone switched."""
+        """The timeline with that platform alone switched."""
         platform, plan = option
         if plan is None:
             return self._flight.timeline
@@ -82,13 +82,13 @@ class Scorer:
         return self._timelines[option]
 
     def estimates(self, options: Sequence[Option]) -> Scores:
-        """Each as if no other platform switched. They are exact unless something ties the platforms."""
+        """Score each option as if no other platform switched. That is exact unless something ties the platforms."""
         scores = self._scores(options, {}, {})
         is_tied = bool(self._windows_by_platform(options) or self._latest_starts(options))
         return scores._replace(is_exact=scores.is_exact and not is_tied)
 
     def bounds(self, offers: Sequence[Offer]) -> Iterator[Scores]:
-        """Every set of the offers has all its options in just one of these. Where not exact, they are too low."""
+        """Each set of offers has all its options in just one of the results. Inexact scores are lower bounds."""
         staying: list[Option] = [(platform, None) for platform in self._flight.engine.scope]
         options = list(dict.fromkeys([*staying, *(option for offer in offers for option in offer.options)]))
         starts, variants = self._latest_starts(options), self._windows_by_platform(options)
@@ -102,7 +102,7 @@ class Scorer:
             yield scores._replace(is_exact=scores.is_exact and not starts)
 
     def _windows(self, option: Option) -> WindowsByCause:
-        """Of the causes that act on others during a phase of this platform."""
+        """The windows of the causes that act on others during a phase of this platform."""
         return {
             name: phase_windows(self.timeline(option)[platform], phase)
             for name, (platform, phase) in self._tying.items()
@@ -125,7 +125,7 @@ class Scorer:
         }
 
     def _latest_starts(self, options: Sequence[Option]) -> dict[str, float]:
-        """Of the shared components whose first use is yet to come, and depends on the options."""
+        """The latest first use of each shared component whose first use is yet to come, and depends on the options."""
         flight, found = self._flight, {}
         model = flight.engine.model
         for name in model.shared:
@@ -183,7 +183,7 @@ def _score(joint: Joint, chances: Floats, platform: str, answer: Answer, flight:
 
 
 def _thinned(read: Read, at: float, scenarios: int) -> Read:
-    """A failure between two times that are kept counts as if it came at the second, so no risk is overstated."""
+    """Keep fewer times. A failure between two kept times counts as at the second, so no risk is overstated."""
     if not read or scenarios * math.prod(len(times) + 1 for times in read.values()) <= _CASES:
         return read
     room = max(int((_CASES / scenarios) ** (1 / len(read))), 8)

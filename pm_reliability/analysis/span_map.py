@@ -1,4 +1,4 @@
-"""Between the spans of answers and the cases.
+"""Map values between the spans of answers and the cases.
 
 An answer is the same throughout each span between the times at which it reads a shared component. So what is known per
 span is spread over the cases, and gathered from them, by products with matrices of 0 and 1. Those only add.

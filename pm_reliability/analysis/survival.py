@@ -22,7 +22,7 @@ Fact = tuple[float, str, int]  # time, platform, leg
 
 
 def reconcile_alone(flight: Flight, platforms: Iterable[str]) -> Flight:
-    """What one platform cannot have survived alone, it cannot with the others. That usually settles it, and cheaply."""
+    """Drop the facts that are impossible for each platform alone. That is cheap, and usually all that is needed."""
     cut_short: dict[tuple[str, int], float] = {}
     for platform in platforms:
         if not _possible(flight, [platform], {}):
@@ -66,7 +66,7 @@ def _keep_in_order(flight: Flight, platforms: Sequence[str]) -> dict[tuple[str, 
 
 
 def _contradiction(flight: Flight, platforms: Sequence[str]) -> Contradiction:
-    """Name as few observations as will do."""
+    """The contradiction, with as few observations named as will show it."""
     model, evidence = flight.engine.model, flight.evidence
     observed = set(evidence.observations)
     subject_of = {o: subject for name in platforms for subject, o in evidence.about(name) if o in observed}

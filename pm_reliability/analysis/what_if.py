@@ -1,4 +1,4 @@
-"""What if this fails next."""
+"""The figures if one more component failed now."""
 
 from __future__ import annotations
 

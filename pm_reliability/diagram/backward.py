@@ -1,4 +1,4 @@
-"""The pass from the top: how the seed-weighted roots of a block change if a leaf is certainly in one of its states."""
+"""The backward pass: how the seed-weighted roots of a block change if a leaf is certainly in one of its states."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class _Push(NamedTuple):
 
 
 class WantedEdges(NamedTuple):
-    """The edges of the states whose shifts are asked for, state by state."""
+    """The edges of the states whose sensitivities are asked for, state by state."""
 
     rows: Indices
     children: Indices

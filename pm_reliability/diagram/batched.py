@@ -1,7 +1,8 @@
-"""Both passes over a block for many sets of masses, which lie side by side in memory so that one look serves them all.
+"""Batched evaluation: the forward and backward passes over a block, for many sets of probabilities at once.
 
-Most of a row's states lead to the same two or three children. So the masses of those states are added up first, and the
-rows are numbered anew, to bring together those with as many different children. That halves the work.
+The batch items lie side by side in memory, so one look-up serves them all. Most of a row's states lead to the same two
+or three children, so the probabilities of those states are added up first, and the rows are renumbered to group those
+with the same number of distinct children. That halves the work.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ class _Group(NamedTuple):
     rows: slice
     children: Indices  # [edge, row]
     sets: Indices  # [edge, row]: of the states that take the edge
-    ends_at_once: bool  # each row's first edge leads to the first outcome
+    ends_at_once: bool  # each row's first edge leads to the block's first terminal
 
 
 class _Pull(NamedTuple):
@@ -36,9 +37,9 @@ class _Pull(NamedTuple):
 
 @cache
 def _keep_freed_memory() -> None:
-    """Or glibc hands each pass's arrays back to the kernel, and faulting them in again takes a third of the time.
+    """Stop glibc from handing each pass's arrays back to the kernel: faulting them in again takes a third of the time.
 
-    It keeps blocks up to the size of the largest that it has freed (mallopt(3)). This one is never touched.
+    glibc keeps blocks up to the size of the largest that it has freed (mallopt(3)). This block is never touched.
     """
     np.empty(30 << 20, np.uint8)
 
@@ -51,7 +52,7 @@ def _adding(counts: Indices, columns: Indices, width: int) -> Any:
 
 
 def _sets_of_states(children: Indices) -> tuple[Indices, Indices]:
-    """[state, row]: the number of the set of states that begins there, or -1. Also [set, state], 1 for the states in it."""
+    """Group states by child. Returns [state, row], the set that begins there or -1; and [set, state], 1 if in it."""
     states = np.arange(len(children))
     if len(states) > _BITS:
         return np.broadcast_to(states[:, None], children.shape), np.eye(len(states), dtype=np.intp)
@@ -66,7 +67,7 @@ def _sets_of_states(children: Indices) -> tuple[Indices, Indices]:
 
 
 class BatchedBlock:
-    """Its arrays have the items as their last axis, and its own numbers for the rows."""
+    """A block laid out for batches. Its arrays have the batch items as their last axis, and it renumbers the rows."""
 
     def __init__(self, block: Block, width: int) -> None:
         _keep_freed_memory()
@@ -91,7 +92,7 @@ class BatchedBlock:
         self.roots = self._numbers[block.roots]
 
     def values(self, probs: Floats, terminals: Floats) -> Floats:
-        """[row, outcome, item] from [column, item] masses, for the outcomes that `terminals` has columns for."""
+        """The forward pass: [row, outcome, item] from [column, item] probabilities, for the outcomes in `terminals`."""
         values = np.empty((self._block.size, terminals.shape[1], probs.shape[1]))
         values[: len(terminals)] = terminals[:, :, None]
         chances = self._sets @ probs
@@ -115,7 +116,7 @@ class BatchedBlock:
     def add_sensitivities(
         self, wanted: WantedEdges, probs: Floats, values: Floats, seeds: Floats, sensitivities: Floats
     ) -> None:
-        """As `BackwardPass.add_sensitivities`."""
+        """The batched form of `BackwardPass.add_sensitivities`."""
         reach = np.zeros((self._block.size, *seeds.shape[1:]))
         np.add.at(reach, self.roots.ravel(), seeds)
         flat, chances = reach.reshape(len(reach), -1), np.tile(self._sets @ probs, seeds.shape[1])

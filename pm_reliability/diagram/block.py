@@ -1,4 +1,4 @@
-"""A BDD as flat arrays, and the pass over it from the bottom.
+"""A BDD as flat arrays, and the forward pass over it, from the terminals up to the roots.
 
 Each leaf (a component, or an independent module) has one level. A level is a table with a row per BDD node that
 enters the leaf and a child per state of the leaf. The pass only adds and multiplies probabilities, so a tiny result
@@ -19,7 +19,7 @@ Indices = NDArray[np.intp]
 
 
 class Level(NamedTuple):
-    column: int  # where the masses of the leaf's states begin
+    column: int  # where the probabilities of the leaf's states begin
     row: int  # where its rows begin
     children: Indices  # [state, row]
 
@@ -31,7 +31,7 @@ class Block:
     levels: tuple[Level, ...]  # bottom up
     outcomes: int
     roots: Indices  # of the checks: [state of each shared component…, stage]
-    column: int  # a module's outcomes are the masses of its states in the block above
+    column: int  # a module's outcomes are the probabilities of its states in the block above
 
     @cached_property
     def size(self) -> int:
@@ -43,7 +43,7 @@ class Block:
         return np.eye(self.outcomes + 1, self.outcomes, -1)
 
     def values(self, probs: Floats) -> Floats:
-        """[row, outcome] from [column] masses: the probability of each outcome from each row down."""
+        """The forward pass: the probability of each outcome from each row down, as [row, outcome]."""
         outcomes = self.outcomes
         values = np.empty((self.size, outcomes))
         values[: outcomes + 1] = self.terminals
@@ -55,7 +55,7 @@ class Block:
         return values
 
     def trip_probability(self, probs: NDArray[Any]) -> NDArray[Any]:
-        """Of each root, in the arithmetic of `probs`, which may have more digits than a float."""
+        """The probability that each root is true, in the number type of `probs`, which may be wider than a float."""
         values = np.zeros(self.size, probs.dtype)
         values[1] = 1
         for column, row, children in self.levels:

@@ -19,7 +19,7 @@ class Builder:
         self._below: dict[tuple[str, int], BDDFunction] = {}
 
     def roots(self) -> list[BDDFunction]:
-        """One for each module, then those of the checks."""
+        """The root of each module, followed by the roots of the checks."""
         *modules, main = self._layout.parts
         return [*map(self._module, modules), *self._main(main)]
 

@@ -17,7 +17,7 @@ FORMAT = 1
 
 
 def key(store: Store) -> str:
-    """Changes with the trees, the failure modes and our version, but not with rates or times."""
+    """The key changes with the trees, the failure modes and our version, but not with rates or times."""
     return hashlib.sha256(repr((FORMAT, VERSION, store.structure, store.vehicle.tasks)).encode()).hexdigest()
 
 

@@ -15,13 +15,13 @@ class Form(Enum):
     """Which roots a diagram has."""
 
     STAGED = "staged"  # one per outcome, true for it and for all before it
-    WITH_ENTRY = "with entry"  # also one for the FIRST checks alone
+    WITH_ENTRY = "with entry"  # also one for the TRANSITION_FAILURE checks alone
 
     __hash__ = object.__hash__  # Enum's own is written in Python, and a form is hashed for every question
 
 
 class Check(NamedTuple):
-    """Trips if `tree` has the value `trips_if` at the end of its time slot. The lowest tripped outcome counts."""
+    """A check trips if `tree` is `trips_if` at the end of its time slot. The lowest tripped outcome counts."""
 
     tree: str
     outcome: int = RULED_OUT

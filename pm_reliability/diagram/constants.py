@@ -33,7 +33,7 @@ def without_constants(gates: Gates, top: str, certain: Mapping[str, bool]) -> di
 
 
 def _given(gate: Gate, known: Mapping[str, bool]) -> Gate | bool:
-    """Its value if that is decided, and otherwise the gate over its open inputs."""
+    """The gate's value if that is decided, and otherwise the gate over its open inputs."""
     values = [known[name] for name in gate.inputs if name in known]
     open_inputs = tuple(name for name in gate.inputs if name not in known)
     if not open_inputs:

@@ -29,7 +29,7 @@ def check_cases(shared: Iterable[str], cases: int, platforms: int = 1) -> None:
 
 
 def flatten(layout: Layout, nodes: Nodes) -> Diagram:
-    column, width = {}, 1  # column 0 takes the masses of components that no check reads
+    column, width = {}, 1  # column 0 takes the probabilities of components that no check reads
     for leaf, states in layout.states.items():
         column[leaf] = width
         width += states.width

@@ -85,7 +85,7 @@ def _is_worth_making(attempt: _Attempt, layout: Layout) -> bool:
 
 
 class _Tree:
-    """It is simplified when its turn comes, so that the first answer waits for no other tree."""
+    """A tree that is simplified only when its turn comes, so that the first answer waits for no other tree."""
 
     def __init__(self, gates: Gates, top: str, certain: Mapping[str, bool]) -> None:
         self._gates, self._top, self._certain = gates, top, certain

@@ -19,7 +19,7 @@ from .table import Diagram
 
 ENTRY_LIMIT = 100_000_000  # table entries kept for one vehicle type, of 8 bytes each
 _DIAGRAM_LIMIT = 2000
-_IDLE = 60.0  # real seconds without a question, after which a diagram for reports on gates has had its moment
+_IDLE = 60.0  # real seconds without a question, after which a diagram for reports on gates may be dropped
 
 
 class Store:
@@ -51,19 +51,19 @@ class Store:
 
     @property
     def has_room(self) -> bool:
-        """For diagrams that may never be needed."""
+        """Whether there is room for diagrams that may never be needed."""
         return len(self.diagrams) < _DIAGRAM_LIMIT // 2 and self.entries < ENTRY_LIMIT // 5
 
     def has(self, checks: Checks) -> bool:
         return (checks, Form.STAGED) in self.diagrams
 
     def build_for_now(self, checks: Checks) -> None:
-        """`drop_unused` takes it away again, unless it has been asked for by then."""
+        """Build a diagram on speculation. `drop_unused` removes it, unless it has been asked for by then."""
         self.diagram(checks)
         self._unused.add(checks)
 
     def drop_unused(self, but: Collection[Checks]) -> None:
-        """Those that were built for now in vain, and those for reports on gates that are no longer used."""
+        """Drop the speculative diagrams that were never asked for, and the idle ones for reports on gates."""
         with self._lock:
             long_ago = time.monotonic() - _IDLE
             for key, diagram in list(self.diagrams.items()):

@@ -1,7 +1,7 @@
-"""A compiled diagram, and what is asked of it for a batch of masses.
+"""A compiled diagram, and its forward and backward passes for a batch of failure-time probabilities.
 
-It has a root for each stage: ruled out; that or FIRST; those or SECOND. An outcome is the difference of two stages,
-which is the one subtraction, and is watched for cancellation.
+A diagram has a root for each stage: ruled out; that or mission failure; those or platform-only failure. An outcome is
+the difference of two stages. That is the only subtraction, and it is watched for cancellation.
 """
 
 from __future__ import annotations
@@ -26,9 +26,9 @@ Values = list[Floats]  # of one item of a batch: per block, [row, outcome]
 _MIN_BATCH = 4
 _MAX_BATCH = 96  # items in one pass; more would not stay in the processor's cache
 _STEP_VALUES = 1 << 22  # the most values that one step of such a pass gathers
-_SMALL_VALUES = 1 << 16  # so many stay in the cache however many items they are of
+_SMALL_VALUES = 1 << 16  # this many values stay in the cache, however many items they belong to
 _KEEP_VALUES = 50_000  # rows
-_LIKELY = 0.9  # up to this chance of tripping, 1 less it is as good as a pass for the chance of staying clear
+_LIKELY = 0.9  # up to this chance of tripping, its complement is as accurate as a pass for not tripping
 _CANCELLED = 1e-6  # a difference this much smaller than its terms is worked out again, with more digits
 _LONG_GAIN = float(np.finfo(np.longdouble).eps / np.finfo(float).eps)
 _DIGITS = 80
@@ -44,7 +44,7 @@ class Leaf(NamedTuple):
 
     @property
     def never(self) -> int:
-        """That state's column."""
+        """The column of the state "never"."""
         return self.column + self.width - 1
 
 
@@ -68,7 +68,7 @@ class Spans(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """What it takes to ask whether the FIRST checks would have tripped with a component working."""
+    """What is needed to ask whether the checks on entry to a phase would have tripped with a component working."""
 
     roots: Indices  # of those checks alone, per state of each shared component
     tripping: Mapping[int, int]  # by a module's column: how many of its states those checks read as true
@@ -86,7 +86,7 @@ class Diagram:
     blocks: tuple[Block, ...]  # modules before the blocks that use them
     leaves: Mapping[str, Leaf]  # the vehicle's own components
     shared: Mapping[str, Leaf]  # the axes of the roots
-    columns: Indices  # [mode of any component, slot]: the column that this mass adds to
+    columns: Indices  # [mode of any component, slot]: the column that this probability adds to
     width: int
     entry: Entry | None = None
 
@@ -106,23 +106,23 @@ class Diagram:
 
     @cached_property
     def spans(self) -> dict[str, Spans]:
-        """Of each shared component, in the order of their names."""
+        """The spans of each shared component, in the order of their names."""
         return {name: Spans.of(self.shared[name]) for name in sorted(self.shared)}
 
     def state_probs(self, probs: Floats, slots: Indices | None = None) -> Floats:
-        """Gather [batch, mode, interval] masses into [batch, column]. `slots` has the slot of each interval."""
+        """Add up [item, mode, interval] probabilities into [item, column]. `slots` has the slot of each interval."""
         columns = (self.columns if slots is None else self.columns.take(slots, 1)).reshape(1, -1)
         if len(probs) > 1:
             columns = columns + self.width * np.arange(len(probs))[:, None]
         total = np.bincount(columns.ravel(), probs.ravel(), len(probs) * self.width)
         return total.astype(float, copy=False).reshape(len(probs), self.width)
 
-    # From the bottom.
+    # The forward pass.
 
     def outcomes(self, probs: Floats) -> tuple[Floats, list[Values] | None]:
-        """[batch, state of each shared component…, outcome] from [batch, column] masses, which gain the modules'.
+        """The outcomes, as [item, state of each shared component…, outcome], from [item, column] probabilities.
 
-        Also each item's values, if they are few enough to keep for `sensitivities`.
+        The modules' columns of `probs` are filled in. Each item's values are returned too, if few enough to keep.
         """
         roots = self.blocks[-1].roots
         if self._is_worth_batching(len(probs)):
@@ -145,7 +145,7 @@ class Diagram:
         return [BatchedBlock(block, self.width) for block in self.blocks]
 
     def _values(self, probs: Floats) -> Values:
-        """Evaluate every block for one item, writing the modules' masses into `probs`."""
+        """Evaluate every block for one item, writing the modules' probabilities into `probs`."""
         values = []
         for block in self.blocks:
             values.append(block.values(probs))
@@ -154,7 +154,7 @@ class Diagram:
         return values
 
     def _batched_values(self, probs: Floats) -> list[Floats]:
-        """The same for [column, item] masses. Of the checks it gives only the chance that they trip."""
+        """`_values` for [column, item] probabilities. For the checks it gives only the chance that they trip."""
         values = []
         for block, own in zip(self.blocks[:-1], self._batched, strict=False):
             values.append(own.values(probs, block.terminals))
@@ -172,9 +172,8 @@ class Diagram:
         untripped = 1 - tripped
         likely = np.flatnonzero((tripped[top.roots > top.outcomes] > _LIKELY).any(0))
         if len(likely):
-            untripped[..., likely] = self._at_roots(-1, by_column.take(likely, 1), top.terminals[:, [_UNTRIPPED]])[
-                ..., 0, :
-            ]
+            own = by_column.take(likely, 1)
+            untripped[..., likely] = self._at_roots(-1, own, top.terminals[:, [_UNTRIPPED]])[..., 0, :]
         return np.moveaxis(np.stack([tripped, untripped], -1), -2, 0)
 
     def _at_roots(self, place: int, probs: Floats, terminals: Floats) -> Floats:
@@ -198,7 +197,7 @@ class Diagram:
         return np.diff(self.blocks[-1].roots) != 0
 
     def _differences(self, probs: Floats, between: Floats, cancelled: NDArray[np.bool_]) -> Floats:
-        """Between the stages, by the same pass in the machine's long floats or, if those cancel too, in decimals."""
+        """Subtract the stages again, in the machine's long floats or, if those cancel too, in decimals."""
         top = self.blocks[-1]
         stages = top.trip_probability(probs.astype(np.longdouble))
         differences = np.diff(stages)
@@ -209,7 +208,7 @@ class Diagram:
             differences = np.diff(stages).astype(float)
             return np.where(differences > 10.0 ** (10 - _DIGITS) * stages[..., 1:].astype(float), differences, 0)
 
-    # From the top.
+    # The backward pass.
 
     def sensitivities(
         self, probs: Floats, weights: Floats, values: Sequence[Values] | None = None, *, only_never: bool = False

@@ -1,4 +1,4 @@
-"""Whether the checks on entry to a phase would have tripped with one component working.
+"""Transition criticality: whether the checks on entry to a phase would have tripped with one component working.
 
 That reads a component in two ways at once: the past as it was, and the entry as if it had never failed. So two rows are
 followed down a block together, and at one leaf they part. Only the pairs that are reached are visited.
@@ -18,8 +18,8 @@ Flags = NDArray[np.bool_]
 
 
 class TransitionCriticality(NamedTuple):
-    critical: Floats  # [item, column]: the weighted chance that the entry trips in that state, and would not in "never"
-    by_shared: dict[str, Floats]  # by shared component: [item, state of each…], the chance of FIRST with it healed
+    critical: Floats  # [item, column]: the weighted chance that the entry trips in that state but not in "never"
+    by_shared: dict[str, Floats]  # [item, state of each…]: the chance of transition failure with that component working
 
 
 class _Step(NamedTuple):
@@ -33,13 +33,13 @@ class _Step(NamedTuple):
 
 
 class _Pairs:
-    """The pairs of rows below some roots. One is worth a value of its first terminal, if its second is one that trips.
+    """The pairs of rows below some roots. A pair has its first terminal's value if its second terminal trips.
 
     A pair has the key `first row * size + second row`. Pair 0 stands for all that are worth nothing.
     """
 
     def __init__(self, block: Block, together: Indices, apart: Indices, counts: Flags, trips: Flags) -> None:
-        """`together` and `apart` are the keys of the roots. `counts` and `trips` are of the terminal rows."""
+        """`together` and `apart` are the keys of the roots. `counts` and `trips` have a flag per terminal row."""
         self._size = size = block.size
         self._counts, self._trips = (np.append(flags, np.ones(size - len(flags), bool)) for flags in (counts, trips))
         widths = [len(counts), *(level.children.shape[1] for level in block.levels)]
@@ -105,7 +105,7 @@ class _Pairs:
     def add_gains(self, probs: Floats, seeds: Floats, worth: Floats, gains: Floats) -> Floats:
         """Add to each state's column what is lost when the second row takes "never" in its place.
 
-        `worth` is of each first terminal. Returns the values of the roots that are apart.
+        `worth` is the value of each first terminal. Returns the values of the roots that are apart.
         """
         values = np.zeros(self._pairs)
         values[self._ends] = worth.take(self._end_rows)

@@ -33,7 +33,7 @@ def builds_in_time(layout: Layout, budget: int, seconds: float) -> bool:
 
 
 def run_trial() -> None:
-    """The other process. It ends itself when its time is up, even if the first one is gone by then."""
+    """The child process's work. It ends itself when its time is up, even if its parent is gone by then."""
     layout, budget, seconds = pickle.load(sys.stdin.buffer)
     if hasattr(signal, "setitimer"):
         signal.setitimer(signal.ITIMER_PROF, seconds)  # CPU time, so that a busy machine gives up no sooner

@@ -20,7 +20,7 @@ _HOPELESS = -1e4  # the logarithm of a chance of none
 
 
 def _survival(law: Law, age: float) -> float:
-    """Of the parts of a law that wear."""
+    """The chance of surviving to `age`, by the parts of a law that wear."""
     alive = math.exp(-(min(age / law.weibull[1], 1e6) ** law.weibull[0])) if law.weibull else 1.0
     ages, failed = zip((0.0, 0.0), *law.cdf, strict=True)
     return alive * (1 - float(np.interp(age, ages, failed))) if law.cdf else alive
@@ -105,10 +105,8 @@ class Life:
             earliest = min([t for t in self._times if t > self._good.get(mode, -1)] + [observation.at])
             self._failed[earliest if observation.kind is Kind.FROZEN else time, mode] += p * share
         if observation.kind is Kind.FAILED:
-            self._first_failure, self._open = (
-                min(self._first_failure, observation.at),
-                [m for m in self._open if m in modes],
-            )
+            self._first_failure = min(self._first_failure, observation.at)
+            self._open = [m for m in self._open if m in modes]
         elif observation.kind is Kind.WORKING:
             self._good.update(dict.fromkeys(modes, observation.at))
             self._open = [m for m in self._open if m not in modes or self._first_failure == math.inf]
@@ -168,7 +166,7 @@ class Life:
         worn = ageing or self._charges
 
         def log_left(mode: str, offset: float) -> float:
-            """Of the chance that this mode alone has not occurred, `offset` into the interval."""
+            """The logarithm of the chance that this mode alone has not occurred, `offset` into the interval."""
             total, age = -rates[mode] * offset, laws[mode].age + self._now - self._start
             if mode in ageing and (before := _survival(laws[mode], age)):
                 after = _survival(laws[mode], age + offset)

@@ -34,7 +34,7 @@ class SimulationResult:
 def simulate(
     world: World, samples: int, seed: int, confidence: float = 0.95, progress: Progress = quietly
 ) -> SimulationResult:
-    """The interval is Clopper and Pearson's, which holds with few failures or none."""
+    """Estimate the unreliability. The interval is Clopper and Pearson's, which holds with few failures or none."""
     from scipy.special import betaincinv
 
     sampler = _Sampler(world, np.random.default_rng(seed))
@@ -64,7 +64,7 @@ def simulate(
 def _survived(world: World, sampler: _Sampler) -> tuple[dict[tuple[str, int], float], bool]:
     """Until when each flown leg was survived, and whether the mission is lost.
 
-    A fact is possible if a pilot sample shows it. Half the pilot is drawn as kindly as the laws allow, so that an
+    A fact is possible if a pilot sample shows it. Half the pilot favours survival as far as the laws allow, so that an
     unlikely survival is not taken for an impossible one.
     """
     pilots = sampler.draw(_PILOT), sampler.draw(_PILOT, favour_survival=True)
@@ -98,10 +98,8 @@ class _Sampler:
             if observation.kind is Kind.FAILED:
                 good = max((o.at for other, o in world.gates if other == gate and o.kind is Kind.WORKING), default=-1.0)
                 for name in tree.components(world.model.platforms[gate.platform].gates, [gate.name]):
-                    self._pushed[Subject("" if name in world.model.shared else gate.platform, name)] = (
-                        good,
-                        observation.at,
-                    )
+                    owner = "" if name in world.model.shared else gate.platform
+                    self._pushed[Subject(owner, name)] = good, observation.at
         self._pushes = np.array([0.0, 1 / max(len(self._pushed), 2), 1.0] if self._pushed else [0.0])
 
     def draw(self, count: int, favour_survival: bool = False) -> tuple[Floats, dict[tuple[str, int], Floats]]:
@@ -141,9 +139,7 @@ class _Sampler:
             )
             good, bad = self._pushed.get(subject, (-1.0, -1.0))
             early = ends <= bad
-            if (
-                favour_survival
-            ):  # each mode's latest failure, or none at all; and under a failed gate, its latest in time
+            if favour_survival:  # each mode's latest failure, or none; and under a failed gate, its latest in time
                 latest = {
                     (name, soon): state for state, ((_, name), soon) in enumerate(zip(states, early, strict=True))
                 }

@@ -111,7 +111,7 @@ class PlainBdd:
 
 
 class ForwardBdd(PlainBdd):
-    """The Forward-BDD (equation 9), quantified directly (equation 10)."""
+    """Model 3: the Forward-BDD (equation 9), quantified directly (equation 10)."""
 
     def ite(self, x: Variable, high: int, low: int) -> int:
         z, next_high, _ = self.nodes[low]
@@ -125,7 +125,7 @@ class ForwardBdd(PlainBdd):
 
 
 class ModeFirstDepBdd(PlainBdd):
-    """The DEP-BDD (equations 14 and 15), ordered by mode and then backwards by phase."""
+    """Model 2: the DEP-BDD (equations 14 and 15), ordered by mode and then backwards by phase."""
 
     def rank(self, variable: Variable) -> Variable:
         return variable[0], -variable[1], -variable[2]
@@ -140,7 +140,7 @@ class ModeFirstDepBdd(PlainBdd):
 
 
 class ReducedDepBdd(ModeFirstDepBdd):
-    """The DEP-BDD ordered by phase and then by mode, with the reduction of section 4.1.2."""
+    """Model 1: the DEP-BDD ordered by phase and then by mode, with the reduction of section 4.1.2."""
 
     def rank(self, variable: Variable) -> Variable:
         return variable[0], -variable[2], -variable[1]

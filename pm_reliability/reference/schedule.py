@@ -1,6 +1,6 @@
 """When each platform flies which phase, worked out apart from the model's timeline.
 
-It follows routes, positions, switches, handovers and write-offs. Reports of phases, ends and homes are left to that.
+It follows routes, positions, switches, handovers and write-offs, but not reports of phases, ends and homes.
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ class _Stage(NamedTuple):
     skipped: int = 0  # the stops that it had passed by then
 
     def progress(self, at: float) -> tuple[Vector | None, int]:
-        """Where it is, and how many of its stops it has passed."""
+        """Where the platform is, and how many of its stops it has passed."""
         if len(self.points) < 2:
             return next(iter(self.points), None), self.skipped
         lengths = [metres(*pair) for pair in pairwise(self.points)]

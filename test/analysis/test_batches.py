@@ -1,4 +1,4 @@
-"""Fleets large enough to be evaluated abreast, held to closed forms and to the same questions put one at a time."""
+"""Fleets large enough to be evaluated in batches, held to closed forms and to the same questions put one by one."""
 
 import math
 import random
@@ -22,7 +22,7 @@ MOTOR, RADIO, LINK = 2e-4, 0.05, 0.02
 
 
 def linked_fleet(size):
-    """Each needs its motor, and its radio or the shared link. Platform n flies for 1 + n / size hours."""
+    """Each platform needs its motor, and its radio or the shared link. Platform n flies for 1 + n / size hours."""
     parts = {"motor": {"rate": MOTOR}, "radio": {"rate": RADIO}}
     tasks = {"fly": {"or": ["motor", {"and": ["link", "radio"]}]}}
     names = [f"u{number}" for number in range(size)]
@@ -43,7 +43,7 @@ def linked_fleet(size):
 
 
 def closed_form(ends):
-    """Those that are still flying when the link fails need their radios to their ends."""
+    """Platforms that are still flying when the link fails need their radios to their ends."""
     ends = sorted(ends)
     surviving = math.exp(-LINK * ends[-1])
     for place, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):

@@ -1,4 +1,4 @@
-"""Draws that go through the diagrams side by side, against the plain engine with each draw's rates written in."""
+"""Draws that go through the diagrams in batches, against the plain engine with each draw's rates written in."""
 
 import copy
 import os
@@ -21,7 +21,7 @@ def components_of(data):
 
 
 def laws_of(component):
-    """One for each mode. The two of a Markov module are empty."""
+    """The law of each mode. The two of a Markov module are empty."""
     return [{}, {}] if "markov" in component else list(component.get("modes", {"": component}).values())
 
 

@@ -105,7 +105,7 @@ def test_random_missions_with_routes_and_endurance():
         truth = Enumeration(model, at, observations)
         assert truth.world.has_own_schedule
         agree(figures, truth)
-        seen.update((written.kind.value, bool(written.value), bool(written.sd)) for written in observations)
+        seen.update((one.kind.value, bool(one.value), bool(one.sd)) for one in observations)
         for name in random_routes.switches(model.platforms):
             if switched := figures.alternative(name):
                 agree(switched, Enumeration(model, at, [*observations, Observation(at, Kind.SWITCH, name)]))

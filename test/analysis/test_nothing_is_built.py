@@ -111,12 +111,12 @@ def test_a_fault_on_a_gate_that_a_rule_names_builds_no_bdd_node(is_reported_work
 
     def advised(at, heard, *fault):
         """`fault` is a gate, when it last worked, and when it failed."""
-        written = [Observation(heard, Kind.WORKING, str(gate)) for gate in gates if (gate,) != fault[:1]]
-        written += [Observation(time, Kind.WORKING, str(fault[0])) for time in fault[1:2]]
-        written = written if is_reported_working else []
-        written += [Observation(time, Kind.FAILED, str(fault[0])) for time in fault[2:]]
+        observations = [Observation(heard, Kind.WORKING, str(gate)) for gate in gates if (gate,) != fault[:1]]
+        observations += [Observation(time, Kind.WORKING, str(fault[0])) for time in fault[1:2]]
+        observations = observations if is_reported_working else []
+        observations += [Observation(time, Kind.FAILED, str(fault[0])) for time in fault[2:]]
         managers.clear()
-        figures = assess(engine, at, written)
+        figures = assess(engine, at, observations)
         decide(figures)
         assert not managers, (at, heard, fault)
         return figures.flight

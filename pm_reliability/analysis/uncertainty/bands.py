@@ -29,7 +29,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Uncertainty(Band):
-    """Of the plan in force. The attributes are the keys of `uncertainty --json`."""
+    """The uncertainty of the plan in force. The attributes are the keys of `uncertainty --json`."""
 
     mean: float
     components: dict[str, float]  # the share of the variance of each that is unsure, the largest first
@@ -73,7 +73,7 @@ def uncertainty(
 def _bands(
     laws: UnsureLaws, plans: Sequence[Figures], samples: int, rng: np.random.Generator, progress: Progress
 ) -> list[Band]:
-    """Every plan meets the same draws."""
+    """The band of each plan, all from the same draws."""
     tallies = [Tally(plan.flight.engine.model.threshold) for plan in plans]
     if laws.deviates:
         risks, points, step = DrawnRisks(laws, plans), HaltonPoints(len(laws.deviates), rng), at_once(laws.width)

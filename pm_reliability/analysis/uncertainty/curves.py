@@ -110,7 +110,7 @@ def _along(risk: Risk, base: Floats, nodes: Floats, progress: Progress) -> Float
 
 
 def _moved(risk: Risk, base: Floats, deviates: Indices, scores: Floats) -> Floats:
-    """A point for each place in `deviates`, with that one at its score."""
+    """The risk at a point for each of `deviates`: `base`, with that deviate moved to its score."""
     risks, step = [], at_once(len(base))
     for first in range(0, len(deviates), step):
         own = deviates[first : first + step]

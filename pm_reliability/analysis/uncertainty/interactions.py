@@ -45,7 +45,7 @@ class _Corners:
         self._risks: dict[Group, float] = {}
 
     def interactions(self, groups: list[Group]) -> list[Interaction]:
-        """From each group's mixed difference."""
+        """Each group's interaction, from its mixed difference."""
         self._work_out(part for group in groups for part in _subgroups(group))
         found = []
         for group in groups:
@@ -69,7 +69,7 @@ def _subgroups(group: Group) -> Iterator[Group]:
 
 
 def interactions(risk: Risk, curves: Curves, effort: int, progress: Progress) -> list[Interaction]:
-    """All pairs of the deviates that matter most alone; then the largest groups with one more, while that adds much."""
+    """Try all pairs of the deviates that matter most alone; then grow the largest groups, while that adds much."""
     alone = curves.variances
     count = min(max(math.isqrt(effort), _FEWEST_CANDIDATES), _MOST_CANDIDATES)
     leading = np.argsort(-alone, kind="stable")[:count].tolist()

@@ -19,7 +19,7 @@ _LARGEST_HAZARD = 200.0  # of one law over the past; the chance of surviving a f
 
 
 class Factors(NamedTuple):
-    """Each is [draw, law]."""
+    """The factors on the rates and on the probabilities. Each is [draw, law]."""
 
     rates: Floats
     probabilities: Floats
@@ -55,7 +55,7 @@ class UnsureLaws:
         self.width = len(self.deviates) + 2 * laws  # the numbers that one draw takes
 
     def factors(self, scores: Floats, *, is_lenient: bool = False) -> Factors:
-        """At the deviates' standard normal scores, [draw, deviate]."""
+        """The factors at the deviates' standard normal scores, which are [draw, deviate]."""
         source = dict(zip(self.deviates, scores.T, strict=True))
         rates, probabilities = drawn_factors(self._components, len(scores), source, is_lenient=is_lenient)
         return Factors(np.minimum(rates, _LARGEST_FACTOR), probabilities)
@@ -70,7 +70,7 @@ class UnsureLaws:
         return Factors(np.array([rates]), np.array([probabilities]))
 
     def possible(self, factors: Factors, at: float) -> Factors:
-        """Kept from the extremes, so that no draw rules out what has been observed, or survived until `at`."""
+        """Clip the factors, so that no draw rules out what has been observed, or survived until `at`."""
         highest, likeliest = [], []
         for law in self._laws:
             hazard = at * max([law.rate, *(rate for _, rate in law.rate_in)])

@@ -26,7 +26,7 @@ class HaltonPoints:
         ]
 
     def take(self, count: int) -> Floats:
-        """The next ones, as [point, dimension]."""
+        """The next points, as [point, dimension]."""
         numbers = np.arange(self._taken, self._taken + count)
         self._taken += count
         points = self._rng.random((self._dimensions, count))

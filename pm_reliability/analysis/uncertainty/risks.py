@@ -1,4 +1,4 @@
-"""The unreliability of some plans in each of many draws, which pass through the compiled diagrams side by side."""
+"""The unreliability of some plans in each of many draws, which pass through the compiled diagrams in batches."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _FAINT = 1e-100  # a draw this much less likely than others of its batch may hav
 
 
 class _Kept(NamedTuple):
-    """Within one batch of draws. Most platforms have the same answer in most plans, and a few the same masses."""
+    """A cache for one batch of draws. Most platforms have the same answer in most plans; a few share failure times."""
 
     answers: dict[Query, Answer]
     failure_times: dict[tuple[Setting, frozenset[float]], FailureTimes]
@@ -63,7 +63,7 @@ class _DrawnFlight(Flight):
 
 
 class DrawnRisks:
-    """The plans are of one moment, with the same observations."""
+    """The risks of some plans for any draws. The plans are of one moment, with the same observations."""
 
     def __init__(self, laws: UnsureLaws, plans: Sequence[Figures]) -> None:
         self._laws, self._plans = laws, plans
@@ -90,7 +90,7 @@ class DrawnRisks:
         return max(size, 1)
 
     def _rescaled(self, factors: Factors) -> Floats:
-        """A batch has one scale for its likelihoods, so the draws that are faint on it go again among themselves."""
+        """A batch has one scale for its likelihoods, so draws that nearly underflow are evaluated again apart."""
         risks, totals = self._batch(factors)
         faint = np.flatnonzero((totals < _FAINT).any(0))
         if len(faint) and len(factors.rates) > 1:

@@ -12,7 +12,7 @@ _KEPT = 50_000
 
 
 class Tally:
-    """It keeps every value up to twice `kept`, and from then on `kept` evenly ranked ones that stand for them."""
+    """A tally keeps every value up to twice `kept`, and from then on `kept` evenly ranked ones in their place."""
 
     def __init__(self, threshold: float, kept: int = _KEPT) -> None:
         self._threshold, self._kept = threshold, kept
