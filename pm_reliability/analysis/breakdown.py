@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, pairwise, tee
 
-from ..diagram.checks import FIRST, RULED_OUT, SECOND, Form
+from ..diagram.checks import IN_PHASE_FAILURE, RULED_OUT, TRANSITION_FAILURE, Form
 from ..model.leg import Leg
 from .fleet import Joint
 from .flight import Flight
@@ -62,17 +62,17 @@ def span_question(
     optional: bool = False,
     form: Form = Form.STAGED,
 ) -> Question:
-    """Rule out failure before `start`. FIRST is failure on entry there, and SECOND failure by `end`, if given."""
+    """Rule out failure before `start`. Ask for transition failure there, and in-phase failure by `end`, if given."""
     checks, tasks = flight.past(platform), flight.engine.model.platforms[platform].tasks
     for leg in flight.timeline[platform]:
         if leg.start > start:
             break
         if leg.end > flight.at and (optional or leg.phase.required):
             top = tasks[leg.phase.task]
-            checks.append((min(leg.end, start), check_of(top, FIRST if leg.start == start else RULED_OUT)))
+            checks.append((min(leg.end, start), check_of(top, TRANSITION_FAILURE if leg.start == start else RULED_OUT)))
             if end is not None and start < leg.end:
-                checks.append((end, check_of(top, SECOND)))
-    if form is not Form.STAGED and not any(check.outcome == FIRST for _, check in checks):
+                checks.append((end, check_of(top, IN_PHASE_FAILURE)))
+    if form is not Form.STAGED and not any(check.outcome == TRANSITION_FAILURE for _, check in checks):
         form = Form.STAGED
     return question(checks, form)
 
@@ -82,7 +82,7 @@ def joined(flight: Flight, asked: Iterable[Mapping[str, Question]]) -> Iterator[
     asked, count = iter(asked), max(_AT_ONCE // len(flight.engine.scope), 1)
     while part := list(islice(asked, count)):
         distinct = dict.fromkeys(pair for questions in part for pair in questions.items())
-        answers = dict(zip(distinct, flight.work_out([flight.request(*pair) for pair in distinct]), strict=True))
+        answers = dict(zip(distinct, flight.work_out([flight.query(*pair) for pair in distinct]), strict=True))
         for questions in part:
             yield flight.join({platform: answers[platform, own] for platform, own in questions.items()})
 
@@ -92,8 +92,8 @@ def chained(joints: Iterable[Joint]) -> Iterator[tuple[Joint, float, float]]:
     reached = 1.0
     for joint in joints:
         share = reached / joint.total if joint.total > 0 else 0.0
-        yield joint, share * joint.first, share * joint.second
-        reached = share * joint.clear
+        yield joint, share * joint.transition_failure, share * joint.in_phase_failure
+        reached = share * joint.success
 
 
 def segments(flight: Flight) -> Iterator[Segment]:
@@ -121,7 +121,7 @@ def legs_ahead(flight: Flight, platform: str) -> list[tuple[Leg, dict[str, Quest
 
 
 def phases(flight: Flight, platforms: Iterable[str]) -> Iterator[list[PhaseRisk]]:
-    """Of each platform in turn."""
+    """The risks of the phases ahead, for each platform in turn."""
     for_joints, for_risks = tee(legs_ahead(flight, platform) for platform in platforms)
     joints = joined(flight, (asked for legs in for_joints for _, asked in legs))
     for legs in for_risks:
@@ -135,6 +135,6 @@ def phases(flight: Flight, platforms: Iterable[str]) -> Iterator[list[PhaseRisk]
 
 
 def expected_loss(flight: Flight, ahead: list[PhaseRisk]) -> float:
-    """Of all the platforms. One whose plan has failed already counts with the first phase that failed."""
+    """The loss of all the platforms. One whose plan has failed already counts with the first phase that failed."""
     failed = {platform: leg.phase.consequence for platform, leg in reversed(flight.broken)}
     return sum(failed.values()) + sum((phase.expected_loss for phase in ahead), 0.0)

@@ -25,7 +25,7 @@ def contributors(figures: Figures, count: int = 3) -> dict[str, float]:
         return {}
     joint = figures.joint
     all_others = joint.others_total()
-    failing = joint.others_first(all_others)
+    failing = joint.others_failing(all_others)
     shares: dict[tuple[int, int, str], float] = {}  # the keys are in the order in which ties are listed
 
     def add(key: tuple[int, int, str], failure: float, total: float) -> None:
@@ -34,8 +34,8 @@ def contributors(figures: Figures, count: int = 3) -> dict[str, float]:
 
     def search(places: list[int]) -> None:
         sums = [(all_others, failing, failing), (all_others, all_others, all_others)]
-        for place, shifts in joint.shifts(places, sums, only_never=True).items():
-            failure, total = (shifts.sum(0) + np.array([[joint.first], [joint.total]])).tolist()
+        for place, sensitivities in joint.sensitivities(places, sums, only_never=True).items():
+            failure, total = (sensitivities.sum(0) + np.array([[joint.mission_failure], [joint.total]])).tolist()
             bar = risk * (1 - _LEAST)
             for order, (name, leaf) in enumerate(joint.stack.answers[place].diagram.leaves.items()):
                 if failure[leaf.never] <= bar * total[leaf.never]:
@@ -57,15 +57,15 @@ def contributors(figures: Figures, count: int = 3) -> dict[str, float]:
 
 
 def _bounds(figures: Figures, excess: Floats) -> Floats:
-    """For each platform, a share that none of its components exceeds. `excess` is the others' FIRST over the mean.
+    """For each platform, a bound on its components' shares. `excess` is the others' mission failure over the mean.
 
-    With a perfect component it fails no less than never. Its past is at least as likely as before, and at most certain,
-    which can make other cases likelier too. That does not hold once a gate is known to have failed.
+    With a perfect component, a platform's risk is at least 0. Its past is at least as likely as before, and at most
+    certain, which can make other cases likelier too. That does not hold once a gate is known to have failed.
     """
     joint = figures.joint
     least = np.minimum(excess * joint.stack.totals, excess * joint.stack.likelihood)
-    bounds = -least.reshape(len(least), -1).sum(1) / joint.first
+    bounds = -least.reshape(len(least), -1).sum(1) / joint.mission_failure
     for platform, reports in figures.flight.evidence.gates.items():
-        if platform in figures.answers and any(report.kind is Kind.FAILED for _, report in reports):
+        if platform in figures.answers and any(observation.kind is Kind.FAILED for _, observation in reports):
             bounds[joint.platforms.index(platform)] = math.inf
     return bounds

@@ -19,15 +19,15 @@ from ..model.leg import Leg
 from ..model.mission import Subject
 from ..model.observation import Kind
 from .breakdown import chained, joined, legs_ahead
+from .failure_times import Hypothesis
 from .fleet import Joint
 from .flight import Flight
-from .masses import Supposing
 from .questions import Question
 
 CUT_SET_LIMIT = 2000  # examined for one phase
 _SPARE = 3  # candidates worked out exactly, for each one asked for
 
-Windows = tuple[tuple[float, float], ...]
+FailureWindows = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -65,33 +65,33 @@ class _Finder:
         known = flight.ask(flight.known)
         times = {flight.at, *(time for time, _ in flight.past(platform))}
         self._times = sorted(times.union(time for leg in flight.timeline[platform] for time in (leg.start, leg.end)))
-        self._masses = {event: self._event_masses(event, known) for event in self._events}
+        self._probs = {event: self._event_probs(event, known) for event in self._events}
 
     def _subject(self, event: str) -> Subject:
         return self._flight.engine.model.subject(event, self._platform)
 
-    def _event_masses(self, event: str, known: Joint) -> list[tuple[float, float]]:
+    def _event_probs(self, event: str, known: Joint) -> list[tuple[float, float]]:
         """(end of interval, probability) for one event alone. These only rank the candidates."""
         flight, subject = self._flight, self._subject(event)
         exposure = flight.exposure(subject.platform) if subject.platform else flight.shared_exposure(subject.name)
-        ends, masses, _ = flight.masses(subject.platform, self._times, exposure, only=subject.name)
-        own = masses[:, flight.engine.lifetimes[subject.platform].hazards.modes[subject.name], :-1]
+        ends, probs, _ = flight.failure_times(subject.platform, self._times, exposure, only=subject.name)
+        own = probs[:, flight.engine.lifetimes[subject.platform].hazards.modes[subject.name], :-1]
         named = [subject.part in ("", mode) for mode in flight.engine.model.component(subject).modes]
         chances = known.scenario_probabilities() @ own[:, named].sum(1)
         past = ends[:-1] <= flight.at
         if flight.evidence.gates and chances[past].any():  # a failed gate makes what lies under it likely
-            down = flight.ask(flight.known, [Supposing(subject, by=flight.at)])
+            down = flight.ask(flight.known, [Hypothesis(subject, by=flight.at)])
             chances[past] *= down.unit_in(known) * down.total / chances[past].sum() / known.total
         return list(zip(ends[:-1].tolist(), chances.tolist(), strict=True))
 
     def _chance(self, event: str, after: float, by: float) -> float:
-        return sum(mass for end, mass in self._masses[event] if after < end <= by)
+        return sum(prob for end, prob in self._probs[event] if after < end <= by)
 
     def _failure(self, event: str, after: float, by: float) -> Failure:
         """A failure that is known to have happened is shown by when it was seen."""
         subject = self._subject(event)
         reports = self._flight.evidence.components.get(subject.platform, ())
-        seen = (report.at for other, report in reports if report.kind is Kind.FAILED and other[:2] == subject.whole)
+        seen = (o.at for other, o in reports if o.kind is Kind.FAILED and other[:2] == subject.whole)
         return Failure(str(subject), after if after > -math.inf else None, min([by, *seen]))
 
     def modes(
@@ -104,17 +104,19 @@ class _Finder:
         for _, kind, events, windows in self._candidates(
             leg, questions[self._platform], transition > 0, _SPARE * count
         ):
-            supposed = [Supposing(self._subject(event), *window) for event, window in zip(events, windows, strict=True)]
-            part = self._flight.ask(questions, supposed)
-            share = (part.first if kind == "transition" else part.second) * part.unit_in(joint)
+            hypotheses = [Hypothesis(self._subject(e), *window) for e, window in zip(events, windows, strict=True)]
+            part = self._flight.ask(questions, hypotheses)
+            share = (part.transition_failure if kind == "transition" else part.in_phase_failure) * part.unit_in(joint)
             failures = [self._failure(event, *window) for event, window in zip(events, windows, strict=True)]
             if share > 0:
-                found.append(FailureMode(kind, failure * share / (joint.first + joint.second), failures))
+                found.append(
+                    FailureMode(kind, failure * share / (joint.transition_failure + joint.in_phase_failure), failures)
+                )
         return sorted(found, key=lambda mode: -float(f"{mode.probability:.10g}"))[:count]
 
     def _candidates(
         self, leg: Leg, asked: Question, on_entry: bool, count: int
-    ) -> list[tuple[float, str, list[str], Windows]]:
+    ) -> list[tuple[float, str, list[str], FailureWindows]]:
         top, store = self._vehicle.tasks[leg.phase.task], self._flight.engine.store(self._platform)
         if top not in self._cut_sets:
             try:
@@ -123,7 +125,7 @@ class _Finder:
                 raise store.too_large((Check(top),), "too many BDD nodes for their cut sets") from None
         start = max(leg.start, self._flight.at)
         earlier = [(t, c.tree) for t, c in zip(asked.times, asked.checks, strict=True) if not c.outcome and c.trips_if]
-        best: list[tuple[float, str, list[str], Windows]] = []
+        best: list[tuple[float, str, list[str], FailureWindows]] = []
         bounds = {event: self._chance(event, -math.inf, leg.end) for event in self._cut_sets[top].events}
         for bound, cut_set in islice(self._cut_sets[top].likeliest(bounds), CUT_SET_LIMIT):
             if len(best) == count and bound <= best[-1][0]:
@@ -156,9 +158,9 @@ class _Finder:
         return sorted(set(choices))
 
 
-def _split(choices: list[tuple[float, ...]], start: float, end: float) -> Iterator[tuple[str, Windows]]:
-    """All fail before the phase; or, one by one, each is the first in the list to fail inside it."""
-    boxes: list[tuple[str, Windows]] = []
+def _split(choices: list[tuple[float, ...]], start: float, end: float) -> Iterator[tuple[str, FailureWindows]]:
+    """Split the windows: all the events occur before the phase, or each in turn is the first listed to occur in it."""
+    boxes: list[tuple[str, FailureWindows]] = []
     for after in choices:
         boxes.append(("transition", tuple((time, start) for time in after)))
         for inside in range(len(after)):

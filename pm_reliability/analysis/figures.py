@@ -43,7 +43,7 @@ _FEW_CASES = 10_000  # that the answers of some switches tell apart; with more, 
 
 
 class Risks(NamedTuple):
-    """By the diagrams, which know nothing of a phase that has failed already."""
+    """The risks as the diagrams give them, which takes no account of a phase that has failed already."""
 
     mission: float
     platforms: Mapping[str, float]
@@ -65,14 +65,14 @@ class Figures:
     def unreliability(self) -> float:
         if self.flight.lost:
             return 1.0
-        return self.derived.mission if self.derived else self.joint.first / self.joint.total
+        return self.derived.mission if self.derived else self.joint.mission_failure / self.joint.total
 
     @cached_property
     def _own(self) -> Mapping[str, float]:
         if self.derived:
             return self.derived.platforms
         own = zip(self.answers, self.joint.own.tolist(), strict=True)
-        return {platform: (first + second) / (first + second + clear) for platform, (first, second, clear) in own}
+        return {name: (mission + alone) / (mission + alone + success) for name, (mission, alone, success) in own}
 
     @cached_property
     def platforms(self) -> dict[str, float]:
@@ -92,7 +92,7 @@ class Figures:
         return self.after_switches([plans])[0]
 
     def after_switches(self, switches: Sequence[Mapping[str, Plan]]) -> list[Figures]:
-        """Each on its own. In a fleet, most change only their own platforms' answers, and so are not joined anew."""
+        """The figures after each switch alone. Most change only their own platforms' answers, and need no new join."""
         found = self._answered(switches, self.flight.at)
         pairs = enumerate(zip(switches, found, strict=True)) if len(self.answers) > 1 else ()
         apart = [place for place, (plans, after) in pairs if self._leaves_the_rest(plans, after.flight)]
@@ -107,7 +107,7 @@ class Figures:
         return found
 
     def _answered(self, switches: Sequence[Mapping[str, Plan]], at: float) -> list[Figures]:
-        flights, changed, requests = [], [], []
+        flights, changed, queries = [], [], []
         for plans in switches:
             flight = self.flight.switched(plans, at)
             questions = {platform: whole_plan(flight, platform) for platform in plans}
@@ -115,8 +115,8 @@ class Figures:
                 questions = {**self.questions, **questions}
             flights.append(flight)
             changed.append(questions)
-            requests += [flight.request(platform, asked) for platform, asked in questions.items()]
-        answers = iter(self.flight.work_out(requests))
+            queries += [flight.query(platform, asked) for platform, asked in questions.items()]
+        answers = iter(self.flight.work_out(queries))
         return [
             Figures(
                 flight,
@@ -150,11 +150,14 @@ class Figures:
         if cases > _FEW_CASES:
             return [None]
         finer = self.flight.axes(with_times(joint.stack.read, stack.read))[1]
-        return [one and Risks(one.first, {**self._own, **one.own}) for one in joint.switched(changes, stack, finer)]
+        return [
+            one and Risks(one.mission_failure, {**self._own, **one.own})
+            for one in joint.switched(changes, stack, finer)
+        ]
 
     @cached_property
     def alternatives(self) -> dict[str, Figures]:
-        """Those of the engine that are on offer now, the most preferred first. A fleet's instances are not here."""
+        """The engine's alternatives that are on offer now, the most preferred first, without a fleet's instances."""
         offers = {name: self.offer(other) for name, other in self.flight.engine.alternatives.items()}
         offered = {name: plans for name, plans in offers.items() if plans}
         return dict(zip(offered, self.after_switches(list(offered.values())), strict=True))
@@ -167,7 +170,7 @@ class Figures:
         return self.staggering.switching(plans) if plans else None
 
     def alternative(self, name: str) -> Figures | None:
-        """Of a plain alternative, an instance or a set of them, by its name. None if it is not on offer."""
+        """The figures of a plain alternative, an instance or a set of them, by name. None if it is not on offer."""
         plans: dict[str, Plan] = {}
         for switch in switches_called(self.flight.engine.model, name):
             offered = self.offer(switch)
@@ -177,15 +180,15 @@ class Figures:
         return self.after_switch(plans)
 
     def after_switch_at(self, plans: Mapping[str, Plan], at: float) -> Figures:
-        """With a later switch, up to which only the platforms in `plans` are known to survive. Good for risks alone."""
+        """The risks (no other figures) of a later switch, until which only those in `plans` are known to survive."""
         return self._answered([plans], at)[0]
 
     def with_reserve(self, share: float) -> Figures:
-        """If that share of each charge could not be counted on."""
+        """The figures if that share of each charge could not be counted on."""
         return _figures(replace(self.flight, reserve=share), self.staggering)
 
     def later(self, at: float) -> Figures:
-        """If the plan in force is flown on until then and survived, and nothing more is observed."""
+        """The figures if the plan in force is flown on until then and survived, and nothing more is observed."""
         return _figures(replace(self.flight, at=at, cut_short={}, also={}), self.staggering)
 
 
@@ -203,7 +206,7 @@ def assess(
 
 
 def _times_asked(engine: Engine, legs: Timeline, at: float) -> Also:
-    """Where the platforms are too few for batches. With rates by task, each plan has hazards of its own."""
+    """The times asked of each platform, if there are too few for batches. Those with rates by task are left out."""
     if len(engine.scope) > _FEW_PLATFORMS:
         return {}
     alike = (platform for platform in engine.scope if not engine.lifetimes[platform].hazards.task_rates)
@@ -223,8 +226,8 @@ def _figures(flight: Flight, staggering: Staggering) -> Figures:
     survived = asked(flight)
     if survived.joint.total > 0:
         return survived
-    in_doubt = [platform for platform, (batch, member) in survived.answers.items() if batch.has_ruled_out[member]]
-    mended = asked(reconcile_alone(flight, in_doubt))
+    suspects = [platform for platform, (batch, item) in survived.answers.items() if batch.has_ruled_out[item]]
+    mended = asked(reconcile_alone(flight, suspects))
     return mended if mended.joint.total > 0 else asked(reconcile(flight))
 
 

@@ -16,18 +16,18 @@ import numpy as np
 from ..diagram.table import Floats, Indices
 from .answers import Answer, Batch
 from .cases import Axis, Cases, Stack, grouped
-from .placing import Placing
+from .span_map import SpanMap
 
 _TINY = 1e-300
 _CERTAIN = 230.0  # the hazard of what is sure to come about: finite, so that it can be taken out of a sum again
 _TRUSTED = 0.1  # a risk that falls to this share of what it was can still be had as a difference
 
 
-Weighing = tuple[Floats, Floats, Floats]  # of one platform's three outcomes, each laid out like `others_total`
+OutcomeWeights = tuple[Floats, Floats, Floats]  # of one platform's three outcomes, each laid out like `others_total`
 
 
 class _Likelihood(NamedTuple):
-    """Of the platforms' pasts, per case."""
+    """The likelihood of the platforms' pasts, per case."""
 
     log_unit: float
     values: Floats
@@ -35,62 +35,62 @@ class _Likelihood(NamedTuple):
 
 
 class Switched(NamedTuple):
-    first: float  # the probability of FIRST, for the fleet
-    own: dict[str, float]  # of FIRST or SECOND, for each platform that has another answer
+    mission_failure: float  # the probability, for the fleet
+    own: dict[str, float]  # the probability of either failure, for each platform that has another answer
 
 
 def _hazard(happens: Floats, does_not: Floats) -> Floats:
-    """From the weights of both sides, so that it keeps its digits whichever is small. It is 0 where both are."""
+    """The hazard, from the weights of both sides so that it is accurate whichever is small. It is 0 if both are."""
     if not happens.any():
         return np.zeros(happens.shape)
     return np.minimum(np.log1p(happens / np.maximum(does_not, _TINY)), _CERTAIN)
 
 
-def _first_hazard(table: Floats) -> Floats:
+def _mission_hazard(table: Floats) -> Floats:
     return _hazard(table[..., 0], table[..., 1] + table[..., 2])
 
 
-def _coming_about(hazard: Floats) -> Floats:
+def _failure_chance(hazard: Floats) -> Floats:
     chance = np.negative(hazard)
     return np.negative(np.expm1(chance, out=chance), out=chance)
 
 
-def _staying(hazard: Floats) -> Floats:
+def _survival_chance(hazard: Floats) -> Floats:
     return np.where(hazard < _CERTAIN, np.exp(-hazard), 0.0)
 
 
 class Joint:
-    """The outcomes of all the platforms together: FIRST if any has it, else SECOND if any has that, else CLEAR.
+    """The fleet's outcome: mission failure if any platform has it, else platform-only failure if any has, else success.
 
-    `first`, `second`, `clear` and `total` have a unit of their own.
+    The three outcomes and their `total` are weights, in a unit of their own.
     """
 
     def __init__(self, platforms: Sequence[str], stack: Stack, cases: Cases) -> None:
         self.platforms, self.stack, self.cases = platforms, stack, cases
         if len(platforms) == 1 and not cases.axes:  # there is nothing to join, and one vehicle should not pay for it
-            batch, member = stack.answers[0]
-            outcomes = cases.scenarios.dot(batch.table[member].take(batch.scenario, 0))
-            self.first, self.second, self.clear = outcomes.tolist()
-            self.total = self.first + self.second + self.clear
+            batch, item = stack.answers[0]
+            outcomes = cases.scenarios.dot(batch.table[item].take(batch.scenario, 0))
+            self.mission_failure, self.platform_only_failure, self.success = outcomes.tolist()
+            self.total = self.mission_failure + self.platform_only_failure + self.success
             self.own = outcomes[None] / (self.total or 1.0)
         else:
             self.total = float(self._posterior.sum())
-            self.first = min(float((self._posterior * self._failing).sum()), self.total)
+            self.mission_failure = min(float((self._posterior * self._failing).sum()), self.total)
 
     @cached_property
-    def _placing(self) -> Placing:
-        return Placing(self.stack, self.cases)
+    def _span_map(self) -> SpanMap:
+        return SpanMap(self.stack, self.cases)
 
     @cached_property
     def _likelihood(self) -> _Likelihood:
         totals = self.stack.totals
-        logs = self._placing.spread(np.log(np.where(totals > 0, totals, 1.0)))
+        logs = self._span_map.spread(np.log(np.where(totals > 0, totals, 1.0)))
         if totals.all():
             log_unit = float(logs.max()) if len(totals) > 1 else 0.0
             logs -= log_unit
             likelihood = np.exp(logs, out=logs)
             return _Likelihood(log_unit, likelihood, None)
-        ruling_out = self._placing.spread((totals == 0).astype(float))
+        ruling_out = self._span_map.spread((totals == 0).astype(float))
         is_possible = ruling_out == 0
         log_unit = float(logs[is_possible].max()) if len(totals) > 1 and is_possible.any() else 0.0
         unruled = np.exp(np.minimum(logs - log_unit, _CERTAIN))
@@ -102,43 +102,53 @@ class Joint:
 
     @cached_property
     def _own_hazards(self) -> Floats:
-        return _first_hazard(self.stack.table)
+        return _mission_hazard(self.stack.table)
 
     @cached_property
     def _hazard(self) -> Floats:
-        return self._placing.spread(self._own_hazards)
+        return self._span_map.spread(self._own_hazards)
 
     @cached_property
     def _failing(self) -> Floats:
-        return _coming_about(self._hazard)
+        return _failure_chance(self._hazard)
 
     @cached_property
-    def _own_second_hazards(self) -> Floats:
+    def _own_platform_only_hazards(self) -> Floats:
         return _hazard(self.stack.table[..., 1], self.stack.table[..., 2])
 
     @cached_property
-    def _second_hazard(self) -> Floats:
-        return self._placing.spread(self._own_second_hazards)
+    def _platform_only_hazard(self) -> Floats:
+        return self._span_map.spread(self._own_platform_only_hazards)
 
     @cached_property
-    def _past_first(self) -> Floats:
-        return self._posterior * _staying(self._hazard)
+    def _mission_survived(self) -> Floats:
+        return self._posterior * _survival_chance(self._hazard)
 
     @cached_property
-    def second(self) -> float:
-        return float((self._past_first * _coming_about(self._second_hazard)).sum())
+    def platform_only_failure(self) -> float:
+        return float((self._mission_survived * _failure_chance(self._platform_only_hazard)).sum())
 
     @cached_property
-    def clear(self) -> float:
-        return float((self._past_first * _staying(self._second_hazard)).sum())
+    def success(self) -> float:
+        return float((self._mission_survived * _survival_chance(self._platform_only_hazard)).sum())
+
+    # The two failures by their names in the answer to a question about one segment.
+
+    @property
+    def transition_failure(self) -> float:
+        return self.mission_failure
+
+    @property
+    def in_phase_failure(self) -> float:
+        return self.platform_only_failure
 
     @cached_property
     def _log_scale(self) -> float:
-        scales = (batch.scale[members] for batch, (_, members) in self.stack.groups.items())
+        scales = (batch.scale[items] for batch, (_, items) in self.stack.groups.items())
         return self._likelihood.log_unit + sum(float(np.log(own).sum()) for own in scales)
 
     def unit_in(self, other: Joint) -> float:
-        """This one's unit, in that of another with the same reports."""
+        """The unit of these weights, in the unit of another joint answer with the same reports."""
         return math.exp(self._log_scale - other._log_scale)
 
     @cached_property
@@ -147,15 +157,15 @@ class Joint:
 
     @property
     def chances(self) -> Floats:
-        """Of each case that is not ruled out, given everything known."""
+        """The probability of each case that is not ruled out, given everything known."""
         return self._posterior.ravel()[self._possible] / self.total
 
     def rows(self, answer: Answer) -> Indices:
-        """For each of those cases, the row of a flattened table. The answer need not be one of those joined."""
+        """Each possible case's row in an answer's flattened table. The answer need not be one of those joined."""
         return self.cases.rows(answer).take(self._possible)
 
     def by_scenario(self) -> tuple[Floats, Floats]:
-        """`first` and `total`, each split by scenario."""
+        """`mission_failure` and `total`, each split by scenario."""
         axes = tuple(range(len(self.cases.axes)))
         return (self._posterior * self._failing).sum(axes), self._posterior.sum(axes)
 
@@ -165,7 +175,7 @@ class Joint:
 
     @cached_property
     def _span_weights(self) -> Floats:
-        return self._placing.gather(self._posterior)
+        return self._span_map.gather(self._posterior)
 
     @cached_property
     def own(self) -> Floats:
@@ -173,7 +183,7 @@ class Joint:
         return _own(self.stack, self._span_weights)
 
     def if_never(self, name: str) -> tuple[float, float]:
-        """`first` and `total` if a shared component could not fail."""
+        """`mission_failure` and `total` if a shared component could not fail."""
         place, axis = list(self.cases.axes).index(name), self.cases.axes[name]
         never = int(axis.cells.searchsorted(len(axis.ends) - 1))
         rest = Cases(self.cases.scenarios, {key: one for key, one in self.cases.axes.items() if key != name}, 1)
@@ -189,50 +199,52 @@ class Joint:
         the cases further.
         """
         if len(self.platforms) == 1 and values is None:
-            return self._placing.gather(self.cases.weight)
+            return self._span_map.gather(self.cases.weight)
         totals, but_for_one = self.stack.totals, self._likelihood.but_for_one
-        plain = self._span_weights if values is None else self._placing.gather(self._posterior * values)
+        plain = self._span_weights if values is None else self._span_map.gather(self._posterior * values)
         if but_for_one is None:
             return plain / totals
         weights = self.cases.weight * but_for_one
-        revived = self._placing.gather(weights if values is None else weights * values)
+        revived = self._span_map.gather(weights if values is None else weights * values)
         return np.where(totals > 0, plain / np.maximum(totals, _TINY), revived)
 
-    def others_first(self, total: Floats) -> Floats:
-        """The part of `others_total` in which one of them has FIRST."""
+    def others_failing(self, total: Floats) -> Floats:
+        """The part of `others_total` in which one of the other platforms fails the mission."""
         if len(self.platforms) == 1:
             return np.zeros(total.shape)
         own = self._own_hazards
-        first = (self.others_total(self._failing) + total * np.expm1(-own)) * np.exp(np.minimum(own, 1))
+        failing = (self.others_total(self._failing) + total * np.expm1(-own)) * np.exp(np.minimum(own, 1))
         if (own > 1).any():
-            first = np.where(own > 1, total - self.others_staying(total), first)
-        return np.clip(first, 0.0, total)
+            failing = np.where(own > 1, total - self.others_surviving(total), failing)
+        return np.clip(failing, 0.0, total)
 
-    def others_staying(self, total: Floats, *, is_clear: bool = False) -> Floats:
-        """The part in which none has FIRST or, with `is_clear`, SECOND either."""
+    def others_surviving(self, total: Floats, *, in_full: bool = False) -> Floats:
+        """The part of `others_total` in which no other platform fails the mission or, with `in_full`, fails at all."""
         own, joint = self._own_hazards, self._hazard
-        if is_clear:
-            own, joint = own + self._own_second_hazards, joint + self._second_hazard
-        staying = self.others_total(np.exp(-joint)) * np.exp(own)
-        return np.where(staying > math.exp(1 - _CERTAIN) * total, staying, 0.0)
+        if in_full:
+            own, joint = own + self._own_platform_only_hazards, joint + self._platform_only_hazard
+        surviving = self.others_total(np.exp(-joint)) * np.exp(own)
+        return np.where(surviving > math.exp(1 - _CERTAIN) * total, surviving, 0.0)
 
     def weighed(
-        self, places: Sequence[int], sums: Sequence[Weighing]
+        self, places: Sequence[int], sums: Sequence[OutcomeWeights]
     ) -> Iterator[tuple[Batch, list[int], list[int], Floats]]:
-        """Batch by batch: places, their members, and the sums as [member, local scenario, sum, state…, outcome]."""
+        """Batch by batch: places, their items, and the sums as [item, local scenario, sum, state…, outcome]."""
         weights = np.array([[one.take(places, 0) for one in outcomes] for outcomes in sums])
         weights = np.moveaxis(weights, (0, 1), (1, -1))  # [platform, sum, span…, scenario, outcome]
-        for batch, (chosen, members) in grouped([self.stack.answers[place] for place in places]).items():
+        for batch, (chosen, items) in grouped([self.stack.answers[place] for place in places]).items():
             own = weights.take(chosen, 0)
             own = batch.by_state(own.reshape(-1, *own.shape[2:])[(slice(None), *self.stack.used(batch))])
-            own = own.reshape(len(members), len(sums), *own.shape[1:]).swapaxes(1, 2)
-            yield batch, [places[one] for one in chosen], members, own
+            own = own.reshape(len(items), len(sums), *own.shape[1:]).swapaxes(1, 2)
+            yield batch, [places[one] for one in chosen], items, own
 
-    def shifts(self, places: Sequence[int], sums: Sequence[Weighing], *, only_never: bool = False) -> dict[int, Floats]:
+    def sensitivities(
+        self, places: Sequence[int], sums: Sequence[OutcomeWeights], *, only_never: bool = False
+    ) -> dict[int, Floats]:
         """For the platforms at those places, [local scenario, sum, column]: how each sum moves with a leaf's state."""
         found: dict[int, Floats] = {}
-        for batch, chosen, members, weights in self.weighed(places, sums) if places else ():
-            found.update(zip(chosen, batch.shifts(members, weights, only_never), strict=True))
+        for batch, chosen, items, weights in self.weighed(places, sums) if places else ():
+            found.update(zip(chosen, batch.sensitivities(items, weights, only_never), strict=True))
         return found
 
     def before_and_after(self, changes: Sequence[Mapping[str, Answer]]) -> Stack:
@@ -244,7 +256,7 @@ class Joint:
     def switched(
         self, changes: Sequence[Mapping[str, Answer]], stack: Stack, finer: Mapping[str, Axis]
     ) -> list[Switched | None]:
-        """With other answers for some platforms, which rule out the same histories as theirs.
+        """The risks with other answers for some platforms. Those must rule out the same histories as the old ones.
 
         `stack` is `before_and_after`, and the axes in `finer` have its times as well as ours. The fleet's weights are
         moved to the few cases that it tells apart. None where the risk falls too far to keep its digits that way.
@@ -252,23 +264,24 @@ class Joint:
         axes = {name: axis.coarsened(stack.read[name]) for name, axis in finer.items()}
         cases = Cases(self.cases.scenarios, axes, len(stack.answers) // 2)
         posterior, surviving = self.cases.moved([self._posterior, self._surviving], cases, finer)
-        placing, hazards = Placing(stack, cases), _first_hazard(stack.table)
+        span_map, hazards = SpanMap(stack, cases), _mission_hazard(stack.table)
         hazards[1::2] *= -1
-        own = iter(_own(stack, placing.gather(posterior))[::2, :2].sum(1).tolist())
+        own = iter(_own(stack, span_map.gather(posterior))[::2, :2].sum(1).tolist())
         found: list[Switched | None] = []
         first = 0
         for change in changes:
-            added = placing.spread(hazards, slice(first, first + 2 * len(change)))
+            added = span_map.spread(hazards, slice(first, first + 2 * len(change)))
             first += 2 * len(change)
             risks = {platform: next(own) for platform in change}
-            failure = self.first + float(np.vdot(surviving, _coming_about(np.maximum(added, -2 * _CERTAIN))))
-            is_trusted = failure > _TRUSTED * self.first and added.min() > -2 * _CERTAIN
+            chances = _failure_chance(np.maximum(added, -2 * _CERTAIN))
+            failure = self.mission_failure + float(np.vdot(surviving, chances))
+            is_trusted = failure > _TRUSTED * self.mission_failure and added.min() > -2 * _CERTAIN
             found.append(Switched(min(failure / self.total, 1.0), risks) if is_trusted else None)
         return found
 
     @cached_property
     def _surviving(self) -> Floats:
-        """Each case's weight without FIRST. It is never quite 0, so that one platform's factor can be taken out."""
+        """Each case's weight with no mission failure. It is never 0, so a platform's factor can be divided out."""
         surviving = np.negative(self._hazard)
         np.exp(surviving, out=surviving)
         surviving *= self._posterior

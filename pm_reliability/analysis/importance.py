@@ -9,18 +9,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..diagram.checks import FIRST, SECOND, Form
-from ..diagram.healing import healing
+from ..diagram.checks import IN_PHASE_FAILURE, TRANSITION_FAILURE, Form
 from ..diagram.table import Floats
+from ..diagram.transition_criticality import transition_criticality
 from ..model.mission import Subject
 from ..model.progress import Progress, quietly
 from .answers import Answer, Batch
 from .breakdown import chained, joined, span_question, spans
 from .extremes import extremes
+from .failure_times import Hypothesis
 from .figures import Figures
 from .fleet import Joint
 from .flight import Flight
-from .masses import Supposing
 from .questions import Question
 from .what_if import subjects
 
@@ -65,7 +65,7 @@ def importance(figures: Figures, platforms: Sequence[str] = (), progress: Progre
             transition[name].append(_share(parts[0], on_entry + within))
             in_phase[name].append(_share(parts[1], on_entry + within))
             birnbaum[name].append(share * critical.get(name, 0.0))
-        reached = share * joint.clear
+        reached = share * joint.success
     result = {}
     for subject, (worst, perfect) in zip(progress(names, "components"), extremes(figures, names), strict=True):
         name = str(subject)
@@ -94,48 +94,49 @@ def _ratio(top: float, bottom: float) -> float:
 
 
 class _Segment:
-    """Its measures, in the unit of its joint answer."""
+    """The importance measures of one segment, in the unit of its joint answer."""
 
     def __init__(self, flight: Flight, platforms: Sequence[str], questions: dict[str, Question], joint: Joint) -> None:
         self._flight, self._platforms, self._questions, self._joint = flight, set(platforms), questions, joint
         self._total = joint.others_total()
 
     def _having(self, outcome: int) -> list[int]:
-        """The places of the platforms that can have it."""
+        """The places of the platforms that can have this outcome."""
         asked = enumerate(self._questions.values())
         return [place for place, own in asked if any(check.outcome == outcome for check in own.checks)]
 
     def on_entry(self) -> dict[str, float]:
-        """The mission fails on entry, and would not with that component working."""
-        joint, clear = self._joint, self._joint.others_staying(self._total)
+        """Transition criticality: the mission fails on entry, and would not with that component working."""
+        joint, others = self._joint, self._joint.others_surviving(self._total)
+        sums = [(others, others, others)]
         found: dict[str, float] = {}
-        healed: dict[str, dict[str, Answer]] = defaultdict(dict)  # by shared component
-        for batch, places, members, weights in joint.weighed(self._having(FIRST), [(clear, clear, clear)]):
-            for place, member, own in zip(places, members, weights[:, :, 0, ..., 0], strict=True):
-                platform, likelihood = joint.platforms[place], batch.likelihood[member]
+        restored: dict[str, dict[str, Answer]] = defaultdict(dict)  # by shared component
+        for batch, places, items, weights in joint.weighed(self._having(TRANSITION_FAILURE), sums):
+            for place, item, own in zip(places, items, weights[:, :, 0, ..., 0], strict=True):
+                platform, likelihood = joint.platforms[place], batch.likelihood[item]
                 if platform in self._platforms or batch.diagram.shared:
-                    spared, first = healing(batch.diagram, batch.masses[member], own)
-                    gains = likelihood.dot(spared)
+                    critical, tables = transition_criticality(batch.diagram, batch.probs[item], own)
+                    gains = likelihood.dot(critical)
                     for name, leaf in batch.diagram.leaves.items():
                         found[f"{platform}.{name}"] = float(gains[leaf.column : leaf.never].sum())
-                    for name, table in first.items():
-                        healed[name][platform] = _with_first(batch, member, table)
+                    for name, table in tables.items():
+                        restored[name][platform] = _with_transition_failure(batch, item, table)
         answers = dict(zip(joint.platforms, joint.stack.answers, strict=True))
-        for name, changed in healed.items():
+        for name, changed in restored.items():
             after = self._flight.join({**answers, **changed})
-            found[name] = joint.first - after.first * after.unit_in(joint)
+            found[name] = joint.transition_failure - after.transition_failure * after.unit_in(joint)
         return found
 
     def inside(self, start: float, end: float) -> tuple[dict[str, float], dict[str, float]]:
         """In-phase criticality, and Birnbaum's measure (equation 23).
 
-        A failure inside the segment changes nothing before it. So what SECOND gains by it, CLEAR loses.
+        A failure inside the segment changes nothing before it. So what in-phase failure gains by it, success loses.
         """
         joint, model = self._joint, self._flight.engine.model
-        clear = joint.others_staying(self._total, is_clear=True)
-        places = [place for place in self._having(SECOND) if joint.platforms[place] in self._platforms]
+        surviving = joint.others_surviving(self._total, in_full=True)
+        places = [place for place in self._having(IN_PHASE_FAILURE) if joint.platforms[place] in self._platforms]
         found, critical = {}, {}
-        for place, shifts in joint.shifts(places, [(0 * clear, 0 * clear, -clear)]).items():
+        for place, sensitivities in joint.sensitivities(places, [(0 * surviving, 0 * surviving, -surviving)]).items():
             platform, answer = joint.platforms[place], joint.stack.answers[place]
             leaves, components = answer.diagram.leaves, model.platforms[platform].components
             if not leaves:
@@ -144,20 +145,20 @@ class _Segment:
             states = np.concatenate([leaf.column + leaf.states[:, slot] for leaf in leaves.values()])
             counts = np.array([len(leaf.states) for leaf in leaves.values()])
             never = np.repeat([leaf.never for leaf in leaves.values()], counts)
-            gains = shifts[:, 0, states] - shifts[:, 0, never]
+            gains = sensitivities[:, 0, states] - sensitivities[:, 0, never]
             modes = np.concatenate([components[name].shares("") for name in leaves])
-            both = [(answer.masses[:, states] * gains).sum(0), gains.sum(0) * modes]
+            both = [(answer.probs[:, states] * gains).sum(0), gains.sum(0) * modes]
             for name, (part, gain) in zip(leaves, np.add.reduceat(both, counts.cumsum() - counts, 1).T, strict=True):
                 found[f"{platform}.{name}"], critical[f"{platform}.{name}"] = float(part), max(float(gain), 0.0)
         for name in joint.cases.axes:
-            found[name], critical[name] = self._shared_inside(Supposing(Subject("", name), start, end))
+            found[name], critical[name] = self._shared_inside(Hypothesis(Subject("", name), start, end))
         return found, critical
 
-    def _shared_inside(self, failing: Supposing) -> tuple[float, float]:
+    def _shared_inside(self, failing: Hypothesis) -> tuple[float, float]:
         joint = self._joint
         answers = dict(zip(joint.platforms, joint.stack.answers, strict=True))
         failed, spared = (self._flight.join(answers, [one]) for one in (failing, failing._replace(then="perfect")))
-        found = failed.second * failed.unit_in(joint) - spared.second * spared.unit_in(joint)
+        found = failed.in_phase_failure * failed.unit_in(joint) - spared.in_phase_failure * spared.unit_in(joint)
         if spared.total == 0:
             return found, 0.0
         # The total of `spared` is that with a perfect component, times the chance of failing here.
@@ -165,16 +166,16 @@ class _Segment:
         return found, max(found, 0.0) * perfect / (spared.total * spared.unit_in(joint))
 
 
-def _with_first(batch: Batch, member: int, first: Floats) -> Answer:
-    """With that chance of FIRST, as [local scenario, state of each shared component…]. The rest is CLEAR."""
-    own = slice(member, member + 1)
+def _with_transition_failure(batch: Batch, item: int, failure: Floats) -> Answer:
+    """An answer with that transition failure, as [local scenario, state of each shared component…], or else success."""
+    own = slice(item, item + 1)
     table = np.zeros(batch.table[own].shape)
-    table[0, ..., 0] = first * batch.likelihood[member].reshape(-1, *[1] * (first.ndim - 1))
-    table[0, ..., 2] = np.maximum(batch.table[member].sum(-1) - table[0, ..., 0], 0.0)
+    table[0, ..., 0] = failure * batch.likelihood[item].reshape(-1, *[1] * (failure.ndim - 1))
+    table[0, ..., 2] = np.maximum(batch.table[item].sum(-1) - table[0, ..., 0], 0.0)
     changed = replace(
         batch,
         times=batch.times[own],
-        masses=batch.masses[own],
+        probs=batch.probs[own],
         values=None,
         table=table,
         likelihood=batch.likelihood[own],

@@ -34,7 +34,7 @@ _SETTINGS = 64  # combinations of causes' windows that are each scored
 _CERTAIN = 50.0  # a hazard
 
 Option = tuple[str, Plan | None]  # a platform, and its new plan; None for the one in force
-Windows = Mapping[str, tuple[Window, ...]]  # by cause
+WindowsByCause = Mapping[str, tuple[Window, ...]]  # by cause
 
 
 class Offer(NamedTuple):
@@ -45,7 +45,7 @@ class Offer(NamedTuple):
 
     @property
     def options(self) -> list[Option]:
-        """One that has landed keeps its plan."""
+        """Each platform's option. A platform that has landed keeps its plan."""
         return [(platform, self.plans.get(platform)) for platform in self.switch.plans]
 
 
@@ -73,7 +73,7 @@ class Scorer:
         }
 
     def timeline(self, option: Option) -> Timeline:
-        """With that platform alone switched."""
+        """The timeline with that platform alone switched."""
         platform, plan = option
         if plan is None:
             return self._flight.timeline
@@ -82,13 +82,13 @@ class Scorer:
         return self._timelines[option]
 
     def estimates(self, options: Sequence[Option]) -> Scores:
-        """Each as if no other platform switched. They are exact unless something ties the platforms."""
+        """Score each option as if no other platform switched. That is exact unless something ties the platforms."""
         scores = self._scores(options, {}, {})
         is_tied = bool(self._windows_by_platform(options) or self._latest_starts(options))
         return scores._replace(is_exact=scores.is_exact and not is_tied)
 
     def bounds(self, offers: Sequence[Offer]) -> Iterator[Scores]:
-        """Every set of the offers has all its options in just one of these. Where not exact, they are too low."""
+        """Each set of offers has all its options in just one of the results. Inexact scores are lower bounds."""
         staying: list[Option] = [(platform, None) for platform in self._flight.engine.scope]
         options = list(dict.fromkeys([*staying, *(option for offer in offers for option in offer.options)]))
         starts, variants = self._latest_starts(options), self._windows_by_platform(options)
@@ -101,23 +101,23 @@ class Scorer:
             scores = self._scores(fitting, windows, starts)
             yield scores._replace(is_exact=scores.is_exact and not starts)
 
-    def _windows(self, option: Option) -> Windows:
-        """Of the causes that act on others during a phase of this platform."""
+    def _windows(self, option: Option) -> WindowsByCause:
+        """The windows of the causes that act on others during a phase of this platform."""
         return {
             name: phase_windows(self.timeline(option)[platform], phase)
             for name, (platform, phase) in self._tying.items()
             if platform == option[0]
         }
 
-    def _windows_by_platform(self, options: Sequence[Option]) -> dict[str, list[Windows]]:
-        found: dict[str, list[Windows]] = defaultdict(list)
+    def _windows_by_platform(self, options: Sequence[Option]) -> dict[str, list[WindowsByCause]]:
+        found: dict[str, list[WindowsByCause]] = defaultdict(list)
         for option in options:
             windows = self._windows(option)
             if windows and windows not in found[option[0]]:
                 found[option[0]].append(windows)
         return found
 
-    def _past_windows(self) -> Windows:
+    def _past_windows(self) -> WindowsByCause:
         at = self._flight.at
         planned = {name: phase_windows(self._flight.timeline[who], phase) for name, (who, phase) in self._tying.items()}
         return {
@@ -125,7 +125,7 @@ class Scorer:
         }
 
     def _latest_starts(self, options: Sequence[Option]) -> dict[str, float]:
-        """Of the shared components whose first use is yet to come, and depends on the options."""
+        """The latest first use of each shared component whose first use is yet to come, and depends on the options."""
         flight, found = self._flight, {}
         model = flight.engine.model
         for name in model.shared:
@@ -153,12 +153,12 @@ class Scorer:
                 self._answers[option, windows] = self._figures.answers[platform], self._flight
             elif (option, windows) not in self._answers:
                 flights[option] = replace(setting, timeline=self.timeline(option))
-        requests = [flight.request(name, whole_plan(flight, name)) for (name, _), flight in flights.items()]
-        for (option, flight), answer in zip(flights.items(), setting.work_out(requests), strict=True):
+        queries = [flight.query(name, whole_plan(flight, name)) for (name, _), flight in flights.items()]
+        for (option, flight), answer in zip(flights.items(), setting.work_out(queries), strict=True):
             self._answers[option, windows] = answer, flight
         return [self._answers[option, windows] for option in options]
 
-    def _scores(self, options: Sequence[Option], windows: Windows, starts: Mapping[str, float]) -> Scores:
+    def _scores(self, options: Sequence[Option], windows: WindowsByCause, starts: Mapping[str, float]) -> Scores:
         setting = replace(self._flight, windows=windows, shared_starts=starts)
         scope = setting.engine.scope
         answered = self._answered([*((platform, None) for platform in scope), *options], setting)
@@ -172,18 +172,18 @@ class Scorer:
 
 
 def _score(joint: Joint, chances: Floats, platform: str, answer: Answer, flight: Flight) -> Score:
-    rows, (first, second, clear) = joint.rows(answer), answer.batch.shares[answer.member].reshape(-1, 3).T
+    rows, (mission, alone, success) = joint.rows(answer), answer.batch.shares[answer.item].reshape(-1, 3).T
     broken = [leg for name, leg in flight.broken if name == platform]
     if any(leg.phase.required for leg in broken):
         return Score(np.full(len(rows), _CERTAIN), 1.0)
     with np.errstate(divide="ignore"):
-        hazards = np.where(first < 0.5, -np.log1p(-np.minimum(first, 0.5)), -np.log(second + clear))
-    own = 1.0 if broken else float(chances.dot((first + second).take(rows)))
+        hazards = np.where(mission < 0.5, -np.log1p(-np.minimum(mission, 0.5)), -np.log(alone + success))
+    own = 1.0 if broken else float(chances.dot((mission + alone).take(rows)))
     return Score(np.minimum(hazards, _CERTAIN).take(rows), own)
 
 
 def _thinned(read: Read, at: float, scenarios: int) -> Read:
-    """A failure between two times that are kept counts as if it came at the second, so no risk is overstated."""
+    """Keep fewer times. A failure between two kept times counts as at the second, so no risk is overstated."""
     if not read or scenarios * math.prod(len(times) + 1 for times in read.values()) <= _CASES:
         return read
     room = max(int((_CASES / scenarios) ** (1 / len(read))), 8)

@@ -1,4 +1,4 @@
-"""A BDD as flat arrays, and the pass over it from the bottom.
+"""A BDD as flat arrays, and the forward pass over it, from the terminals up to the roots.
 
 Each leaf (a component, or an independent module) has one level. A level is a table with a row per BDD node that
 enters the leaf and a child per state of the leaf. The pass only adds and multiplies probabilities, so a tiny result
@@ -19,7 +19,7 @@ Indices = NDArray[np.intp]
 
 
 class Level(NamedTuple):
-    column: int  # where the masses of the leaf's states begin
+    column: int  # where the probabilities of the leaf's states begin
     row: int  # where its rows begin
     children: Indices  # [state, row]
 
@@ -31,7 +31,7 @@ class Block:
     levels: tuple[Level, ...]  # bottom up
     outcomes: int
     roots: Indices  # of the checks: [state of each shared component…, stage]
-    column: int  # a module's outcomes are the masses of its states in the block above
+    column: int  # a module's outcomes are the probabilities of its states in the block above
 
     @cached_property
     def size(self) -> int:
@@ -42,8 +42,8 @@ class Block:
         """[terminal row, outcome]"""
         return np.eye(self.outcomes + 1, self.outcomes, -1)
 
-    def values(self, masses: Floats) -> Floats:
-        """[row, outcome] from [column] masses: the probability of each outcome from each row down."""
+    def values(self, probs: Floats) -> Floats:
+        """The forward pass: the probability of each outcome from each row down, as [row, outcome]."""
         outcomes = self.outcomes
         values = np.empty((self.size, outcomes))
         values[: outcomes + 1] = self.terminals
@@ -51,14 +51,14 @@ class Block:
         for column, row, children in self.levels:
             width, count = children.shape
             gathered = values.take(children, 0).reshape(width, -1)
-            masses[column : column + width].dot(gathered, flat[row * outcomes : (row + count) * outcomes])
+            probs[column : column + width].dot(gathered, flat[row * outcomes : (row + count) * outcomes])
         return values
 
-    def first_outcome(self, masses: NDArray[Any]) -> NDArray[Any]:
-        """Of each root, in the arithmetic of `masses`, which may have more digits than a float."""
-        values = np.zeros(self.size, masses.dtype)
+    def trip_probability(self, probs: NDArray[Any]) -> NDArray[Any]:
+        """The probability that each root is true, in the number type of `probs`, which may be wider than a float."""
+        values = np.zeros(self.size, probs.dtype)
         values[1] = 1
         for column, row, children in self.levels:
-            own = masses[column : column + len(children)]
+            own = probs[column : column + len(children)]
             values[row : row + children.shape[1]] = (own / own.sum()).dot(values.take(children))
         return values[self.roots]

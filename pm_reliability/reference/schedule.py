@@ -1,6 +1,6 @@
 """When each platform flies which phase, worked out apart from the model's timeline.
 
-It follows routes, positions, switches, handovers and write-offs. Reports of phases, ends and homes are left to that.
+It follows routes, positions, switches, handovers and write-offs, but not reports of phases, ends and homes.
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ class _Stage(NamedTuple):
     skipped: int = 0  # the stops that it had passed by then
 
     def progress(self, at: float) -> tuple[Vector | None, int]:
-        """Where it is, and how many of its stops it has passed."""
+        """Where the platform is, and how many of its stops it has passed."""
         if len(self.points) < 2:
             return next(iter(self.points), None), self.skipped
         lengths = [metres(*pair) for pair in pairwise(self.points)]
@@ -52,26 +52,26 @@ def can_follow(events: Iterable[Observation]) -> bool:
 
 
 def schedule(model: Model, events: Sequence[Observation]) -> Mapping[str, Legs]:
-    flights = {platform: _Flight(model, platform) for platform in model.platforms}
+    schedules = {platform: _PlatformSchedule(model, platform) for platform in model.platforms}
     for event in events:
         if event.kind is Kind.POSITION:
-            flights[event.subject].is_seen(vector(event.point), int(event.value), event.at)
+            schedules[event.subject].is_seen(vector(event.point), int(event.value), event.at)
         elif event.kind is Kind.WRITTEN_OFF:
-            flights[event.subject].switch([], 0.0, event.at)
-            flights[event.subject].is_written_off = True
+            schedules[event.subject].switch([], 0.0, event.at)
+            schedules[event.subject].is_written_off = True
         else:
             plans = [pair for switch in switches_called(model, event.subject) for pair in switch.plans.items()]
-            plans = [(platform, plan) for platform, plan in plans if not flights[platform].is_written_off]
-            tasks = {platform: _tasks(model, plan, flights, event.at) for platform, plan in plans}
+            plans = [(platform, plan) for platform, plan in plans if not schedules[platform].is_written_off]
+            tasks = {platform: _tasks(model, plan, schedules, event.at) for platform, plan in plans}
             for platform, plan in plans:
-                flights[platform].switch(tasks[platform], plan.start, event.at)
-    return {platform: flight.legs for platform, flight in flights.items()}
+                schedules[platform].switch(tasks[platform], plan.start, event.at)
+    return {platform: own.legs for platform, own in schedules.items()}
 
 
-def _tasks(model: Model, plan: Plan, flights: Mapping[str, _Flight], at: float) -> list[_Task]:
+def _tasks(model: Model, plan: Plan, schedules: Mapping[str, _PlatformSchedule], at: float) -> list[_Task]:
     tasks = []
     for phase in plan.phases:
-        task = flights[phase.rest_of].rest(at) if phase.rest_of else _Task(phase, phase.route)
+        task = schedules[phase.rest_of].rest(at) if phase.rest_of else _Task(phase, phase.route)
         later = model.later_parts(task.phase) if phase.rest_of else ()
         for part in (task, *(_Task(other, other.route) for other in later)):
             tasks.append(part._replace(phase=replace(part.phase, required=part.phase.required and phase.required)))
@@ -79,7 +79,7 @@ def _tasks(model: Model, plan: Plan, flights: Mapping[str, _Flight], at: float) 
     return [*(task._replace(phase=replace(task.phase, required=True)) for task in tasks[:last]), *tasks[last:]]
 
 
-class _Flight:
+class _PlatformSchedule:
     def __init__(self, model: Model, platform: str) -> None:
         self._model, self._speed = model, model.platforms[platform].speed
         self._home_name = model.homes.get(platform, "home")

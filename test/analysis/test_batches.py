@@ -1,4 +1,4 @@
-"""Fleets large enough to be evaluated abreast, held to closed forms and to the same questions put one at a time."""
+"""Fleets large enough to be evaluated in batches, held to closed forms and to the same questions put one by one."""
 
 import math
 import random
@@ -12,8 +12,8 @@ from pm_reliability import Analyzer, load_model
 from pm_reliability.analysis.contributors import contributors
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.extremes import extremes
+from pm_reliability.analysis.failure_times import Hypothesis
 from pm_reliability.analysis.figures import assess
-from pm_reliability.analysis.masses import Supposing
 from pm_reliability.analysis.what_if import subjects, with_failure
 from pm_reliability.formats.model.observations import observations_from
 from pm_reliability.model.observation import Contradiction
@@ -22,7 +22,7 @@ MOTOR, RADIO, LINK = 2e-4, 0.05, 0.02
 
 
 def linked_fleet(size):
-    """Each needs its motor, and its radio or the shared link. Platform n flies for 1 + n / size hours."""
+    """Each platform needs its motor, and its radio or the shared link. Platform n flies for 1 + n / size hours."""
     parts = {"motor": {"rate": MOTOR}, "radio": {"rate": RADIO}}
     tasks = {"fly": {"or": ["motor", {"and": ["link", "radio"]}]}}
     names = [f"u{number}" for number in range(size)]
@@ -43,7 +43,7 @@ def linked_fleet(size):
 
 
 def closed_form(ends):
-    """Those that are still flying when the link fails need their radios to their ends."""
+    """Platforms that are still flying when the link fails need their radios to their ends."""
     ends = sorted(ends)
     surviving = math.exp(-LINK * ends[-1])
     for place, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
@@ -79,22 +79,22 @@ def test_a_contributor_is_found_in_a_platform_that_is_not_among_the_riskiest():
     assert list(found.values()) == pytest.approx([4 / 54, 1 / 54, 1 / 54], rel=1e-4)
 
 
-def test_both_passes_give_the_same_abreast_as_for_each_member_alone():
+def test_both_passes_give_the_same_for_a_batch_as_for_each_item_alone():
     answer = assess(Engine(load_model(BENCH / "fleet_10.yaml")), 1000.0).answers["uav1"]
     diagram, chance = answer.diagram, np.random.default_rng(0)
-    masses = np.zeros((12, diagram.width))
+    probs = np.zeros((12, diagram.width))
     for leaf in diagram.leaves.values():  # from hardly ever failing to nearly always
         own = chance.random((12, leaf.width)) * np.logspace(-9, 1, 12)[:, None]
         own[:, -1] = 1
-        masses[:, leaf.column : leaf.never + 1] = own / own.sum(1, keepdims=True)
-    table = diagram.outcomes(masses)[0]
+        probs[:, leaf.column : leaf.never + 1] = own / own.sum(1, keepdims=True)
+    table = diagram.outcomes(probs)[0]
     weights = chance.random((12, 2, *table.shape[1:]))
-    shifts = diagram.shifts(masses, weights)
-    for member in range(12):
-        alone = slice(member, member + 1)
-        np.testing.assert_allclose(table[alone], diagram.outcomes(masses[alone])[0], rtol=1e-9)
-        expected = diagram.shifts(masses[alone], weights[alone])
-        np.testing.assert_allclose(shifts[alone], expected, rtol=1e-9, atol=1e-13 * np.abs(expected).max())
+    sensitivities = diagram.sensitivities(probs, weights)
+    for item in range(12):
+        alone = slice(item, item + 1)
+        np.testing.assert_allclose(table[alone], diagram.outcomes(probs[alone])[0], rtol=1e-9)
+        expected = diagram.sensitivities(probs[alone], weights[alone])
+        np.testing.assert_allclose(sensitivities[alone], expected, rtol=1e-9, atol=1e-13 * np.abs(expected).max())
 
 
 def random_fleet(seed):
@@ -122,15 +122,15 @@ def random_fleet(seed):
         },
     }
     kinds = [*["working"] * 5, "failed"]
-    said = [{"at": chance.choice((0.3, 0.5)), chance.choice(kinds): event} for event in chance.sample(events, 6)]
-    return model_of(data), said
+    written = [{"at": chance.choice((0.3, 0.5)), chance.choice(kinds): event} for event in chance.sample(events, 6)]
+    return model_of(data), written
 
 
 def test_what_is_derived_for_a_fleet_is_what_asking_anew_gives():
     compared = 0
     for seed in range(8):
-        model, said = random_fleet(seed)
-        engine, observations = Engine(model), observations_from(said, model)
+        model, written = random_fleet(seed)
+        engine, observations = Engine(model), observations_from(written, model)
         try:
             figures = assess(engine, 0.5, observations)
         except Contradiction:
@@ -138,14 +138,16 @@ def test_what_is_derived_for_a_fleet_is_what_asking_anew_gives():
         for other in figures.alternatives.values():
             anew = other.flight.ask(other.questions)
             compared += other.derived is not None
-            assert other.unreliability == pytest.approx(1 if other.flight.lost else anew.first / anew.total, rel=1e-10)
+            assert other.unreliability == pytest.approx(
+                1 if other.flight.lost else anew.mission_failure / anew.total, rel=1e-10
+            )
         if figures.flight.cut_short or figures.unreliability == 0:
             continue
         components = [subject for subject in subjects(engine) if not subject.part]
         shares = {}
         for subject, (failed, perfect) in zip(components, extremes(figures, components), strict=True):
-            spared = figures.flight.ask(figures.questions, [Supposing(subject, then="perfect")])
-            assert perfect == pytest.approx(spared.first / spared.total, rel=1e-9)
+            spared = figures.flight.ask(figures.questions, [Hypothesis(subject, then="perfect")])
+            assert perfect == pytest.approx(spared.mission_failure / spared.total, rel=1e-9)
             shares[str(subject)] = 1 - perfect / figures.unreliability
             if subject.platform == "p1":
                 after = with_failure(figures, subject)

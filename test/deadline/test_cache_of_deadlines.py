@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from typing import NamedTuple
 
 import pytest
@@ -11,11 +12,11 @@ from support.fleets import Fleet
 from pm_reliability import load_model
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.analysis.figures import assess
-from pm_reliability.deadline import cache as countdown
+from pm_reliability.deadline import cache
 from pm_reliability.deadline.cache import DeadlineCache
 from pm_reliability.deadline.until import deadline, finished
 from pm_reliability.decision.advisor import Advisor
-from pm_reliability.flight.doubts import Doubt
+from pm_reliability.decision.inhibits import Code
 from pm_reliability.model.geography import moved
 
 CORRIDOR = load_model(CASES / "corridor.yaml")
@@ -31,7 +32,7 @@ class Node:
     """A vehicle whose deadlines are worked out after each advisory."""
 
     def __init__(self, model=CORRIDOR, start=True, watched="uav1"):
-        self.fleet, self.countdown, self.passes, self._watched = Fleet(model), DeadlineCache(), 0, watched
+        self.fleet, self.cache, self.passes, self._watched = Fleet(model), DeadlineCache(), 0, watched
         self.advisor = Advisor(Engine(model, [watched] if watched else None))
         if start:
             self.fleet.start(None)
@@ -41,16 +42,15 @@ class Node:
     def tell(self, kind, subject="", value=0.0, **fields):
         self.fleet.tell("uav1", kind, subject, value, **fields)
 
-    def advise(self, *doubts):
-        situation = self.fleet.nodes[self._watched].situation(self.fleet.now(self._watched)).doubting(*doubts)
+    def advise(self, *inhibits):
+        situation = self.fleet.nodes[self._watched].situation(self.fleet.now(self._watched)).inhibiting(*inhibits)
         advice = self.advisor.advise(situation)
-        asked = self.advisor.engine.worked_out
-        result = self.countdown.added_to(advice, self.advisor.basis, situation).advisory
+        self.basis, asked = advice.verdict.options.figures, self.advisor.engine.worked_out
+        result = replace(advice, deadlines=self.cache.holding(advice.verdict)).advisory
         assert self.advisor.engine.worked_out == asked
-        while job := self.countdown.next_job():
-            before = self.advisor.engine.worked_out
-            self.countdown.file(job, finished(job.steps()))
-            self.passes += self.advisor.engine.worked_out - before
+        for _ in self.cache.work_out(on_news=lambda: None, on_error=pytest.fail):
+            pass
+        self.passes += self.advisor.engine.worked_out - asked
         return {other.name: math.inf if other.to_the_end else other.until for other in result.alternatives}
 
     def settled(self):
@@ -74,7 +74,7 @@ class Node:
             if self._watched is None:
                 self.fleet.wait(1e-3, 1e-3)
             until = self.advise()["return_home"]
-            true = finished(deadline(self.advisor.basis, "return_home")) if second % checked == 0 else None
+            true = finished(deadline(self.basis, "return_home")) if second % checked == 0 else None
             seen.append(Shown(until, true))
         return seen
 
@@ -118,7 +118,7 @@ def test_news_voids_it_until_it_is_worked_out_again(news):
     node.go_to(201)
     node.tell(*news[:3], **news[3])
     assert set(node.advise().values()) == {None}
-    assert node.advise()["land_now"] == pytest.approx(finished(deadline(node.advisor.basis, "land_now")), abs=0.1)
+    assert node.advise()["land_now"] == pytest.approx(finished(deadline(node.basis, "land_now")), abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_a_stream_of_rates_does_not_blank_it():
         node.go_to(at)
         node.tell("rate", "motors", 1e-6 * chance.uniform(0.95, 1.05))
         seen.append(node.advise()["return_home"])
-    true = finished(deadline(node.advisor.basis, "return_home"))
+    true = finished(deadline(node.basis, "return_home"))
     assert all(until and true - 10 < until <= true for until in seen[8:])
 
 
@@ -203,15 +203,15 @@ def test_with_the_position_lost_the_way_home_grows():
     assert 0 <= flips_at(node, "return_home", 120) - until < 8
 
 
-def test_in_doubt_a_deadline_stays_but_not_the_promise_that_there_is_none():
+def test_under_an_inhibit_a_deadline_stays_but_not_the_promise_that_there_is_none():
     node = Node()
     node.go_to(100)
     node.tell("remaining", "charge", 1500, sd=20)
     assert node.settled()["land_now"] == math.inf
-    assert node.advise(Doubt("a source is silent"))["land_now"] is None
+    assert node.advise(Code.STALE.inhibit("a source"))["land_now"] is None
     node.tell("remaining", "charge", 900)
     until = node.settled()["land_now"]
-    assert node.advise(Doubt("a source is silent"))["land_now"] == until < 1000
+    assert node.advise(Code.STALE.inhibit("a source"))["land_now"] == until < 1000
 
 
 def test_before_the_start_it_is_for_a_launch_now_and_after_the_landing_there_is_none():
@@ -237,13 +237,14 @@ def test_a_window_that_comes_sooner_is_not_shown_late():
 
 
 def test_replay_has_it_at_once_but_does_not_chase_a_wild_gauge(monkeypatch):
-    monkeypatch.setattr(countdown, "_STEPS_SAVED", 100)
+    monkeypatch.setattr(cache, "_STEPS_SAVED", 100)
     node, shown = Node(), []
     for at in range(200, 220):
         node.go_to(at)
         node.tell("remaining", "charge", 900 - 20 * (at - 200))
         situation = node.fleet.nodes["uav1"].situation(node.fleet.now("uav1"))
-        advice = node.countdown.worked_out(node.advisor.advise(situation), node.advisor.basis, situation)
+        advice = node.advisor.advise(situation)
+        advice = replace(advice, deadlines=node.cache.worked_out(advice.verdict))
         shown += [other.until for other in advice.advisory.alternatives]
     assert shown[:3] == pytest.approx([465.4, 745.0, 854.9], abs=1)
     assert 10 < sum(until is not None for until in shown) < 25

@@ -5,7 +5,7 @@ from support.flights import Flown
 from pm_reliability import Analyzer, load_model
 
 
-def test_doubt_takes_away_only_continue():
+def test_an_inhibit_takes_away_only_continue():
     flown = Flown("{status: s, subject: gps}")
     calm = flown.advisory(0)
     assert calm.advice == "unknown"

@@ -11,7 +11,6 @@ from support.flights import ERROR, MODEL, OK, WARN, Flown
 from pm_reliability import Analyzer, load_model
 from pm_reliability.analysis.engine import Engine
 from pm_reliability.decision.advisor import Advisor
-from pm_reliability.decision.what_if import what_if
 from pm_reliability.flight.rates import with_step
 
 
@@ -168,7 +167,7 @@ def test_what_if_says_what_the_failure_would_bring(situation):
             flown.tell(100, *{"suspicion": ("probability", "vio", 0.3), "finished": ("finished",)}[situation])
         return flown
 
-    failures, _ = what_if(Advisor(Engine(MODEL)), prepared().vehicle.situation(700), [])
+    failures, _ = Advisor(Engine(MODEL)).what_if(prepared().vehicle.situation(700), [])
     for failure in failures:
         flown = prepared()
         flown.tell(700, "failed", failure.component)

@@ -9,6 +9,7 @@ from support import CASES, SURVEY, model_of
 from support.fleets import Fleet, flying
 
 from pm_reliability import load_model
+from pm_reliability.flight.events import PhaseReport
 from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.model.observation import Kind, Observation
 
@@ -260,7 +261,7 @@ def test_a_new_ground_station_that_starts_at_once_does_not_relaunch_a_landed_veh
         ({"at": math.nan}, ()),
         ({"value": -1.0}, ()),
         ({"sd": math.nan}, ()),
-        ({}, (Observation(0.0, Kind.PHASE, "uav1", label="loiter"),)),
+        ({}, (PhaseReport(0.0, "uav1", "loiter"),)),
     ],
 )
 def test_a_state_that_makes_no_sense_is_doubted_each_time_that_it_comes(odd, progress):
@@ -270,8 +271,8 @@ def test_a_state_that_makes_no_sense_is_doubted_each_time_that_it_comes(odd, pro
         fleet.time += 1
         now = fleet.now("uav1")
         state = vehicle.state(
-            SequenceHeader(1, vehicle.identity.run, round(fleet.time * 1e6), now), fleet.advice["uav1"]
+            SequenceHeader(1, vehicle.identity.run, round(fleet.time * 1e6), now), fleet.advice["uav1"].verdict
         )
         view = (Observation(now, Kind.WORKING, "uav1.gps")._replace(**odd),)
         ground.receive(state._replace(view=view, cycle=state.cycle._replace(progress=progress)), fleet.now(None))
-        assert ["does not have" in doubt.text for doubt in ground.doubts(fleet.now(None))] == [True]
+        assert [str(inhibit.code) for inhibit in ground.inhibits(fleet.now(None))] == ["unknown_names"]

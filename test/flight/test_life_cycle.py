@@ -96,7 +96,7 @@ def test_a_return_that_is_called_off_resumes_the_plan_where_it_was_left():
     modes = [(0, "auto"), (500, "rtl"), (550, "by hand"), (560, "land"), (600, "auto"), (601, "by hand")]
     phases = [phase(autopilot(flown, now, mode=mode)) for now, mode in modes]
     assert phases == ["search", "transit", "transit", "land", "search", "search"]
-    assert flown.vehicle.cycle.progress[-1].value == 1800 - 500
+    assert flown.vehicle.cycle.progress[-1].remaining == 1800 - 500
 
 
 def test_a_lost_link_is_not_a_landing():

@@ -78,15 +78,15 @@ def test_a_gated_source_is_not_believed_nor_failed_by_silence_while_its_gate_is_
     assert flown.send(21, l=OK)[0] == [(1, "working")]
 
 
-@pytest.mark.parametrize(("bad", "doubted"), [(9, True), (6, True), (3, False)])
-def test_a_source_that_mostly_fails_is_doubted_until_it_has_recovered(bad, doubted):
+@pytest.mark.parametrize(("bad", "inhibited"), [(9, True), (6, True), (3, False)])
+def test_a_source_that_mostly_fails_is_inhibited_until_it_has_recovered(bad, inhibited):
     flown = Flown("{status: s, subject: gps, debounce: 1.5}")
     for tenth in range(150):
-        doubts = flown.send(tenth / 10, s=ERROR if tenth % 10 < bad else OK)[1]
-    assert doubts == (["s mostly reports a fault, though never for a whole debounce"] if doubted else [])
+        inhibits = flown.send(tenth / 10, s=ERROR if tenth % 10 < bad else OK)[1]
+    assert inhibits == (["s mostly reports a fault, though never for a whole debounce"] if inhibited else [])
     for tenth in range(150, 190):
-        doubts = flown.send(tenth / 10, s=OK)[1]
-    assert not doubts and not failed(flown, 19)
+        inhibits = flown.send(tenth / 10, s=OK)[1]
+    assert not inhibits and not failed(flown, 19)
 
 
 @pytest.mark.parametrize(("wait", "faults"), [(True, []), (False, ["uav1.gps"])])
@@ -180,11 +180,11 @@ def test_an_event_with_a_debounce_counts_unless_it_is_resolved_in_time():
 ARMED = "{topic: /state, type: a/msg/S, field: armed, flying_if: true, event: true}"
 
 
-@pytest.mark.parametrize(("keys", "doubts"), [("", []), (", working_if: 0", ["n reports a fault"])])
-def test_a_landing_ends_only_an_event_that_nothing_can_resolve(keys, doubts):
+@pytest.mark.parametrize(("keys", "inhibits"), [("", []), (", working_if: 0", ["n reports a fault"])])
+def test_a_landing_ends_only_an_event_that_nothing_can_resolve(keys, inhibits):
     flown = Flown(f"{{name: n, log: ERR, field: code, failed_if: 2, event: true{keys}}}", flight=[ARMED])
     flown.publish(1, "/state", armed=True), flown.publish(2, "ERR", code=2)
-    assert flown.publish(3, "/state", armed=False)[1] == doubts
+    assert flown.publish(3, "/state", armed=False)[1] == inhibits
 
 
 @pytest.mark.parametrize(("lands", "is_missed"), [(2, False), (10, True), (99, True)])

@@ -19,8 +19,8 @@ def with_keys(**values):
 
 def test_a_fault_that_lasts_withholds_continue_however_small_its_risk():
     flown = Flown("{status: s, subject: gps, degraded_if: WARN, rate: 1e-9 /h, withhold_after: 2}")
-    doubts = [flown.send(now, s=level)[1] for now, level in enumerate([WARN, OK, WARN, WARN, WARN, OK])]
-    assert doubts == [[], [], [], [], ["s reports a fault"], []]
+    inhibits = [flown.send(now, s=level)[1] for now, level in enumerate([WARN, OK, WARN, WARN, WARN, OK])]
+    assert inhibits == [[], [], [], [], ["s reports a fault"], []]
 
 
 def test_it_withholds_though_its_failure_is_known_already():
@@ -30,13 +30,13 @@ def test_it_withholds_though_its_failure_is_known_already():
     )
 
 
-@pytest.mark.parametrize(("last", "doubts"), [("Fail", []), ("Ok", ["s [k] is stale"])])
-def test_a_key_that_goes_missing_has_recovered_only_if_it_was_at_fault(last, doubts):
+@pytest.mark.parametrize(("last", "inhibits"), [("Fail", []), ("Ok", ["s [k] is stale"])])
+def test_a_key_that_goes_missing_has_recovered_only_if_it_was_at_fault(last, inhibits):
     flown = Flown("{status: s, key: k, subject: gps, failed_if: Fail, latch: false, absent_clears: true}")
     flown.vehicle.hear(with_keys(k=last), 1)
     for now in range(2, 10):
         flown.vehicle.hear(with_keys(), now)
-    assert flown.known(9)[1] == doubts
+    assert flown.known(9)[1] == inhibits
     assert not flown.advisory(9).faults
 
 

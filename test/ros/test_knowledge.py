@@ -8,6 +8,8 @@ from support.flights import OK, diagnostics
 
 from pm_reliability import load_model, msg
 from pm_reliability.decision.advisor import no_advice
+from pm_reliability.decision.inhibits import Code
+from pm_reliability.decision.situation import Situation
 from pm_reliability.flight.ground.station import GroundStation
 from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
@@ -17,7 +19,7 @@ from pm_reliability.ros.clock import to_stamp
 from pm_reliability.ros.knowledge import Codec
 
 MODEL = load_model(CONFIG / "search_and_rescue.yaml")
-ADVICE = no_advice(0.0, "it is a test")
+ADVICE = no_advice(Situation(0.0, 0.0), Code.ANALYSIS_FAILED.inhibit("it is a test")).verdict
 
 
 def through(state, wall_less_own):
@@ -80,11 +82,11 @@ def test_positions_charges_work_and_write_offs_come_through():
         state = fleet.nodes[name].state(SequenceHeader(1, 7, 5, fleet.now(name)), ADVICE)
         codec, message = through(state, 1.7e9)
         received = codec.vehicle_state(message, name)
-        assert received.cycle.events() == state.cycle.events() and received.view == state.view
+        assert received.cycle.events == state.cycle.events and received.view == state.view
         assert state.cycle.positions and state.view[0].sd == 75
 
 
-def test_the_delay_of_a_slow_vehicle_comes_through():
+def test_the_speed_of_a_slow_vehicle_comes_through():
     fleet = flying(MODEL)
     fleet.tell("uav1", "phase", label="search")
     for second in range(40):
@@ -92,5 +94,5 @@ def test_the_delay_of_a_slow_vehicle_comes_through():
         fleet.wait(1)
     state = fleet.nodes["uav1"].state(SequenceHeader(1, 7, 5, fleet.now("uav1")), ADVICE)
     codec, message = through(state, 1.7e9)
-    assert state.cycle.positions[-1].delay > 100
-    assert codec.vehicle_state(message, "uav1").cycle.positions == state.cycle.positions
+    assert state.cycle.speeds[0].headway.speed == pytest.approx(1.2, abs=0.05)
+    assert codec.vehicle_state(message, "uav1").cycle.events == state.cycle.events

@@ -37,12 +37,12 @@ class Watched:
         fleet.nodes["uav1"].hear(diagnostics(levels or {"camera": OK, "fix": OK}), fleet.now("uav1"))
         fleet.wait(0.2, 0.1)
         before = len(self.store.diagrams)
-        result = self._advisor.advise(fleet.nodes[self._name].situation(fleet.now(self._name))).advisory
+        advice = self._advisor.advise(fleet.nodes[self._name].situation(fleet.now(self._name)))
         built = len(self.store.diagrams) - before
-        self._precompiler.follow(self._advisor.latest.flight)
+        self._precompiler.follow(advice.verdict.figures.flight)
         while self._precompiler.compile_needed() or self._precompiler.compile_spare():
             pass
-        return result, built
+        return advice.advisory, built
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from support import CASES, SURVEY, model_of
 from support.pages import moment, searchers, serving
 
 from pm_reliability import load_model
-from pm_reliability.flight.doubts import Reason
+from pm_reliability.decision.inhibits import Code
 from pm_reliability.model.geography import Point
 from pm_reliability.model.observation import Kind, Observation
 from pm_reliability.views.trails import Trails
@@ -139,8 +139,8 @@ def test_among_a_hundred_those_in_trouble_are_named():
         {"at": 590, "platform": "u7", "position": [47.41, 8.62]},
         {"at": 600, "platform": "u55", "written_off": True},
     ]
-    doubts = (Reason.SILENT.doubt("u81"),)
-    drawing = Drawing(moment(model, 600, said, advise=False, unlocated=frozenset(["u7"]), doubts=doubts))
+    inhibits = (Code.SILENT.inhibit(platform="u81"),)
+    drawing = Drawing(moment(model, 600, said, advise=False, unlocated=frozenset(["u7"]), inhibits=inhibits))
     assert len(drawing.vehicles) == 100
     assert {label for label in drawing.labels if label.startswith("u")} == {
         "u7: position lost",

@@ -7,8 +7,9 @@ from itertools import pairwise
 import pytest
 from support import ROOT
 
-from pm_reliability.decision.advisor import Advice, no_advice, with_doubts
+from pm_reliability.decision.advisor import no_advice
 from pm_reliability.decision.advisory import Advisory, AlternativeRisk
+from pm_reliability.decision.inhibits import Code
 from pm_reliability.decision.situation import Situation
 from pm_reliability.views.announcer import Announcer
 from pm_reliability.views.status_text import status_of
@@ -39,9 +40,9 @@ TEXTS = [
     (advisory("no_safe_option", "land_now", 350), FLYING, 1, "No safe option. Least risk: land_now"),
     (advisory("no_safe_option"), FLYING, 1, "No safe option. Least risk: the present plan"),
     (advisory("no_safe_option"), RETURNING, 1, "No safe option. Least risk: return_home"),
-    (no_advice(0.0, "the node has stopped").advisory, FLYING, 4, "No advice: the node has stopped"),
+    (no_advice(FLYING, Code.STOPPED.inhibit()).advisory, FLYING, 4, "No advice: the node has stopped"),
     (
-        with_doubts(Advice(advisory("continue", until=350)), ["gps is silent"]).advisory,
+        replace(advisory("unknown", until=350), warnings=["gps is silent"], inhibits=["silent"]),
         FLYING,
         4,
         "No advice: gps is silent",

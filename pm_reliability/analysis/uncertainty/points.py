@@ -15,7 +15,7 @@ _EVEN_DIMENSIONS = 200  # the rest are drawn independently: their bases would be
 _LEAST_PERIOD = 1 << 17  # points, after which the same cells are visited again
 
 
-class EvenPoints:
+class HaltonPoints:
     """Halton's sequence, with a random permutation of each digit, which makes every point uniform."""
 
     def __init__(self, dimensions: int, rng: np.random.Generator) -> None:
@@ -26,7 +26,7 @@ class EvenPoints:
         ]
 
     def take(self, count: int) -> Floats:
-        """The next ones, as [point, dimension]."""
+        """The next points, as [point, dimension]."""
         numbers = np.arange(self._taken, self._taken + count)
         self._taken += count
         points = self._rng.random((self._dimensions, count))

@@ -1,4 +1,4 @@
-"""The unreliability of some plans in each of many draws, which pass through the compiled diagrams side by side."""
+"""The unreliability of some plans in each of many draws, which pass through the compiled diagrams in batches."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ import numpy as np
 
 from ...diagram.flatten import CASE_LIMIT
 from ...diagram.table import Floats
-from ..answers import Answer, Request, answered
+from ..answers import Answer, Query, answered
+from ..failure_times import FailureTimes, Setting
 from ..figures import Figures
 from ..flight import Flight
-from ..masses import Masses, Setting
 from ..scenarios import DrawnScenarios, Scenarios
 from .laws import Factors, UnsureLaws
 
@@ -25,10 +25,10 @@ _FAINT = 1e-100  # a draw this much less likely than others of its batch may hav
 
 
 class _Kept(NamedTuple):
-    """Within one batch of draws. Most platforms have the same answer in most plans, and a few the same masses."""
+    """A cache for one batch of draws. Most platforms have the same answer in most plans; a few share failure times."""
 
-    answers: dict[Request, Answer]
-    masses: dict[tuple[Setting, frozenset[float]], Masses]
+    answers: dict[Query, Answer]
+    failure_times: dict[tuple[Setting, frozenset[float]], FailureTimes]
 
 
 class _DrawnFlight(Flight):
@@ -37,33 +37,33 @@ class _DrawnFlight(Flight):
     def __init__(self, flight: Flight, scenarios: DrawnScenarios, kept: _Kept) -> None:
         super().__init__(*(getattr(flight, one.name) for one in fields(Flight) if one.init))
         self._drawn = scenarios
-        self._answers, self._masses = kept
+        self._answers, self._failure_times = kept
 
     @cached_property
     def scenarios(self) -> Scenarios:
         return self._drawn
 
-    def work_out(self, requests: Sequence[Request]) -> list[Answer]:
-        for request in requests:
-            if request not in self._answers:
-                self._answers[request] = self._answer(request)
-        return [self._answers[request] for request in requests]
+    def work_out(self, queries: Sequence[Query]) -> list[Answer]:
+        for query in queries:
+            if query not in self._answers:
+                self._answers[query] = self._answer(query)
+        return [self._answers[query] for query in queries]
 
-    def _answer(self, request: Request) -> Answer:
-        platform, asked, setting = request
+    def _answer(self, query: Query) -> Answer:
+        platform, asked, setting = query
         lifetimes = self.engine.lifetimes[platform]
         local = self._drawn.local(lifetimes.vehicle, lifetimes.hazards.causes)
         diagram = self.engine.store(platform).diagram(asked.checks, asked.form)
         times = self.also.get(platform, frozenset()).union(asked.times)
-        masses = self._masses.get((setting, times)) or lifetimes.masses([setting], [times], local)
+        failure_times = self._failure_times.get((setting, times)) or lifetimes.failure_times([setting], [times], local)
         if platform in self.also:
-            self._masses[setting, times] = masses
+            self._failure_times[setting, times] = failure_times
         with np.errstate(over="ignore"):  # of `Batch.likelihood`, unused here, if the draws can hardly have survived
-            return answered(diagram, [asked.times], masses, local)[0]
+            return answered(diagram, [asked.times], failure_times, local)[0]
 
 
 class DrawnRisks:
-    """The plans are of one moment, with the same observations."""
+    """The risks of some plans for any draws. The plans are of one moment, with the same observations."""
 
     def __init__(self, laws: UnsureLaws, plans: Sequence[Figures]) -> None:
         self._laws, self._plans = laws, plans
@@ -90,7 +90,7 @@ class DrawnRisks:
         return max(size, 1)
 
     def _rescaled(self, factors: Factors) -> Floats:
-        """A batch has one scale for its likelihoods, so the draws that are faint on it go again among themselves."""
+        """A batch has one scale for its likelihoods, so draws that nearly underflow are evaluated again apart."""
         risks, totals = self._batch(factors)
         faint = np.flatnonzero((totals < _FAINT).any(0))
         if len(faint) and len(factors.rates) > 1:

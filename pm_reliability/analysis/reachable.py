@@ -13,18 +13,18 @@ from ..model.route import Work
 from .questions import structure
 
 Phases = tuple[Phase, ...]
-Part = tuple[Alternative, str]  # and the role or platform whose plan is meant
+PlanRef = tuple[Alternative, str]  # and the role or platform whose plan is meant
 
 
-class Foreseen:
+class ReachablePlans:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._templates = [other for other in model.alternatives.values() if other.roles]
         self._done: set[object] = set()
         self._work: dict[tuple[str, str], list[Work]] = {}
 
-    def plans(self, platform: str, parts: Sequence[Part], flying: Phases) -> Iterator[Phases]:
-        """Each way to fill in their `rest_of`, while the platform is in one of the phases `flying`."""
+    def plans(self, platform: str, parts: Sequence[PlanRef], flying: Phases) -> Iterator[Phases]:
+        """The phases of `parts`, for each way to fill in their `rest_of` while the platform is in one of `flying`."""
         for owner, name in parts:
             plan = owner.plans[name]
             own = [self._work_of(name, phase) for phase in flying] if name in plan.rests else []
@@ -33,18 +33,20 @@ class Foreseen:
                 if filled := with_work(self._model, platform, plan, work):
                     yield filled.phases
 
-    def with_instances(self, platform: str, listed: Sequence[Part], flown: Phases, flying: Phases) -> Iterator[Checks]:
-        """To offer each instance after `flown`; to fly it; and meanwhile to offer `listed`, and the ways out alone."""
+    def with_instances(
+        self, platform: str, listed: Sequence[PlanRef], flown: Phases, flying: Phases
+    ) -> Iterator[Checks]:
+        """The checks to offer each instance after `flown`, to fly it, and to offer the ways out meanwhile."""
         return self.after_switch(platform, list(self._parts(platform)), listed, flown, flying)
 
-    def ways_out(self, platform: str, listed: Sequence[Part]) -> list[Part]:
-        """Those that are listed, and the instances that switch it alone."""
+    def ways_out(self, platform: str, listed: Sequence[PlanRef]) -> list[PlanRef]:
+        """The `listed` plans, and those of the instances that switch this platform alone."""
         return [*listed, *((template, name) for template, name in self._parts(platform) if len(template.plans) == 1)]
 
     def after_switch(
-        self, platform: str, parts: Sequence[Part], listed: Sequence[Part], flown: Phases, flying: Phases
+        self, platform: str, parts: Sequence[PlanRef], listed: Sequence[PlanRef], flown: Phases, flying: Phases
     ) -> Iterator[Checks]:
-        """The same for any `parts`. Nothing comes twice for platforms that are alike."""
+        """The checks to offer and to fly any `parts`. Nothing is yielded twice for platforms that are alike."""
         vehicle, later = self._model.platforms[platform], self.ways_out(platform, listed)
         names = tuple((owner.name, name) if owner.roles or owner.when else None for owner, name in parts)
         flown = _last_of_each(flown)
@@ -60,7 +62,7 @@ class Foreseen:
                 for rest in (plan[max(entered - 1, 0) :], (), *self.plans(platform, later, around(plan, entered))):
                     yield structure(vehicle, past, rest)
 
-    def _parts(self, platform: str) -> Iterator[Part]:
+    def _parts(self, platform: str) -> Iterator[PlanRef]:
         for template in self._templates:
             roles = [role for role, _ in template.roles if eligible(self._model, template, role, [platform])]
             yield from ((template, name) for name in (*roles, platform) if name in template.plans)
@@ -69,7 +71,7 @@ class Foreseen:
         return Work(giver, phase.work.phase if phase.work else self._model.phase_places[phase], 1.0)
 
     def _work_given(self, owner: Alternative, giver: str) -> list[Work]:
-        """One for each task that a role or a platform may be flying while the alternative is on offer."""
+        """The work left of each task that a role or a platform may be flying while the alternative is on offer."""
         if (owner.name, giver) not in self._work:
             phases = self._flyable(dict(owner.roles).get(giver) or self._model.platforms[giver].name)
             if {who for who, _ in owner.when} == {giver}:
@@ -88,7 +90,7 @@ class Foreseen:
 
 
 def around(phases: Phases, entered: int) -> Phases:
-    """Those that may be being flown when so many have been: the last of them or, just as it ends, the next."""
+    """The phases that may be under way once `entered` have begun: the last of those or, as it ends, the next."""
     return phases[max(entered - 1, 0) : entered + 1]
 
 
@@ -97,7 +99,7 @@ def _last_of_each(flown: Phases) -> Phases:
     return tuple(reversed({phase.task: phase for phase in reversed(flown)}.values()))
 
 
-def _may_be_offered(part: Part, flying: Phases) -> bool:
+def _may_be_offered(part: PlanRef, flying: Phases) -> bool:
     template, name = part
     if {who for who, _ in template.when} != {name}:
         return True

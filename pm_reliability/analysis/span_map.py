@@ -1,4 +1,4 @@
-"""Between the spans of answers and the cases.
+"""Map values between the spans of answers and the cases.
 
 An answer is the same throughout each span between the times at which it reads a shared component. So what is known per
 span is spread over the cases, and gathered from them, by products with matrices of 0 and 1. Those only add.
@@ -29,7 +29,7 @@ class _Part(NamedTuple):
     cuts: Indices | None  # if these answers tell few cells of the first axis apart: where each run of like ones begins
 
 
-class Placing:
+class SpanMap:
     """Where the spans of a stack lie among the cases."""
 
     def __init__(self, stack: Stack, cases: Cases) -> None:
