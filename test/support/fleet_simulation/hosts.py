@@ -1,101 +1,128 @@
-"""The product on a simulated computer: its clocks, its disk, and what a node's edges do around `flight/`."""
+"""The product's runtime on a simulated computer. A host does what the ROS edge of a node does, and no more."""
 
-from pm_reliability.decision.advisor import Advisor
+from typing import NamedTuple
+
+from pm_reliability import InputError
+from pm_reliability.analysis.engine import Engine
 from pm_reliability.flight.ground.station import GroundStation
-from pm_reliability.flight.link.pacing import VEHICLE_BUDGET, Pacer, ground_budget
-from pm_reliability.flight.link.state import SequenceHeader
 from pm_reliability.flight.participant import Identity
 from pm_reliability.flight.vehicle.vehicle import Vehicle
-from pm_reliability.formats.logs.journal import Header, header_line
-from pm_reliability.formats.logs.journal_start import Comeback, Found, come_back
-from pm_reliability.formats.logs.journal_writer import JournalWriter
-from pm_reliability.formats.logs.restart import Anchor
+from pm_reliability.model.observation import Observation
+from pm_reliability.runtime.monitor import Settings
+from pm_reliability.runtime.runtime import Outlet, Runtime
 
-from .mission import TIMEOUT, engine, mission, rules
+from .computer import JOURNAL, Computer, NodeClock
 
-RESUME_WITHIN = 20.0
-_MESSAGE_SIZE = 300
-_ANALYSIS_PERIOD = 10.0  # seconds; longer than a node's, as the figures are not what is being tested
+_STATE_SIZE = 300  # bytes
+_engines = {}
 
 
-class Host:
-    """`time` is always the true time, which the product never sees."""
+class Setup(NamedTuple):
+    """What a node is launched with. Times are seconds."""
 
-    def __init__(self, chance, count, platform, has_autopilot=False):
-        self.platform, self.node, self.advice = platform, None, None
-        self._chance, self._count, self._has_autopilot = chance, count, has_autopilot
-        self._pace = 1 + chance.uniform(-1e-4, 1e-4)
-        self._disk, self._touched = b"", 0.0
-        self.wall_error = chance.choice([0.0, 0.0, 0.0, -7200.0, 12.0, -1.6e9])
-        self.boot(-chance.uniform(30, 1000))
+    model: object
+    platform: str | None  # None for the ground station
+    rules: object
+    period: float  # between the states that it sends
+    analysis_period: float  # between its advisories, while it has no news
+    link_timeout: float
+    resume_within: float
+    has_deadlines: bool = False
 
-    def boot(self, time):
-        self._boot, self._booted = self._chance.getrandbits(32), time
 
-    def _uptime(self, time):
-        return (time - self._booted) * self._pace
+def _engine(model, platform):
+    """The runs share their engines, so that each diagram is compiled once."""
+    key = model.digest, platform
+    if key not in _engines:
+        _engines[key] = Engine(model, [platform] if platform else None)
+    return _engines[key]
 
-    def wall(self, time):
-        return 1.7e9 + time + self.wall_error
 
-    def now(self, time):
-        return round(self._uptime(time) + self._offset, 6)
+class Host(Outlet):
+    def __init__(self, setup, chance, true_time):
+        self.platform, self.name = setup.platform, setup.platform or "the ground station"
+        self.computer = Computer(chance, true_time)
+        self.runtime = self.advisory = self.situation = self.advised_at = None
+        self._setup, self._chance, self._true_time = setup, chance, true_time
+        self._unsent = None
 
-    def _anchor(self, time):
-        return Anchor(self.now(time), self._boot, self._uptime(time), self.wall(time))
+    @property
+    def is_up(self):
+        return self.runtime is not None
 
-    def launch(self, time):
-        model, identity = mission(self._count), Identity(1 + self._chance.getrandbits(31))
+    def launch(self):
+        """Returns whether the node has resumed a flight from its journal."""
+        setup, identity = self._setup, Identity(1 + self._chance.getrandbits(31))
         if self.platform:
-            self.node = Vehicle(model, self.platform, rules(self._count, self.platform, self._has_autopilot), identity)
+            self.node = Vehicle(setup.model, self.platform, setup.rules, identity)
         else:
-            self.node = GroundStation(model, identity, TIMEOUT)
-        self._offset = self.wall(time) - self._uptime(time)
-        header, comeback = Header(model.digest, self.platform or "", "", 0.1, False), Comeback(self.now(time))
-        if self._disk:
-            found = Found(self._disk, "journal", self._touched)
-            comeback = come_back(self.node, header, found, self._anchor(time), RESUME_WITHIN)
-        self._offset, self.resumed = comeback.now - self._uptime(time), comeback.resumed
-        self._writer = JournalWriter(self.node, self._anchor(time), comeback.unacceptable)
-        self._disk = self._disk + b"\n" if comeback.resumed else header_line(header)
-        self._disk += self._writer.snapshot(self.now(time))
-        self._advisor = Advisor(engine(self._count, self.platform))
-        self._advisor.unacceptable = comeback.unacceptable
-        self._pacer = Pacer(1.0, VEHICLE_BUDGET if self.platform else ground_budget(self._count))
-        self._advised_on, self._advised_at = None, time
+            self.node = GroundStation(setup.model, identity, setup.link_timeout)
+        settings = Settings(
+            setup.period,
+            journal=JOURNAL,
+            resume_within=setup.resume_within,
+            open_journal=lambda _: self.computer.journal,
+        )
+        self.clock = NodeClock(self.computer, identity.run)
+        self.runtime = Runtime(self.node, _engine(setup.model, self.platform), self.clock, settings, self)
+        self.runtime.monitor.period = setup.analysis_period
+        if not setup.has_deadlines:
+            self.runtime.deadlines = lambda _: {}
+        self.runtime.monitor.now()
+        self.computer.journal.touched = self.computer.wall()
+        return self.runtime.monitor.journal.comeback.resumed
 
     def kill(self):
-        """Sometimes in the middle of a line."""
-        self.node = None
+        """The node gets no chance to say anything, and sometimes dies in the middle of a line of its journal."""
+        self.runtime.monitor.snapshot()
+        self.computer.journal.touched = self.computer.wall()
+        self.runtime = self.advisory = None
         if self._chance.random() < 0.3:
-            self._disk += b'{"record":"changed","at":1'
+            self.computer.journal.write(b'{"record":"changed","at":1')
 
-    def record(self, time):
-        """A node does this as soon as it has been told anything."""
-        concerns = self.node.concerns(self.now(time))
-        if not self._writer.anchor.holds_at(self._anchor(time)):
-            self._writer.anchor = self._anchor(time)
-        self._disk += self._writer.changes(self.now(time), concerns)
-        self._touched = self.wall(time)
-        return concerns
+    def step(self, force=False):
+        """Returns the state that the node has sent, if it has sent one."""
+        self.runtime.monitor.looked_at = self.clock.real()
+        self.computer.journal.touched = self.computer.wall()
+        self.runtime.step(force)
+        sent, self._unsent = self._unsent, None
+        return sent
 
-    def step(self, time):
-        """Record, advise and send, as a node's worker does. Returns the state to send, if one is due."""
-        node, now, concerns = self.node, self.now(time), self.record(time)
-        if (concerns, node.revision) != self._advised_on or time - self._advised_at >= _ANALYSIS_PERIOD:
-            self._advised_on, self._advised_at = (concerns, node.revision), time
-            self.advise(time)
-        change_key = node.change_key(self.advice, concerns)
-        if not self._pacer.is_due(change_key, now, time):
+    # What goes in.
+
+    def _file(self, work):
+        answers = []
+        self.runtime.monitor.file(lambda now: answers.append(work(now)))
+        return answers[0]
+
+    def hear(self, message):
+        self._file(lambda now: self.node.hear(message, now))
+
+    def receive(self, state, sender):
+        skew = () if self.platform else (sender.computer.wall_error - self.computer.wall_error,)
+        self._file(lambda now: self.node.receive(state, now, *skew))
+        self.runtime.monitor.heard()
+
+    def start(self):
+        return self._file(self.node.start) if self.is_up else None
+
+    def tell(self, kind, subject, value=0.0, label="", source=""):
+        """Returns the node's answer, or None if it is down or refuses."""
+        if not self.is_up:
             return None
-        self._pacer.sent(change_key, _MESSAGE_SIZE, now, time)
-        return node.state(
-            SequenceHeader(self._boot, node.identity.run, round(self._uptime(time) * 1e6), now), self.advice
-        )
+        try:
+            return self._file(lambda now: self.node.tell(Observation(now, kind, subject, value, label, source), now))
+        except InputError:
+            return None
 
-    def advise(self, time):
-        self.situation, self.situation_time = self.node.situation(self.now(time)), time
-        self.advice = self._advisor.advise(self.situation)
-        self._disk += self._writer.advised(
-            self.situation, self.advice.advisory, self._advisor.unacceptable, self.now(time)
-        )
+    # What comes out.
+
+    def publish(self, advice, situation):
+        self.advisory, self.situation, self.advised_at = advice.advisory, situation, self._true_time()
+
+    def send(self, state):
+        self._unsent = state
+        return _STATE_SIZE
+
+    def log_error(self, text):
+        raise AssertionError(f"{self.name} logs an error: {text}")

@@ -3,14 +3,16 @@
 import json
 from functools import cache
 
-from pm_reliability.analysis.engine import Engine
 from pm_reliability.formats.document import Source
 from pm_reliability.formats.rules_file import read_rules
 from pm_reliability.formats.yaml_file import parse_yaml
 from support import model_of
 
+from .hosts import Setup
+
 SCHEDULE = 24.6  # seconds. No plan ends on a step, where even a grave rate would leave next to no risk
 TIMEOUT = 3.0  # of a source, and of a link
+RESUME_WITHIN = 20.0
 GRAVE, MILD = 1.0, 1e-9  # rates
 PHASES = ("out", "work", "land")
 MODES = {"out": 1, "work": 2, "return": 3, "by hand": 4}
@@ -46,9 +48,9 @@ def mission(count):
     )
 
 
-@cache
-def engine(count, platform):
-    return Engine(mission(count), [platform] if platform else None)
+def setup(count, platform, has_autopilot):
+    own = rules(count, platform, has_autopilot) if platform else None
+    return Setup(mission(count), platform, own, 1.0, 10.0, TIMEOUT, RESUME_WITHIN)
 
 
 @cache

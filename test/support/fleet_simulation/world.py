@@ -5,16 +5,14 @@ import itertools
 import math
 import random
 from collections import Counter
-from contextlib import suppress
 from types import SimpleNamespace
 
-from pm_reliability import InputError
 from pm_reliability.health.messages import Message
-from pm_reliability.model.observation import Kind, Observation
+from pm_reliability.model.observation import Kind
 from support.flights import ERROR, OK, WARN, diagnostics
 
-from .hosts import RESUME_WITHIN, Host
-from .mission import GRAVE, MILD, MODES, PHASES, SCHEDULE, TIMEOUT
+from .hosts import Host
+from .mission import GRAVE, MILD, MODES, PHASES, RESUME_WITHIN, SCHEDULE, TIMEOUT, setup
 from .sets import SetTruth, platforms_in, random_set
 from .truth import Alarm, Tag, VehicleTruth, dangers_at_ground
 
@@ -25,10 +23,10 @@ _LATEST = 6.0  # seconds by which a message may be late; a reboot takes longer
 
 
 class Craft:
-    def __init__(self, chance, count, name):
+    def __init__(self, chance, count, name, true_time):
         self.name = name
         self.truth = VehicleTruth(name, chance.random() < 0.35, TIMEOUT, SCHEDULE)
-        self.host = Host(chance, count, name, self.truth.has_autopilot)
+        self.host = Host(setup(count, name, self.truth.has_autopilot), chance, true_time)
         self.sensor_skew = chance.choice([None, 0.0, -0.05, -30.0, 20.0])
         self.until = {}  # each passing trouble, and when it ends
         self.airborne, self.mode = False, MODES["out"]
@@ -40,8 +38,8 @@ class World:
         self.seed = seed
         self.chance = chance = random.Random(seed)
         count = chance.randint(7, 15) if seed % 50 == 7 else chance.choice(_SIZES)
-        self.crafts = [Craft(chance, count, f"uav{number}") for number in range(1, count + 1)]
-        self.ground = Host(chance, count, None)
+        self.crafts = [Craft(chance, count, f"uav{number}", lambda: self.time) for number in range(1, count + 1)]
+        self.ground = Host(setup(count, None, False), chance, lambda: self.time)
         self.hosts = [*(craft.host for craft in self.crafts), self.ground]
         self.time, self.story, self.counts = 0.0, [], Counter()
         self._sets = SetTruth()
@@ -76,66 +74,66 @@ class World:
         while self._in_the_air and self._in_the_air[0][0] <= self.time:
             self.deliver(*heapq.heappop(self._in_the_air)[2:])
         for craft in self.crafts:
-            if craft.host.node:
+            if craft.host.is_up:
                 self.sense(craft)
                 self.step_vehicle(craft)
-        if self.ground.node:
+        if self.ground.is_up:
             self.step_ground()
 
     def relaunch(self, host):
         del self._back_at[host]
-        host.launch(self.time)
+        resumed = host.launch()
         for craft in self.crafts:
             if host is craft.host:
                 craft.truth.restart()
-                if not host.resumed:
+                if not resumed:
                     craft.truth.flight_forgotten()
             elif host is self.ground:
-                craft.truth.ground_restarted(host.resumed)
+                craft.truth.ground_restarted(resumed)
 
     def suffers(self, craft, trouble):
         return self.time < craft.until.get(trouble, 0)
 
     def sense(self, craft):
-        node, now, truth = craft.host.node, craft.host.now(self.time), craft.truth
+        node, now, truth = craft.host, craft.host.clock.now(), craft.truth
         if self.suffers(craft, "silence"):
             return
         if truth.has_autopilot:
-            node.hear(Message("/autopilot", SimpleNamespace(flying=craft.airborne, mode=craft.mode)), now)
+            node.hear(Message("/autopilot", SimpleNamespace(flying=craft.airborne, mode=craft.mode)))
             truth.in_flight = craft.airborne
         bad = {source for source in _BAD if self.suffers(craft, source)}
         flapping = self.suffers(craft, "flapping")
         if flapping and round(self.time / STEP) % 4:
             bad.add("gps")
         stamp = None if craft.sensor_skew is None else now + craft.sensor_skew
-        node.hear(diagnostics({source: _BAD[source] if source in bad else OK for source in _BAD}, stamp=stamp), now)
+        node.hear(diagnostics({source: _BAD[source] if source in bad else OK for source in _BAD}, stamp=stamp))
         truth.diagnosed(self.time, bad, flapping and "gps" not in craft.until)
 
     def step_vehicle(self, craft):
         host, truth = craft.host, craft.truth
-        state = host.step(self.time)
+        state = host.step()
         dangers = truth.dangers(self.time)
         self.judge(host, dangers + (() if self._link_withdrawn else truth.dangers_of_others()), [craft])
         for fault in self._sets.faults_of_vehicle(craft.name, host.node.cycle):
             self.check(False, fault)
-        if truth.started is not None and host.situation_time > truth.started:
-            elapsed = host.situation_time - truth.started
+        if truth.started is not None and host.advised_at > truth.started:
+            elapsed = host.advised_at - truth.started
             self.check(
                 abs(host.situation.at - elapsed) < 0.05, f"{craft.name} is at {host.situation.at}, not {elapsed}"
             )
         if state:
             link_down = frozenset([craft.name] if "link" in truth.bad else [])
-            said = () if host.advice.advisory.advice == "continue" else ("it does not say CONTINUE itself",)
+            said = () if host.advisory.advice == "continue" else ("it does not say CONTINUE itself",)
             flight = state.memory, state.cycle.number
             self.send(
                 craft, state, Tag(self.time, state.sequence.run, dangers + said, truth.in_flight, link_down, flight)
             )
 
     def step_ground(self):
-        state = self.ground.step(self.time)
+        state = self.ground.step()
         truths = [craft.truth for craft in self.crafts]
         self.judge(self.ground, dangers_at_ground(truths, self.time, TIMEOUT), self.crafts)
-        advisory, situation = self.ground.advice.advisory, self.ground.situation
+        advisory, situation = self.ground.advisory, self.ground.situation
         silent = [t.name for t in truths if t.at_ground.latest and t.at_ground.is_silent(self.time, TIMEOUT)]
         for fault in self._sets.faults_of_ground(advisory, situation, silent):
             self.check(False, fault)
@@ -147,7 +145,7 @@ class World:
                 self.send(craft, state, Tag(self.time, state.sequence.run, link_down=link_down), up=True)
 
     def judge(self, host, dangers, crafts):
-        advisory, who = host.advice.advisory, host.platform or "the ground station"
+        advisory, who = host.advisory, host.platform or "the ground station"
         self.check(advisory.platforms, f"{who}: {advisory.reason}")
         self.check(advisory.advice != "continue" or not dangers, f"{who} says CONTINUE, though {dangers}")
         self.counts["continues" if advisory.advice == "continue" else "withheld"] += 1
@@ -180,11 +178,11 @@ class World:
 
     def deliver(self, craft, state, tag, up):
         host = craft.host if up else self.ground
-        if host.node and up:
-            host.node.receive(state, host.now(self.time))
+        if host.is_up and up:
+            host.receive(state, self.ground)
             craft.truth.from_ground.add(tag, self.time)
-        elif host.node:
-            host.node.receive(state, host.now(self.time), craft.host.wall_error - host.wall_error)
+        elif host.is_up:
+            host.receive(state, craft.host)
             craft.truth.at_ground.add(tag, self.time)
             craft.truth.known_parked &= tag.sent <= craft.ground_heard_until
             if tag.sent > craft.ground_heard_until:
@@ -194,12 +192,7 @@ class World:
 
     def tell(self, host, kind, subject, value=0.0, label="", source=""):
         """Whether the node is up, and takes it."""
-        with suppress(InputError):
-            if host.node:
-                now = host.now(self.time)
-                host.node.tell(Observation(now, kind, subject, value, label, source), now)
-                return True
-        return False
+        return bool(host.tell(kind, subject, value, label, source))
 
     def either_node(self, craft):
         return self.ground if self.chance.random() < 0.5 else craft.host
@@ -214,19 +207,19 @@ class World:
             craft.airborne, craft.mode = not craft.airborne, MODES["out"]
             self.counts["flights"] += craft.airborne
             return "up" if craft.airborne else "down"
-        if host.node and truth.in_flight:
+        if host.is_up and truth.in_flight:
             self.tell(host, Kind.FINISHED, craft.name)
             truth.in_flight, truth.started, truth.by_schedule = False, None, False
             return "finished"
-        if host.node and host.node.start(host.now(self.time)) == "the mission has started":
+        if host.is_up and host.start() == "the mission has started":
             truth.in_flight, truth.started = True, self.time
             truth.by_schedule = not self._commits
             self.counts["flights"] += 1
             return "started"
 
     def start_on_ground(self, _):
-        if self.ground.node:
-            return self.ground.node.start(self.ground.now(self.time))
+        if self.ground.is_up:
+            return self.ground.start()
 
     def report_phase(self, craft):
         phase = self.chance.choice([*PHASES, "home"])
@@ -246,7 +239,7 @@ class World:
 
     def commit_set(self, craft):
         """What the ground station advises, or whatever comes to mind."""
-        advised = self.ground.node and self.ground.advice and self.ground.advice.advisory.recommended
+        advised = self.ground.is_up and self.ground.advisory and self.ground.advisory.recommended
         name = (
             advised
             if advised and platforms_in(advised)
@@ -310,23 +303,22 @@ class World:
 
     def kill(self, craft):
         host, reboots = self.either_node(craft), self.chance.random() < 0.25
-        if not host.node:
+        if not host.is_up:
             return None
-        host.record(self.time)
         host.kill()
         self.counts["restarts"] += 1
         self._back_at[host] = self.time + self.chance.choice([8, RESUME_WITHIN + 3] if reboots else [0.5, 2, 4])
         if reboots:
-            host.boot(self.time + 1)
-            host.wall_error += self.chance.choice([0, 0, -5000, 5000])
+            host.computer.reboot(self.time + 1)
+            host.computer.wall_error += self.chance.choice([0, 0, -5000, 5000])
             if host is craft.host:  # nothing but the wall clock spans a reboot
                 craft.truth.started, craft.truth.by_schedule = None, False
         return host.platform, self._back_at[host], "reboots" if reboots else ""
 
     def set_clock(self, craft):
         host = self.either_node(craft)
-        host.wall_error = self.chance.choice([0.0, 7200.0, -7200.0, 3.0])
-        return host.platform, host.wall_error
+        host.computer.wall_error = self.chance.choice([0.0, 7200.0, -7200.0, 3.0])
+        return host.platform, host.computer.wall_error
 
     _commits = 0
     _EVENTS = {  # noqa: RUF012
@@ -354,17 +346,17 @@ class World:
             self.step()
             if not self._back_at and holds():
                 return
-        reasons = [f"{host.platform}: {host.advice.advisory.reason} {host.situation.pending}" for host in self.hosts]
+        reasons = [f"{host.platform}: {host.advisory.reason} {host.situation.pending}" for host in self.hosts]
         self.check(False, f"{what}: {reasons}")
 
     def agree(self):
         if self.ground.situation.pending or any(craft.host.situation.pending for craft in self.crafts):
             return False
         for host in self.hosts:
-            host.advise(self.time)
+            host.runtime.monitor.update_again()
 
         def picture(host, name):
-            advisory, flying = host.advice.advisory, name in host.situation.flying
+            advisory, flying = host.advisory, name in host.situation.flying
             faults = {fault.partition(" at ")[0] for fault in advisory.faults if fault.startswith((f"{name}.", "link"))}
             progress = advisory.platforms[name].phase, host.situation.in_force.get(name)
             return faults, flying, progress if flying else None
@@ -395,4 +387,4 @@ class World:
             if craft.name in craft.host.situation.flying and not craft.truth.has_autopilot:
                 self.off_schedule([craft])
                 self.tell(craft.host, Kind.PHASE, craft.name, label="land")
-        return all(host.advice.advisory.advice == "continue" for host in self.hosts) and self.agree()
+        return all(host.advisory.advice == "continue" for host in self.hosts) and self.agree()
