@@ -109,7 +109,7 @@ class _Flight:
 
 
 class _Story:
-    """A report is about the first moment of the gravest advice or, if all went well, of the highest risk."""
+    """A report is about the first moment of the worst advice or, if all went well, of the highest risk."""
 
     def __init__(self) -> None:
         self._flight: _Flight | None = None

@@ -127,18 +127,18 @@ def test_a_pack_too_low_for_the_plan_is_no_go_until_it_is_swapped():
         ({"remaining": 0.9, "time_remaining_s": -1.0}, 0.9 * FULL),
     ],
 )
-def test_the_gravest_of_what_two_packs_say_counts(pack, left):
+def test_the_least_of_what_two_packs_say_counts(pack, left):
     flight = Px4Flight(0.9)
     flight.second_pack = pack
     assert flight.take_off().charge_left() == pytest.approx(left, abs=2)
 
 
-@pytest.mark.parametrize(("share", "advice"), [(None, UNKNOWN), (-1.0, CONTINUE)])
-def test_a_charge_that_is_no_longer_told_goes_on_running_down(share, advice):
+@pytest.mark.parametrize("share", [None, -1.0])
+def test_a_charge_that_is_no_longer_told_goes_on_running_down(share):
     flight = flown_out(100, share=0.6)
     before, flight.share = flight.charge_left(), share
     assert flight.wait(30).charge_left() == pytest.approx(before - 30, abs=1)
-    assert flight.advice() == advice and flight.warns("is no longer heard")
+    assert flight.advice() == UNKNOWN and "charge_lost" in flight.advisory().inhibits
 
 
 def test_a_restart_in_flight_forgets_neither_the_pace_nor_the_home():
@@ -151,10 +151,11 @@ def test_a_restart_in_flight_forgets_neither_the_pace_nor_the_home():
 
 def test_a_quick_stream_is_thinned():
     flight, told = Px4Flight().take_off(), []
-    flight.vehicle.tell = lambda said, now: told.append(said.kind.value)
+    flight.vehicle.tell = lambda observation, now: told.append(observation.kind.value)
+    revision = flight.vehicle.batteries.revision
     for _ in range(200):
         flight.step(0.05)
-    assert 15 <= told.count("position") <= 23 and 9 <= told.count("remaining") <= 12
+    assert 15 <= told.count("position") <= 23 and 1 <= flight.vehicle.batteries.revision - revision <= 3
 
 
 def test_rules_with_no_measures_leave_the_models_figures(write):

@@ -172,7 +172,7 @@ def flips_at(node, name, start):
         node.go_to(at)
         situation = node.fleet.nodes["uav1"].situation(node.fleet.now("uav1"))
         node.advisor.advise(situation)
-        if name in node.advisor.unacceptable:
+        if name in node.advisor.last.unacceptable:
             return at
     return None
 

@@ -37,7 +37,7 @@ def test_advice_to_return_does_not_flip_back_on_noise():
     assert turned > 10 and set(advice[turned:]) == {"reconfigure"}
 
 
-def test_one_told_to_the_ground_station_is_believed_at_once_and_can_be_withdrawn():
+def test_one_told_to_the_ground_station_is_believed_at_once_and_cannot_be_withdrawn():
     fleet = flying(CORRIDOR)
     fleet.cut = {"uav1"}
     charge(fleet, 900, node=None)
@@ -48,7 +48,10 @@ def test_one_told_to_the_ground_station_is_believed_at_once_and_can_be_withdrawn
     assert fleet.advisory("uav1").advice == "reconfigure"
     fleet.tell(None, "withdraw", "uav1.charge")
     fleet.wait(3)
-    assert [fleet.advisory(node).unreliability < 1e-3 for node in fleet.nodes] == [True, True]
+    assert [fleet.advisory(node).advice for node in fleet.nodes] == ["reconfigure"] * 2
+    charge(fleet, 2200, node=None)
+    fleet.wait(3)
+    assert [fleet.advisory(node).advice for node in fleet.nodes] == ["continue"] * 2
 
 
 def test_a_report_of_charge_does_not_explain_a_failure_or_a_suspicion_away():
@@ -61,11 +64,13 @@ def test_a_report_of_charge_does_not_explain_a_failure_or_a_suspicion_away():
         assert fleet.advisory("uav1").advice == "no_safe_option" and not fleet.advisory("uav1").warnings
 
 
-def test_a_report_ends_with_its_flight_unless_it_is_of_a_stream():
-    for age, advice in ((60, "continue"), (1, "unknown")):
-        fleet = flying(CORRIDOR)
-        charge(fleet, 900)
-        fleet.wait(age)
-        fleet.tell("uav1", "finished")
-        fleet.wait(1)
-        assert fleet.advisory("uav1").advice == advice
+def test_a_report_outlasts_its_flight_until_another_shows_a_swap():
+    fleet = flying(CORRIDOR)
+    charge(fleet, 900)
+    fleet.wait(60)
+    fleet.tell("uav1", "finished")
+    fleet.wait(600)
+    assert [fleet.advisory(node).inhibits for node in fleet.nodes] == [["next_flight"]] * 2
+    charge(fleet, 1800, source="crew")
+    fleet.wait(2)
+    assert [fleet.advisory(node).advice for node in fleet.nodes] == ["continue"] * 2

@@ -95,9 +95,13 @@ def test_the_time_left_follows_the_real_flight(reported, speed, cut, noise):
     for flown in range(1, len(LANES) - 1, 2):  # to the middle of each lane
         middle = (700, LANES[flown][1])
         flight.fly(*LANES[max(flown - 2, 0) : flown], middle, speed=speed, cut=cut)
-        lost = max(200 / speed - 200 / SPEED, 0)  # as far as the end of this lane
-        assert flight.left() == pytest.approx(seconds(middle, *LANES[flown:]) + 60 + lost, abs=1.5 + lost / 5)
-        assert flight.left(alternative="return") == pytest.approx(seconds(middle, (0, 0)), abs=1)
+        planned, way_home = seconds(middle, *LANES[flown:]), seconds(middle, (0, 0))
+        if speed >= SPEED:
+            assert flight.left() == pytest.approx(planned + 60, abs=1.5)
+            assert flight.left(alternative="return") == pytest.approx(way_home, abs=1)
+        elif flown > 1:  # it has been slow both ways; only the short steps between the lanes are not known to be
+            assert flight.left() == pytest.approx(planned * SPEED / speed + 60, rel=0.1)
+            assert flight.left(alternative="return") == pytest.approx(way_home * SPEED / speed, rel=0.1)
     assert len(flight.vehicle.cycle.positions) <= 2
 
 

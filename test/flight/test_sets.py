@@ -117,7 +117,7 @@ def test_a_write_off_gives_the_others_their_advice_back(node):
         fleet.advisory("b").advice == "no_safe_option"
         and "written this platform off" in fleet.advisory("b").warnings[0]
     )
-    assert "all_home" not in [one.name for one in fleet.advisory().alternatives]
+    assert [one.name for one in fleet.advisory().alternatives] == ["home(a)", "home(c)", "all_home"]
     with pytest.raises(InputError, match="b is written off"):
         fleet.tell(None, "switch", "home(a) + home(b)")
     fleet.tell(node, "withdraw", "b")

@@ -18,6 +18,7 @@ _KEPT_EVERY = 0.15  # seconds
 _WINDOW, _WINDOW_PARKED = 12.0, 4.0  # seconds of readings in the median
 _READINGS, _READINGS_PARKED = 5, 3  # and no fewer than these, of a slow source
 _FIRST_SPAN, _FIRST_READINGS = 3.0, 3  # before there is a level in flight; on the ground no "go" may come first
+_NO_DIP = 0.5  # of a pack; a first reading this high stands in for the level until then
 _SUDDEN, _LASTS = 0.05, 0.8  # a fall of more than this share counts once it fills that much of the window
 _GAP, _MISSED = 12.0, 4  # seconds, and readings; after such a silence the readings before it say nothing of the level
 _LIFT_OFF = 5.0  # seconds of flight before the estimate is held down
@@ -104,7 +105,10 @@ class Gauge:
         self._flying_since = min(self._flying_since, now) if flying else math.inf
         flown = now - self._flying_since
         if level is None:
-            return False
+            is_believed = self._share is None and share >= _NO_DIP
+            if is_believed:
+                self._share = self.level = share
+            return is_believed
         self._note(level)
         level = Sample(level.at, max(level.share - self._uncounted, 0.0))
         if level.at - self._flying_since >= _SETTLES and not self.is_time:

@@ -78,8 +78,7 @@ class Speedometer:
         aim = self._steps[-1].aim
         alike = (step for step in self._steps if step.aim.planned == aim.planned and _is_alike(step.aim, aim))
         steps = _latest(alike, _MEASURED_OVER)
-        # One that cuts across at full speed is not slow.
-        speeds = [step.velocity.speed if step.closing > step.velocity.speed / 2 else step.closing for step in steps]
+        speeds = [step.velocity.speed for step in steps]  # one that cuts across at full speed is not slow
         if not steps or fmean(speeds) < _creeps(steps[0]) or max(speeds) > _STEADY * fmean(speeds) + _GUST:
             return None
         east, north = fmean(step.velocity.east for step in steps), fmean(step.velocity.north for step in steps)

@@ -36,13 +36,14 @@ def bag(tmp_path_factory):
 
 def test_the_shipped_definitions_equal_the_packages():
     ours = {file.name: file.read_text() for file in ROOT.glob("msg/*.msg")}
-    shipped = {file.name: file.read_text() for file in DATA.glob("*.msg") if ".first." not in file.name}
+    shipped = {file.name: file.read_text() for file in DATA.glob("*.msg") if file.suffixes == [".msg"]}
     assert ours and shipped == ours, "run: cp msg/*.msg pm_reliability/data/"
 
 
-@pytest.mark.parametrize("is_first_release", [False, True])
-def test_our_types_are_known(tmp_path, is_first_release):
-    files = [*ROOT.glob("msg/*.msg"), *(DATA.glob("*.first.msg") if is_first_release else ())]
+@pytest.mark.parametrize("releases_back", [0, 1, 2])
+def test_our_types_are_known(tmp_path, releases_back):
+    older = [file for release in ("second", "first")[:releases_back] for file in DATA.glob(f"*.{release}.msg")]
+    files = [*ROOT.glob("msg/*.msg"), *older]
     types = Types({f"pm_reliability/msg/{file.name.partition('.')[0]}": file.read_text() for file in files})
     switch = {"kind": 8, "subject": "return_home"}
     row = {
@@ -52,7 +53,8 @@ def test_our_types_are_known(tmp_path, is_first_release):
     recording = read_all(write_bag(tmp_path / "bag", [(0, row)], "humble", types))
     knowledge, advisory = (sample.message for sample in recording.messages)
     assert knowledge.observations[0].kind == knowledge.observations[0].SWITCH and advisory.warnings == ["low"]
-    assert hasattr(knowledge, "receipts") != is_first_release and recording.warnings == []
+    assert (hasattr(advisory, "inhibits"), hasattr(knowledge, "receipts")) == (releases_back < 1, releases_back < 2)
+    assert recording.warnings == []
 
 
 def test_a_standard_type_is_known_as_humble_had_it_and_unwanted_topics_are_passed_over(bag):
