@@ -11,14 +11,11 @@ from pathlib import Path
 from builtin_interfaces.msg import Time
 from rclpy.node import Node
 
-from ..decision.inhibits import Code, Inhibit
 from ..flight.link.state import SequenceHeader
 from ..formats.logs.restart import Anchor
 from ..runtime.clock import Clock
 
 _STEP = 0.002  # a wall clock that has moved this much against ours has been set
-_PAUSE = 5.0  # a simulated clock may stand still this long with no message arriving,
-_LONG_PAUSE = 30.0  # and this long at all
 
 
 def to_stamp(value: float) -> Time:
@@ -45,13 +42,12 @@ class FlightClock(Clock):
     """A new node's clock begins at the ROS time, and then runs on evenly. Stamps are converted to match."""
 
     def __init__(self, node: Node) -> None:
+        super().__init__()
         self.simulated = bool(node.get_parameter("use_sim_time").value)
         self.run = 1 + secrets.randbelow(2**32 - 1)
         self._node, self._boot = node, boot()
         self._ros_less_uptime = self._own_less_uptime = min(self._compare() for _ in range(5))[1]
         self._number = 0
-        self._last = 0.0
-        self._moved_at = self._heard_at = uptime()
 
     def _ros_time(self) -> float:
         return float(self._node.get_clock().now().nanoseconds * 1e-9)
@@ -66,10 +62,7 @@ class FlightClock(Clock):
     def now(self) -> float:
         """0 until the first /clock."""
         if self.simulated:
-            now = round(self._ros_time(), 6)
-            if now != self._last:
-                self._last, self._moved_at = now, uptime()
-            return now
+            return round(self._ros_time(), 6)
         took, difference = self._compare()
         if abs(difference - self._ros_less_uptime) > _STEP + took:
             self._ros_less_uptime = min(self._compare() for _ in range(5))[1]
@@ -89,17 +82,6 @@ class FlightClock(Clock):
     def sequence(self, now: float) -> SequenceHeader:
         self._number = max(self._number + 1, round(uptime() * 1e6))
         return SequenceHeader(self._boot, self.run, self._number, now, self.simulated)
-
-    def heard(self) -> None:
-        self._heard_at = uptime()
-
-    def inhibits(self) -> list[Inhibit]:
-        if not self.simulated:
-            return []
-        if self.now() == 0:
-            return [Code.NO_CLOCK.inhibit()]
-        paused, quiet = uptime() - self._moved_at, uptime() - self._heard_at
-        return [Code.CLOCK_STILL.inhibit()] if min(paused, quiet) > _PAUSE or paused > _LONG_PAUSE else []
 
     @property
     def _ros_less_own(self) -> float:

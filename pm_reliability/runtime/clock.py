@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from ..decision.inhibits import Inhibit
+from ..decision.inhibits import Code, Inhibit
 from ..flight.link.state import SequenceHeader
 from ..formats.logs.restart import Anchor
+
+_PAUSE = 5.0  # a simulated clock may stand still this long with no message arriving,
+_LONG_PAUSE = 30.0  # and this long at all
 
 
 class Clock:
@@ -12,6 +15,7 @@ class Clock:
 
     simulated = False
     run = 1
+    _last = _moved_at = _heard_at = 0.0  # the last time that it showed; and when it moved, and a message came
 
     def __init__(self, time: float = 0.0) -> None:
         self.time = time
@@ -35,5 +39,17 @@ class Clock:
         """For the next message to the other nodes."""
         return SequenceHeader(self.anchor().boot, self.run, round(self.real() * 1e6), now, self.simulated)
 
+    def heard(self) -> None:
+        """A message has arrived, so a simulation is running, however seldom it moves the clock."""
+        self._heard_at = self.real()
+
     def inhibits(self) -> list[Inhibit]:
-        return []
+        if not self.simulated:
+            return []
+        now, real = self.now(), self.real()
+        if now == 0:
+            return [Code.NO_CLOCK.inhibit()]
+        if now != self._last:
+            self._last, self._moved_at = now, real
+        paused, quiet = real - self._moved_at, real - self._heard_at
+        return [Code.CLOCK_STILL.inhibit()] if min(paused, quiet) > _PAUSE or paused > _LONG_PAUSE else []

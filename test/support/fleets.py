@@ -23,9 +23,9 @@ class Fleet:
                 self.launch(name)
         self.wait(2)
 
-    def launch(self, name, model=None):
+    def launch(self, name, model=None, flight_name=""):
         self._runs += 1
-        model, identity = model or self.model, Identity(self._runs)
+        model, identity = model or self.model, Identity(self._runs, flight_name)
         self.nodes[name] = (
             Vehicle(model, name, PlatformRules(("*",), ()), identity) if name else GroundStation(model, identity)
         )
@@ -45,12 +45,16 @@ class Fleet:
         for _ in range(round(seconds / step)):
             self.time += step
             for name, node in self.nodes.items():
-                self.advice[name] = self._advisors[name].advise(node.situation(self.now(name)))
+                self.advise(name)
                 sequence = SequenceHeader(1, node.identity.run, round(self.time * 1e6), self.now(name))
                 state = node.state(sequence, self.advice[name].verdict)
                 for other in [None] if name else list(self.nodes)[1:]:
                     if not self.cut & {name, other}:
                         self.nodes[other].receive(state, self.now(other))
+
+    def advise(self, name):
+        self.advice[name] = self._advisors[name].advise(self.nodes[name].situation(self.now(name)))
+        return self.advice[name]
 
     def advisory(self, name=None):
         return self.advice[name].advisory

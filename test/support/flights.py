@@ -18,9 +18,11 @@ MODEL = load_model(SURVEY)
 OK, WARN, ERROR, STALE = range(4)
 
 
-def rules_of(*rules, flight=(), model=MODEL):
+def rules_of(*rules, flight=(), measures=(), model=MODEL):
     platform = next(iter(model.platforms))
-    text = f"{{format: 1, platforms: {{{platform}: {{rules: [{', '.join(rules)}], flight: [{', '.join(flight)}]}}}}}}"
+    entries = {"rules": rules, "flight": flight, "measures": measures}
+    own = ", ".join(f"{key}: [{', '.join(values)}]" for key, values in entries.items())
+    text = f"{{format: 1, platforms: {{{platform}: {{{own}}}}}}}"
     return read_rules(parse_yaml(text, Source("rules.yaml", warnings=[])), model).platforms[platform]
 
 

@@ -1,0 +1,95 @@
+"""Less knowledge, or a slower vehicle, never makes the rest of the plan shorter."""
+
+import pytest
+from support.driven import ARMED, GAUGE, MODE, Driven, out_and_back
+
+LANDING = 30
+
+
+def launched(**options):
+    node = Driven(**options)
+    node.east = 0.0
+    return node.fly(2).start()
+
+
+def on_the_way_back(speed, **options):
+    """After a minute at that speed, of the model's 10 m/s."""
+    return launched(**options).fly(300, speed=10).fly(300).fly(60, speed=-speed)
+
+
+@pytest.mark.parametrize("speed", [8, 3, 1.5, 0.8])
+def test_the_measured_speed_times_the_way_home_in_the_alternative_too(speed):
+    node = on_the_way_back(speed)
+    true = node.east / speed + LANDING
+    assert node.time_left() == pytest.approx(true, rel=0.04)
+    assert node.time_left("return_home") == pytest.approx(true, rel=0.04)
+
+
+def test_a_slower_vehicle_never_gets_better_advice():
+    node = on_the_way_back(3)
+    advice = {node.fly(5, speed=-speed).advice() for speed in (3, 1.5, 0.4, 0, -2) for _ in range(10)}
+    assert advice == {"land_now"}
+
+
+def test_a_headwind_on_the_way_out_does_not_slow_the_way_back():
+    node = launched().fly(100, speed=5)
+    assert node.time_left() == pytest.approx(2500 / 5 + 300 + 300 + LANDING, rel=0.01)
+    assert node.time_left("return_home") == pytest.approx(50 + LANDING, abs=1)
+
+
+def test_the_speed_outlasts_a_gap_and_a_restart_until_a_faster_one_is_seen(tmp_path):
+    node = on_the_way_back(3, journal=tmp_path / "journal.jsonl")
+    east, node.east = node.east, None
+    assert node.fly(8).restart().advice() == "land_now"
+    node.east = east - 30
+    assert {node.fly(2, speed=-3).advice() for _ in range(20)} == {"land_now"}
+    assert node.fly(40, speed=-10).time_left() == pytest.approx(node.east / 10 + LANDING, rel=0.04)
+    assert node.advice() == "continue"
+
+
+@pytest.mark.parametrize("seconds", [4, 60])
+def test_a_phase_that_wrong_positions_seemed_to_finish_is_opened_again(seconds):
+    node = launched().fly(50, speed=10)
+    node.east += 2500
+    node.fly(seconds)
+    node.east += 10 * seconds - 2500
+    node.fly(10, speed=10)
+    assert node.advisory().platforms["uav1"].phase == "outbound"
+    assert node.time_left() == pytest.approx((3000 - node.east) / 10 + 600 + LANDING, abs=2)
+
+
+@pytest.mark.parametrize("has_positions", [False, True])
+def test_a_pause_stops_a_timed_phase(has_positions):
+    node = Driven(flight=[ARMED, MODE])
+    node.streams, node.east = {"/armed": False, "/mode": "AUTO"}, 0.0 if has_positions else None
+    node.fly(2).streams["/armed"] = True
+    node.fly(300, speed=10).fly(20).streams["/mode"] = "HOLD"
+    node.fly(400).streams["/mode"] = "AUTO"
+    assert node.fly(1).time_left() == pytest.approx(280 + 300 + LANDING, abs=4)
+    assert node.tell("failed", "camera").advice() == "return_home"
+
+
+@pytest.mark.parametrize("seconds", [600, 7200])
+def test_a_vehicle_that_waits_on_its_pad_uses_no_charge_and_flies_no_plan(seconds):
+    node = launched().fly(seconds)
+    assert node.advice() == "continue"
+    assert node.fly(20, speed=10).charge_left() == pytest.approx(1780, abs=4)
+    assert node.time_left() == pytest.approx(910, abs=2) and node.advice() == "continue"
+
+
+def test_one_that_hovers_over_its_pad_uses_charge():
+    node = Driven(measures=[GAUGE])
+    node.streams, node.east = {"/bms": 1.0}, 0.0
+    node.fly(5).start()
+    for _ in range(900):
+        node.streams["/bms"] -= 1 / 1800
+        node.fly(1)
+    assert node.charge_left() == pytest.approx(900, abs=30) and node.advice() != "continue"
+
+
+def test_a_late_start_does_not_put_the_home_in_the_air():
+    node = Driven(out_and_back(home="reported"))
+    node.east = 0.0
+    node.fly(5).fly(120, speed=10).start().fly(2, speed=10)
+    assert node.time_left("return_home") == pytest.approx(122 + LANDING, abs=2)
+    assert node.charge_left() == pytest.approx(1800 - 122, abs=10)
