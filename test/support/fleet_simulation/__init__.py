@@ -1,5 +1,11 @@
-"""Fly whole fleets in one process, on a seeded clock, link and disk. A failure is a seed.
+"""Fly the product's runtime in one process, on seeded clocks, links and disks. A failure is a seed.
 
-`truth` knows what has happened and who has been told, and imports nothing from the product. `hosts` runs the product.
-`world` makes things happen, tells both, and holds every advisory to the truth.
+Each world makes things happen, tells the product and a truth of them, and holds every advisory to that truth. The
+truths import nothing from the product.
 """
+
+from .aircraft.world import AircraftWorld
+from .handover.world import HandoverWorld
+from .links.world import LinksWorld
+
+WORLDS = {"links": LinksWorld, "handover": HandoverWorld, "aircraft": AircraftWorld}

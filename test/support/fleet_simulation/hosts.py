@@ -120,6 +120,11 @@ class Host(Outlet):
     def publish(self, advice, situation):
         self.advisory, self.situation, self.advised_at = advice.advisory, situation, self._true_time()
 
+    def seconds_planned(self, platform):
+        """What is left of that platform's plan, by the latest advisory."""
+        flight = self.runtime.latest.verdict.figures.flight
+        return flight.timeline[platform][-1].end - flight.at - (self._true_time() - self.advised_at)
+
     def send(self, state):
         self._unsent = state
         return _STATE_SIZE

@@ -2,6 +2,7 @@
 
 import json
 from functools import cache
+from typing import NamedTuple
 
 from pm_reliability.formats.document import Source
 from pm_reliability.formats.rules_file import read_rules
@@ -15,15 +16,39 @@ TIMEOUT = 3.0  # of a source, and of a link
 RESUME_WITHIN = 20.0
 GRAVE, MILD = 1.0, 1e-9  # rates
 PHASES = ("out", "work", "land")
+SOURCES = ("cells", "heat", "wear", "gps", "link")
 MODES = {"out": 1, "work": 2, "return": 3, "by hand": 4}
 
 
+class Durations(NamedTuple):
+    """Of the phases, in seconds."""
+
+    out: float = SCHEDULE / 3
+    work: float = SCHEDULE / 3
+    land: float = SCHEDULE / 3
+    home: float = 10.2
+    work_added: float = 0.0  # for each vehicle, over the one before
+
+    def plan(self, place):
+        return list(zip(PHASES, (self.out, self.work + place * self.work_added, self.land), strict=True))
+
+    @property
+    def way_home(self):
+        return [("home", self.home), ("land", 10.2)]
+
+
+_BRIEF = Durations()
+
+
+def _plan(phases):
+    tasks = {"work": "watch"}
+    return {"phases": [{"name": name, "task": tasks.get(name, "fly"), "duration": time} for name, time in phases]}
+
+
 @cache
-def mission(count):
+def mission(count, durations):
     names = [f"uav{number}" for number in range(1, count + 1)]
-    plan = {"phases": [{"name": name, "task": "fly", "duration": SCHEDULE / 3} for name in PHASES]}
-    home = {"phases": [{"name": name, "task": "fly", "duration": 10.2} for name in ("home", "land")]}
-    plan["phases"][1]["task"] = "watch"
+    home = _plan(durations.way_home)
     quad = {"components": {name: {"rate": 1e-8} for name in ("battery", "gps", "camera")}}
     quad["tasks"] = {"fly": {"or": ["battery", "gps", "link"]}, "watch": {"or": ["battery", "gps", "link", "camera"]}}
     both = {"phases": [{"rest_of": "helper"}, {"rest_of": "lame"}, *home["phases"]]}
@@ -41,20 +66,20 @@ def mission(count):
             "platforms": {name: {"vehicle": "quad"} for name in names},
             "mission": {
                 "threshold": 1e-3,
-                "plans": dict.fromkeys(names, plan),
+                "plans": {name: _plan(durations.plan(place)) for place, name in enumerate(names)},
                 "alternatives": alternatives,
             },
         }
     )
 
 
-def setup(count, platform, has_autopilot):
-    own = rules(count, platform, has_autopilot) if platform else None
-    return Setup(mission(count), platform, own, 1.0, 10.0, TIMEOUT, RESUME_WITHIN)
+def setup(count, platform, has_autopilot, durations=_BRIEF):
+    own = rules(count, platform, has_autopilot, durations) if platform else None
+    return Setup(mission(count, durations), platform, own, 1.0, 10.0, TIMEOUT, RESUME_WITHIN)
 
 
 @cache
-def rules(count, platform, has_autopilot):
+def rules(count, platform, has_autopilot, durations):
     health = [
         {"status": "cells", "subject": "battery"},
         {"status": "heat", "subject": "battery", "degraded_if": "WARN", "rate": GRAVE, "latch": False},
@@ -67,4 +92,4 @@ def rules(count, platform, has_autopilot):
     flight = [{**state, "field": "flying", "flying_if": True}, {**state, "field": "mode", **modes}]
     own = {"hardware_id": "*", "timeout": TIMEOUT, "rules": health, "flight": flight if has_autopilot else []}
     text = json.dumps({"format": 1, "platforms": {platform: own}})
-    return read_rules(parse_yaml(text, Source("rules.yaml")), mission(count)).platforms[platform]
+    return read_rules(parse_yaml(text, Source("rules.yaml")), mission(count, durations)).platforms[platform]

@@ -11,8 +11,8 @@ from pm_reliability.health.messages import Message
 from pm_reliability.model.observation import Kind
 from support.flights import ERROR, OK, WARN, diagnostics
 
-from .hosts import Host
-from .mission import GRAVE, MILD, MODES, PHASES, RESUME_WITHIN, SCHEDULE, TIMEOUT, setup
+from ..fleet_mission import GRAVE, MILD, MODES, PHASES, RESUME_WITHIN, SCHEDULE, TIMEOUT, setup
+from ..hosts import Host
 from .sets import SetTruth, platforms_in, random_set
 from .truth import Alarm, Tag, VehicleTruth, dangers_at_ground
 
@@ -33,7 +33,7 @@ class Craft:
         self.ground_heard_until, self.ground_heard_flight = -math.inf, ()
 
 
-class World:
+class LinksWorld:
     def __init__(self, seed):
         self.seed = seed
         self.chance = chance = random.Random(seed)

@@ -1,0 +1,1 @@
+"""A fleet whose links, clocks and computers fail, while its operators do whatever comes to mind."""
