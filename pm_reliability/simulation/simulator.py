@@ -13,7 +13,7 @@ from .roll_call import RollCall
 from .scripted import PROVISIONAL, ScriptedNode
 
 _STEPS_A_SECOND = 15  # each brings every vehicle a position, and so an analysis
-_LONGEST_STEP = 4.0  # simulated seconds
+_LONGEST_STEP = 2.0  # simulated seconds; a position that overtakes its /clock must not seem lost two steps later
 _LEAD = 20.0  # simulated seconds by which the clock may run ahead of the slowest node's advice
 _FOR_DEADLINE = 2.0  # real seconds that it waits for the deadline of a recommendation
 
@@ -49,8 +49,7 @@ class SimulatorNode(ScriptedNode):
         return not self._roll_call.is_answered() or any(map(self._is_behind, self.advisories.values()))
 
     def _is_behind(self, advisory: Any) -> bool:
-        is_provisional = any(warning in PROVISIONAL for warning in advisory.warnings)
-        return is_provisional or self._now - advisory.header.stamp.sec > _LEAD
+        return not PROVISIONAL.isdisjoint(advisory.inhibits) or self._now - advisory.header.stamp.sec > _LEAD
 
     def fly(self, at: float) -> None:
         for sortie in self.sorties.values():

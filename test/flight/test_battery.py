@@ -94,7 +94,7 @@ def test_a_vehicle_hears_the_shared_charge_that_runs_out_first():
                 "format": 1,
                 "shared": {"relay": {"endurance": {"mean": 3000, "sd": 30}}},
                 "vehicles": {"quad": {"components": {"motors": {"rate": 1e-9}}, "tasks": {"fly": "relay"}}},
-                "platforms": dict.fromkeys("abcd", {"vehicle": "quad"}),
+                "platforms": {key: {"vehicle": "quad"} for key in "abcd"},
                 "mission": {"threshold": 1e-3, "plans": dict.fromkeys("abcd", plan)},
             }
         )

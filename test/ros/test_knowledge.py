@@ -46,7 +46,9 @@ def test_a_state_comes_through(wall_less_own):
     unsent = {"own_start": False, "reported_at": None, "left": ()}
     received = codec.vehicle_state(message, "uav2")
     assert received._replace(view=set(received.view)) == state._replace(
-        cycle=state.cycle._replace(**unsent), view=set(state.view)
+        cycle=state.cycle._replace(**unsent),
+        view=set(state.view),
+        inhibits=(Code.ANALYSIS_FAILED.inhibit("it is a test", platform="uav2"),),
     )
     assert len(state.requests) == 2 and len(state.view) == 4
 

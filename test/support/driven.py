@@ -42,7 +42,7 @@ def out_and_back(platforms=("uav1",), reserves=(), home=None):
         "places": {"home": home or place(0)},
         "plans": {name: {"phases": phases} for name in platforms if name not in reserves},
         "alternatives": [
-            {"name": name, "plans": dict.fromkeys(platforms, {"phases": phases})} for name, phases in ways_out.items()
+            {"name": name, "plans": {key: {"phases": phases} for key in platforms}} for name, phases in ways_out.items()
         ],
     }
     vehicles = {"quad": {"speed": 10, "components": components, "tasks": tasks}}
@@ -50,7 +50,7 @@ def out_and_back(platforms=("uav1",), reserves=(), home=None):
         {
             "format": 1,
             "vehicles": vehicles,
-            "platforms": dict.fromkeys(platforms, {"vehicle": "quad"}),
+            "platforms": {key: {"vehicle": "quad"} for key in platforms},
             "mission": mission,
         }
     )
