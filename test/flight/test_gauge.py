@@ -79,6 +79,13 @@ def test_the_sag_of_a_take_off_and_a_step_are_no_pace():
     assert estimates[400].mean == pytest.approx(0.6 * FULL - 400, rel=0.03)
 
 
+@pytest.mark.parametrize("sag", [0.08, 0.16, 0.25])
+def test_one_sudden_sag_is_no_pace_whenever_it_comes(sag):
+    for begins in range(30, 150, 20):
+        estimates = flown(lambda second, begins=begins: 0.98 - second / FULL - sag * (second > begins), 400)
+        assert all(estimates[second].mean > (0.95 - sag) * FULL - second for second in estimates)
+
+
 def test_a_fall_counts_after_ten_seconds_and_is_forgiven_a_minute_after_it_is_over():
     estimates = flown(lambda second: 0.3 if 30 <= second < 50 else 0.8, 125)
     assert estimates[38].mean > 0.7 * FULL

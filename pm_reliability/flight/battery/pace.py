@@ -18,6 +18,7 @@ _FEWEST, _LONGER = 8, 1.5  # levels in the shortest span that is judged, and the
 _SAG, _SAG_SPAN = 0.16, 40.0  # the share by which a change of load may make any pack seem to fall in so many seconds
 _LEAST_SAG = 0.04  # in a span however long
 _STEP = 0.01  # of a counter
+_SUDDEN = 3  # levels, over which the median spreads a sudden sag
 _WANDERS, _MOST_WANDER = 60.0, 0.1  # a rise within so many seconds is wander, up to this share
 _SLOWER, _EASED = 0.6, 120.0  # a pace is given up for less than this share of it, over so many seconds at least
 
@@ -31,6 +32,7 @@ class _Fall(NamedTuple):
     slope: float  # in shares a second
     span: float  # seconds
     is_steady: bool
+    sag: float  # the deepest drop beyond that slope within a few levels, which is a change of load and no drain
 
 
 class Pace:
@@ -86,7 +88,7 @@ class Pace:
 
     def _is_quicker(self, fall: _Fall, usual: float) -> bool:
         sag = max(_SAG * math.sqrt(_SAG_SPAN / fall.span), _LEAST_SAG)
-        return (fall.slope - usual) * fall.span > sag + self._wander
+        return (fall.slope - usual) * fall.span > sag + max(self._wander, 2 * fall.sag)
 
     def _is_slower(self, fall: _Fall) -> bool:
         """A counter that has stopped does not show that the pace has eased."""
@@ -109,7 +111,11 @@ def _fall(levels: Sequence[Sample]) -> _Fall:
     middles = [Sample(median(s.at for s in quarter), median(s.share for s in quarter)) for quarter in quarters]
     slopes = [_slope(*pair) for pair in pairwise(middles)]
     slope = min(_slope(middles[0], middles[-1]), median(slopes))
-    return _Fall(slope, levels[-1].at - levels[0].at, min(slopes) >= slope / 2)
+    sag = max(
+        one.share - later.share - slope * (later.at - one.at)
+        for one, later in zip(levels, levels[_SUDDEN:], strict=False)
+    )
+    return _Fall(slope, levels[-1].at - levels[0].at, min(slopes) >= slope / 2, sag)
 
 
 def _slope(earlier: Sample, later: Sample) -> float:
