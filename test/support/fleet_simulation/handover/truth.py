@@ -58,7 +58,7 @@ class TrueFleet:
     def orders(self, switches):
         """The switch and the new plan of each vehicle that a commit moves."""
         if switches == "return":
-            return {vehicle: (switches, self._way_home) for vehicle in self.counted}
+            return dict.fromkeys(self.counted, (switches, self._way_home))
         orders = {}
         for switch, names in platforms_in(switches).items():
             lame, *helpers = (self.vehicles[name] for name in names)

@@ -32,7 +32,7 @@ class HandoverWorld:
 
     def fly(self):
         for host in (*self.hosts.values(), self.ground):
-            host.computer.wall_error = 0.0
+            host.computer.wall_error = 0.0  # or else the ground station would doubt it for a while
             host.launch()
         self._exchange()
         for host in self.hosts.values():

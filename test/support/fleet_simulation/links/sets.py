@@ -11,6 +11,10 @@ def platforms_in(name):
     return {match[0]: match[2].split(",") for match in _MEMBER.finditer(name or "")}
 
 
+def is_helper(name, switch):
+    return name in platforms_in(switch).get(switch, [])[1:]
+
+
 def random_set(chance, names):
     left, members = chance.sample(names, chance.randint(1, min(len(names), 4))), []
     while left:

@@ -1,10 +1,14 @@
-"""What has happened, and who has been told. From that alone: why each node must not say CONTINUE now."""
+"""What has happened, and who has been told. From that alone: what each node must not say now."""
 
 import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from .commits import CommitTruth
+
 _SLACK = 0.1  # seconds
+_RECOVERS = 15.0  # seconds after a passing fault
+_SETTLES = 5.0  # seconds of health data
 _FLAPPING_SHOWS = 8.0  # seconds of a source that is bad three quarters of the time
 
 
@@ -30,6 +34,7 @@ class Tag(NamedTuple):
     in_flight: bool = False
     link_down: frozenset = frozenset()  # the vehicles that say so
     flight: tuple = ()  # as the vehicle's own node counts them
+    is_doomed: bool = False  # no plan could be acceptable
 
 
 class Heard:
@@ -59,7 +64,33 @@ class VehicleTruth:
         self.at_ground = Heard()
         self.known_parked = False  # to the ground station, from before it restarted
         self.written_off = set()  # the flights that an operator may have given up; () if none had been heard of
+        self._surely_written_off = None  # the flight that the ground station must take as given up
+        self._write_off_was_withdrawn = False  # the withdrawal may be on its way yet
+        self.suspects = set()  # the parts that some node may have an alarm on
+        self.was_ever_troubled = False
+        self._troubled_at, self._alarmed_at_ground = -math.inf, False
+        self.commits = CommitTruth()
         self.restart()
+
+    def write_off(self, flight):
+        tag = self.at_ground.latest
+        if tag and tag.in_flight and not (self.written_off or self._write_off_was_withdrawn):
+            self._surely_written_off = flight
+        self.written_off.add(flight)
+
+    def write_off_withdrawn(self):
+        self._surely_written_off, self._write_off_was_withdrawn = None, True
+
+    def must_be_written_off(self):
+        """Until the ground station hears it on the ground, or on another flight."""
+        tag = self.at_ground.latest
+        if tag and not (tag.in_flight and tag.flight == self._surely_written_off):
+            self._surely_written_off = None
+        return self._surely_written_off is not None
+
+    def is_doomed_at_ground(self):
+        tag = self.at_ground.latest
+        return bool(tag and tag.is_doomed and tag.in_flight and not self.written_off)
 
     def is_given_up(self):
         tag = self.at_ground.latest
@@ -69,13 +100,14 @@ class VehicleTruth:
         tag = self.at_ground.latest
         self.known_parked = resumed and (self.known_parked if tag is None else not tag.in_flight)
         self.at_ground = Heard()
+        self._surely_written_off = self._surely_written_off if resumed else None
         for alarm in self.alarms if not resumed else ():
             alarm.published_by.discard(None)
             alarm.ground_began_anew = True
 
     def restart(self):
         self.bad, self._heard_at, self._flapping_since = set(), -math.inf, math.inf
-        self.from_ground = Heard()
+        self.from_ground, self._heard_since = Heard(), math.inf
 
     def diagnosed(self, time, bad, flapping):
         is_new = "cells" in bad and not self._cells_were_bad
@@ -84,14 +116,29 @@ class VehicleTruth:
             self.alarms.append(Alarm("its cells failed", False, time, is_failure=self.in_flight))
         is_unbroken = time - self._heard_at < 1.6
         self._flapping_since = min(self._flapping_since, time) if flapping and is_unbroken else math.inf
+        self._heard_since = self._heard_since if is_unbroken else time
         self.bad, self._heard_at = bad, time
+        if bad - {"wear"}:
+            self._troubled_at, self.was_ever_troubled = time, True
+        if "cells" in bad:
+            self.suspect("battery")
+
+    def suspect(self, part, told_ground=False):
+        self.suspects.add(part)
+        self.was_ever_troubled = True
+        self._alarmed_at_ground |= told_ground
 
     def rate(self, time, source, grave):
         self.alarms = [alarm for alarm in self.alarms if alarm.what != source]
         if grave:
             self.alarms.append(Alarm(source, False, time, is_failure=False))
+            self.suspect("battery")
 
-    def withdrawn_on_vehicle(self):
+    def withdrawn_on_vehicle(self, time, is_sure=True):
+        if "battery" in self.suspects:  # a source that has repeated its alarm may repeat it again
+            self._troubled_at = time
+        if is_sure and not (self._alarmed_at_ground or "cells" in self.bad):
+            self.suspects.discard("battery")
         for alarm in self.alarms:  # what the ground station was told may have arrived
             alarm.withdrawn = True
 
@@ -104,6 +151,20 @@ class VehicleTruth:
         """Its node came back too late to resume. Only failures from a flight must outlast that."""
         self.alarms = [alarm for alarm in self.alarms if alarm.is_failure]
         self.in_flight, self.started, self.by_schedule = False, None, False
+
+    @property
+    def is_doomed(self):
+        """Its own node knows of a fault that no way out escapes."""
+        return any(not alarm.withdrawn and not alarm.told_ground for alarm in self.alarms)
+
+    def is_sound(self, time):
+        """Its node has no ground to leave its plan, unless another vehicle has found the link down."""
+        return not self.suspects and time - self._troubled_at > _RECOVERS
+
+    def is_known_sound(self, time):
+        """Its node also has no ground to withhold CONTINUE."""
+        is_heard = time == self._heard_at and time - self._heard_since > _SETTLES
+        return self.is_sound(time) and is_heard and self.by_schedule and time < self.started + self._schedule - _SLACK
 
     def dangers(self, time):
         found = [alarm.what for alarm in self.alarms if not alarm.withdrawn and not alarm.told_ground]

@@ -4,16 +4,16 @@ import heapq
 import itertools
 import math
 import random
-from collections import Counter
 from types import SimpleNamespace
 
 from pm_reliability.health.messages import Message
 from pm_reliability.model.observation import Kind
 from support.flights import ERROR, OK, WARN, diagnostics
 
+from ..faults import Record
 from ..fleet_mission import GRAVE, MILD, MODES, PHASES, RESUME_WITHIN, SCHEDULE, TIMEOUT, setup
 from ..hosts import Host
-from .sets import SetTruth, platforms_in, random_set
+from .sets import SetTruth, is_helper, platforms_in, random_set
 from .truth import Alarm, Tag, VehicleTruth, dangers_at_ground
 
 STEP = 0.5
@@ -35,18 +35,19 @@ class Craft:
 
 class LinksWorld:
     def __init__(self, seed):
-        self.seed = seed
         self.chance = chance = random.Random(seed)
+        self.time = 0.0
         count = chance.randint(7, 15) if seed % 50 == 7 else chance.choice(_SIZES)
         self.crafts = [Craft(chance, count, f"uav{number}", lambda: self.time) for number in range(1, count + 1)]
         self.ground = Host(setup(count, None, False), chance, lambda: self.time)
         self.hosts = [*(craft.host for craft in self.crafts), self.ground]
-        self.time, self.story, self.counts = 0.0, [], Counter()
-        self._sets = SetTruth()
+        self.record = Record(seed, lambda: self.time)
+        self.counts = self.record.counts
+        self._sets, self._must_resume = SetTruth(), set()
         self._back_at = {host: chance.choice([0.0, 0.0, 0.0, 3.0]) for host in self.hosts}
         self._loss, self._lateness = chance.choice([0, 0.2, 0.5]), chance.choice([0, 0.1, 0.3])
         self._in_the_air, self._order = [], itertools.count()
-        self._link_withdrawn = False
+        self._link_withdrawn = self._link_has_failed = False
         # Each run dwells on some kinds of event, so that they meet each other.
         self._weights = [weight * chance.choice([0, 1, 1, 3]) for weight in self._EVENTS.values()]
         self._weights[0] += 1
@@ -56,13 +57,14 @@ class LinksWorld:
             while self.chance.random() < 0.4:
                 (event,) = self.chance.choices(list(self._EVENTS), self._weights)
                 craft = self.chance.choice(self.crafts)
-                self.story.append(f"{self.time:.1f} {craft.name} {event.__name__} {event(self, craft) or ''}")
+                self.record.note(craft.name, event.__name__, event(self, craft) or "")
             self.step()
         self.calm_down()
-        return self.counts
+        return self.record.close()
 
-    def check(self, holds, what):
-        assert holds, f"seed {self.seed}, at {self.time} s: {what}\n" + "\n".join(self.story)
+    def check(self, holds, name, complaint):
+        if not holds:
+            self.record.fault(name, complaint)
 
     # Time passes.
 
@@ -83,11 +85,14 @@ class LinksWorld:
     def relaunch(self, host):
         del self._back_at[host]
         resumed = host.launch()
+        self.check(resumed or host not in self._must_resume, "flight forgotten", f"{host.name} begins anew")
+        self._must_resume.discard(host)
         for craft in self.crafts:
             if host is craft.host:
                 craft.truth.restart()
                 if not resumed:
                     craft.truth.flight_forgotten()
+                    craft.truth.commits.may_have(None)
             elif host is self.ground:
                 craft.truth.ground_restarted(resumed)
 
@@ -101,10 +106,15 @@ class LinksWorld:
         if truth.has_autopilot:
             node.hear(Message("/autopilot", SimpleNamespace(flying=craft.airborne, mode=craft.mode)))
             truth.in_flight = craft.airborne
+            if not craft.airborne or craft.mode in (MODES["out"], MODES["work"]):
+                truth.commits.may_have(None)
+            if craft.mode == MODES["return"]:
+                truth.commits.may_have("return")
         bad = {source for source in _BAD if self.suffers(craft, source)}
         flapping = self.suffers(craft, "flapping")
         if flapping and round(self.time / STEP) % 4:
             bad.add("gps")
+        self._link_has_failed |= "link" in bad
         stamp = None if craft.sensor_skew is None else now + craft.sensor_skew
         node.hear(diagnostics({source: _BAD[source] if source in bad else OK for source in _BAD}, stamp=stamp))
         truth.diagnosed(self.time, bad, flapping and "gps" not in craft.until)
@@ -115,19 +125,25 @@ class LinksWorld:
         dangers = truth.dangers(self.time)
         self.judge(host, dangers + (() if self._link_withdrawn else truth.dangers_of_others()), [craft])
         for fault in self._sets.faults_of_vehicle(craft.name, host.node.cycle):
-            self.check(False, fault)
+            self.record.fault("wrong set", fault)
+        for name, complaint in truth.commits.faults(self.time, host.situation.in_force.get(craft.name)):
+            self.record.fault(name, f"{craft.name}: {complaint}")
+        is_sound = truth.is_sound(self.time) and not self._link_has_failed
+        self.judge_aborts(host, is_sound, truth.is_doomed)
+        if is_sound and truth.is_known_sound(self.time):
+            self.check(host.advisory.advice != "unknown", "needless UNKNOWN", f"{craft.name}: {host.advisory.reason}")
         if truth.started is not None and host.advised_at > truth.started:
             elapsed = host.advised_at - truth.started
-            self.check(
-                abs(host.situation.at - elapsed) < 0.05, f"{craft.name} is at {host.situation.at}, not {elapsed}"
-            )
+            complaint = f"{craft.name} is at {host.situation.at}, not {elapsed}"
+            self.check(abs(host.situation.at - elapsed) < 0.05, "wrong mission time", complaint)
         if state:
             link_down = frozenset([craft.name] if "link" in truth.bad else [])
             said = () if host.advisory.advice == "continue" else ("it does not say CONTINUE itself",)
             flight = state.memory, state.cycle.number
-            self.send(
-                craft, state, Tag(self.time, state.sequence.run, dangers + said, truth.in_flight, link_down, flight)
+            tag = Tag(
+                self.time, state.sequence.run, dangers + said, truth.in_flight, link_down, flight, truth.is_doomed
             )
+            self.send(craft, state, tag)
 
     def step_ground(self):
         state = self.ground.step()
@@ -136,7 +152,12 @@ class LinksWorld:
         advisory, situation = self.ground.advisory, self.ground.situation
         silent = [t.name for t in truths if t.at_ground.latest and t.at_ground.is_silent(self.time, TIMEOUT)]
         for fault in self._sets.faults_of_ground(advisory, situation, silent):
-            self.check(False, fault)
+            self.record.fault("wrong set", fault)
+        is_sound = not any(truth.was_ever_troubled for truth in truths)
+        self.judge_aborts(self.ground, is_sound, any(truth.is_doomed_at_ground() for truth in truths))
+        for truth in truths:
+            is_kept = truth.name in situation.written_off or not truth.must_be_written_off()
+            self.check(is_kept, "write-off forgotten", f"the ground station counts {truth.name} again")
         self.counts["sets advised"] += len(advisory.switches) > 1
         self.counts["covers flown"] += any(name.startswith("cover") for name in situation.in_force.values())
         if state:
@@ -144,17 +165,23 @@ class LinksWorld:
             for craft in self.crafts:
                 self.send(craft, state, Tag(self.time, state.sequence.run, link_down=link_down), up=True)
 
+    def judge_aborts(self, host, is_sound, is_doomed):
+        advice, complaint = host.advisory.advice, f"{host.name}: {host.advisory.reason}"
+        self.check(not (is_sound and advice in ("reconfigure", "no_safe_option")), "false abort", complaint)
+        self.check(not (is_doomed and advice == "reconfigure"), "unacceptable way out", complaint)
+
     def judge(self, host, dangers, crafts):
-        advisory, who = host.advisory, host.platform or "the ground station"
-        self.check(advisory.platforms, f"{who}: {advisory.reason}")
-        self.check(advisory.advice != "continue" or not dangers, f"{who} says CONTINUE, though {dangers}")
+        advisory, who = host.advisory, host.name
+        self.check(advisory.platforms, "no figures", f"{who}: {advisory.reason}")
+        self.check(advisory.advice != "continue" or not dangers, "wrong CONTINUE", f"{who} says so, though {dangers}")
         self.counts["continues" if advisory.advice == "continue" else "withheld"] += 1
         for craft in crafts:
             is_published = any(fault.startswith(f"{craft.name}.battery failed") for fault in advisory.faults)
             for alarm in craft.truth.alarms:
                 if not alarm.is_failure or alarm.withdrawn:
                     continue
-                self.check(is_published or host.platform not in alarm.published_by, f"{who} has lost that {alarm.what}")
+                is_lost = not is_published and host.platform in alarm.published_by
+                self.check(not is_lost, "alarm lost", f"{who} no longer shows that {alarm.what}")
                 if host is self.ground:
                     tag = craft.truth.at_ground.latest
                     knows = tag is not None and tag.sent >= alarm.reached_vehicle
@@ -162,7 +189,7 @@ class LinksWorld:
                 else:
                     knows = not alarm.told_ground
                 if knows:
-                    self.check(is_published, f"{who} does not show that {alarm.what}")
+                    self.check(is_published, "alarm lost", f"{who} does not show that {alarm.what}")
                     if host is not self.ground or not alarm.told_ground:
                         alarm.published_by.add(host.platform)
 
@@ -210,6 +237,7 @@ class LinksWorld:
         if host.is_up and truth.in_flight:
             self.tell(host, Kind.FINISHED, craft.name)
             truth.in_flight, truth.started, truth.by_schedule = False, None, False
+            truth.commits.landed()
             return "finished"
         if host.is_up and host.start() == "the mission has started":
             truth.in_flight, truth.started = True, self.time
@@ -232,10 +260,30 @@ class LinksWorld:
             return host.platform, phase, self.tell(host, Kind.PHASE, craft.name, self.chance.choice([0, 0, 5.2]), phase)
 
     def commit(self, craft):
-        host = self.either_node(craft)
+        return self.commit_at(self.either_node(craft), "return", dict.fromkeys(self.crafts, "return"))
+
+    def commit_at(self, host, name, switches):
+        """`switches` has each craft's own part of it."""
         self.off_schedule(self.crafts)
         self._commits += 1
-        return host.platform, self.tell(host, Kind.SWITCH, "return")
+        is_taken = self.tell(host, Kind.SWITCH, name)
+        for craft, switch in switches.items() if is_taken else ():
+            commits = craft.truth.commits
+            if host is craft.host and switch != commits.in_force and not is_helper(craft.name, switch):
+                commits.overtaken()
+                commits.may_have(switch)
+            else:
+                commits.committed_elsewhere(self.time, switch, is_kept=craft.truth.at_ground.latest is None)
+        return host.platform, name, is_taken
+
+    def take_back(self, craft):
+        switch = craft.truth.commits.in_force
+        host = self.either_node(craft)
+        if switch and self.tell(host, Kind.WITHDRAW, switch):
+            for other in self.crafts:
+                other.truth.commits.taken_back(switch)
+            self.counts["commits taken back"] += 1
+            return host.platform, switch
 
     def commit_set(self, craft):
         """What the ground station advises, or whatever comes to mind."""
@@ -245,21 +293,23 @@ class LinksWorld:
             if advised and platforms_in(advised)
             else random_set(self.chance, [craft.name for craft in self.crafts])
         )
-        host = self.either_node(craft)
-        self.off_schedule(self.crafts)
-        self._commits += 1
         self._sets.commit(name)
-        return host.platform, name, self.tell(host, Kind.SWITCH, name)
+        members = platforms_in(name).items()
+        switches = {other: switch for switch, cast in members for other in self.crafts if other.name in cast}
+        return self.commit_at(self.either_node(craft), name, switches)
 
     def cameras_fail(self, craft):
         failing = self.chance.sample(self.crafts, self.chance.randint(1, min(len(self.crafts), 3)))
+        for other in failing:
+            other.truth.suspect("camera")
         return [craft.name for craft in failing if self.tell(craft.host, Kind.FAILED, "camera")]
 
     def write_off(self, craft):
         if self.chance.random() < 0.3:
+            craft.truth.write_off_withdrawn()
             return "withdrawn", self.tell(self.either_node(craft), Kind.WITHDRAW, craft.name)
         if self.tell(self.ground, Kind.WRITTEN_OFF, craft.name):
-            craft.truth.written_off.add(craft.ground_heard_flight)
+            craft.truth.write_off(craft.ground_heard_flight)
             self.counts["write-offs"] += 1
             return "told"
 
@@ -272,6 +322,7 @@ class LinksWorld:
         host = self.either_node(craft)
         if self.tell(host, Kind.FAILED, f"{craft.name}.battery", source="diagnosis"):
             told_ground = host is self.ground
+            craft.truth.suspect("battery", told_ground)
             reached = math.inf if told_ground else self.time + STEP / 2  # after this step's messages
             what = f"the battery of {craft.name} was found failed"
             craft.truth.alarms.append(Alarm(what, told_ground, reached, is_failure=craft.truth.in_flight))
@@ -293,7 +344,7 @@ class LinksWorld:
             if host is self.ground:
                 craft.truth.withdrawn_on_ground(craft.ground_heard_until)
             else:
-                craft.truth.withdrawn_on_vehicle()
+                craft.truth.withdrawn_on_vehicle(self.time)
             return host.platform, "battery"
 
     def cut_link(self, craft):
@@ -308,6 +359,8 @@ class LinksWorld:
         host.kill()
         self.counts["restarts"] += 1
         self._back_at[host] = self.time + self.chance.choice([8, RESUME_WITHIN + 3] if reboots else [0.5, 2, 4])
+        if not reboots and host is craft.host and craft.truth.in_flight:
+            self._must_resume.add(host)
         if reboots:
             host.computer.reboot(self.time + 1)
             host.computer.wall_error += self.chance.choice([0, 0, -5000, 5000])
@@ -327,6 +380,7 @@ class LinksWorld:
         report_phase: 2,
         commit: 0.4,
         commit_set: 0.8,
+        take_back: 0.6,
         cameras_fail: 0.6,
         write_off: 0.4,
         sensor_trouble: 2.5,
@@ -347,7 +401,8 @@ class LinksWorld:
             if not self._back_at and holds():
                 return
         reasons = [f"{host.platform}: {host.advisory.reason} {host.situation.pending}" for host in self.hosts]
-        self.check(False, f"{what}: {reasons}")
+        self.record.fault(what, str(reasons))
+        self.record.close()
 
     def agree(self):
         if self.ground.situation.pending or any(craft.host.situation.pending for craft in self.crafts):
@@ -364,20 +419,27 @@ class LinksWorld:
         return all(picture(craft.host, craft.name) == picture(self.ground, craft.name) for craft in self.crafts)
 
     def calm_down(self):
-        self.story.append(f"{self.time} quiet")
+        """Only what may really stand is withdrawn, so that a false alarm keeps its node from CONTINUE."""
+        self.record.note("quiet")
         self._loss = self._lateness = 0
         for craft in self.crafts:
             craft.until, craft.mode = {}, MODES["return"]
         quiet_from = self.time + 2 * STEP
         self.wait_until(lambda: all(entry[4].sent > quiet_from for entry in self._in_the_air), "late messages linger")
         for craft in self.crafts:
-            self.tell(self.ground, Kind.WITHDRAW, craft.name)
-            craft.truth.written_off.clear()
+            if craft.truth.written_off:
+                self.tell(self.ground, Kind.WITHDRAW, craft.name)
+                craft.truth.write_off_withdrawn()
+                craft.truth.written_off.clear()
         self.wait_until(self.agree, "the nodes do not agree")
         for craft in self.crafts:
-            self.tell(craft.host, Kind.WITHDRAW, "camera")
-            self.check(self.tell(self.either_node(craft), Kind.WITHDRAW, f"{craft.name}.battery"), "no withdrawal")
-            craft.truth.withdrawn_on_vehicle()
+            if "camera" in craft.truth.suspects:
+                self.tell(craft.host, Kind.WITHDRAW, "camera")
+            if "battery" in craft.truth.suspects:
+                host = self.either_node(craft)
+                is_taken = self.tell(host, Kind.WITHDRAW, f"{craft.name}.battery")
+                self.check(is_taken, "refusal", f"{host.name} refuses a withdrawal")
+                craft.truth.withdrawn_on_vehicle(self.time, is_sure=host is craft.host)
         self.wait_until(self.all_continue, "some node never comes back to CONTINUE")
 
     def all_continue(self):

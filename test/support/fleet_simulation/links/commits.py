@@ -1,0 +1,53 @@
+"""Why a vehicle's plan in force may change. Any other change is a stale commit, or a switch that was forgotten."""
+
+import math
+from typing import NamedTuple
+
+_COMMIT_LASTS = 30.0  # seconds
+_UNSEEN_DELAY = 12.0  # seconds by which two links may have made a commit late, unknown to any node
+
+
+class _Request(NamedTuple):
+    switch: str
+    expires: float
+
+
+class CommitTruth:
+    """Of one vehicle."""
+
+    def __init__(self):
+        self.in_force = None
+        self._requests = []  # the commits that other nodes may pass on to it
+        self._taken_back, self._has_landed = set(), False
+        self._excused = set()  # what it may have next, on the word of its own operator or autopilot
+
+    def committed_elsewhere(self, time, switch, is_kept):
+        """The ground station keeps a commit for a vehicle that it has never heard, until that turns up."""
+        self._requests.append(_Request(switch, math.inf if is_kept else time + _COMMIT_LASTS + _UNSEEN_DELAY))
+
+    def taken_back(self, switch):
+        self._taken_back.add(switch)
+
+    def may_have(self, *switches):
+        self._excused.update(switches)
+
+    def overtaken(self):
+        """Its own operator has changed its plan, or it has landed. That voids each commit that is on its way."""
+        self._requests = [request for request in self._requests if request.expires == math.inf]
+
+    def landed(self):
+        """Its switch ends as its next flight begins."""
+        self.overtaken()
+        self._has_landed = True
+
+    def faults(self, time, in_force):
+        """Call it with each advisory of its own node."""
+        before, self.in_force = self.in_force, in_force
+        excused, self._excused = self._excused, set()
+        has_landed, self._has_landed = self._has_landed, self._has_landed and in_force is not None
+        if in_force == before or in_force in excused or before in self._taken_back:
+            return
+        if in_force is None and not has_landed:
+            yield "switch forgotten", f"it no longer has {before}"
+        elif in_force and not any(request.switch == in_force and time <= request.expires for request in self._requests):
+            yield "stale commit", f"it now has {in_force}"
