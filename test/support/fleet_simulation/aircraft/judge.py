@@ -4,6 +4,7 @@ from .site import THRESHOLD, WAYS_OUT
 
 _UNKNOWN_MAY_LAST = 10.0  # seconds
 _DEADLINE_ERROR = 2.0  # seconds
+_FIGURE_ERROR = 0.95  # as a factor
 
 
 class Judge:
@@ -33,6 +34,8 @@ class Judge:
             if risk > THRESHOLD:
                 yield "unacceptable way out", f"it recommends {advisory.recommended}, at a risk of {risk:.2g} or more"
         yield from self._of_unknown(time, advisory)
+        if aircraft.is_airborne and not evidence.is_misled(time):
+            yield from self._of_figures(time, advisory)
         if aircraft.is_airborne and evidence.is_located(time) and not aircraft.is_paused:
             yield from self._of_deadlines(time, advisory)
 
@@ -66,6 +69,14 @@ class Judge:
             self._needless_since = time
         elif time - self._needless_since > _UNKNOWN_MAY_LAST:
             yield "needless UNKNOWN", f"it has heard everything, and says: {advisory.reason}"
+
+    def _of_figures(self, time, advisory):
+        """An estimate that flatters is wrong even while it is too far from the threshold to change the advice."""
+        shown = {None: advisory.unreliability} | {other.name: other.unreliability for other in advisory.alternatives}
+        for way_out, risk in shown.items():
+            least = self._evidence.least_risk(time, way_out)
+            if risk < _FIGURE_ERROR * least:
+                yield "flattering risk", f"{way_out or 'the plan'} is shown at {risk:.2g}, and not {least:.2g} or more"
 
     def _of_deadlines(self, time, advisory):
         for way_out in advisory.alternatives:

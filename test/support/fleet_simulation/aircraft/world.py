@@ -1,6 +1,7 @@
 """One seeded day of an aircraft: a flight or two, with the turnaround after each.
 
-Two nodes follow it. The pilot listens to the first. Its twin is sent the same messages, but misses some and restarts.
+The pilot listens to one node. In half of the seeds that node misses messages and restarts. In the others it hears the
+whole flight, and a twin, which is sent the same messages, has those mishaps instead.
 """
 
 import cmath
@@ -30,12 +31,13 @@ class AircraftWorld:
         self.chance = chance = random.Random(f"aircraft {seed}")
         self.time = 0.0
         self.record = Record(seed, lambda: self.time)
-        self.aircraft = Aircraft(chance.choice(SITES), charge=chance.uniform(180, 330))
+        self.aircraft = Aircraft(chance.choice(SITES), charge=chance.uniform(175, 300))
         self._pilot = chance.choice([pilots.prompt, pilots.last_moment, pilots.stubborn])
         self._has_autopilot, self._gauges = chance.random() < 0.5, chance.choice(_GAUGES)
-        self.whole = self._node("the node", has_deadlines=self._pilot is pilots.last_moment)
-        self.twin = self._node("its twin", has_deadlines=False)
-        self.nodes = [self.whole, self.twin]
+        self.node = self._node("the node", has_deadlines=self._pilot is pilots.last_moment)
+        self.twin = self._node("its twin", has_deadlines=False) if chance.random() < 0.5 else None
+        self.nodes = [self.node, self.twin] if self.twin else [self.node]
+        self._mishap_chance = 0.05 if self.twin else chance.choice([0.0, 0.03])  # at each step
         self._weights = [weight * chance.choice([0, 1, 2]) for weight in self._EVENTS.values()]
         self._paused_until = self._wrong_until = self._alarmed_since = 0.0
         self._wrong_point = 0j
@@ -62,7 +64,7 @@ class AircraftWorld:
 
     def _is_cleared_for_launch(self):
         self._wait(4.0)
-        return self.whole.host.is_up and self.whole.host.advisory.advice == "continue"
+        return self.node.host.is_up and self.node.host.advisory.advice == "continue"
 
     def _launch(self):
         aircraft = self.aircraft
@@ -82,13 +84,15 @@ class AircraftWorld:
         """Returns whether it has landed with charge."""
         aircraft = self.aircraft
         for _ in range(_LONGEST_FLIGHT):
-            advisory = self.whole.host.advisory
+            advisory = self.node.host.advisory
             way_out = advisory and self._pilot(advisory)
             if way_out and way_out != aircraft.way_out:
                 self._commit(way_out)
-            elif self.chance.random() < 0.06 and any(self._weights):
+            elif self.chance.random() < 0.05 and any(self._weights):
                 (event,) = self.chance.choices(list(self._EVENTS), self._weights)
                 self.record.note(event.__name__, event(self) or "")
+            if self.chance.random() < self._mishap_chance:
+                self._mishap(self.twin or self.node)
             aircraft.is_paused &= self.time < self._paused_until
             aircraft.fly(STEP)
             if not aircraft.legs or aircraft.charge <= 0:
@@ -157,7 +161,8 @@ class AircraftWorld:
                 self.record.counts[advisory.advice] += 1
             for check, complaint in node.faults():
                 self.record.fault(check, f"{node.name}: {complaint}")
-        self._compare_twins()
+        if self.twin:
+            self._compare_twins()
 
     def _messages(self):
         aircraft, chance = self.aircraft, self.chance
@@ -178,15 +183,27 @@ class AircraftWorld:
 
     def _compare_twins(self):
         """A risk just over the threshold, or one that only hysteresis holds there, is no news that could be missed."""
-        whole, twin = self.whole.host.advisory, self.twin.host.advisory
-        is_alarmed = whole and whole.advice != "continue" and whole.unreliability > 10 * THRESHOLD
+        whole, twin = self.node.host.advisory, self.twin.host.advisory
+        is_alarmed = whole.advice != "continue" and whole.unreliability > 10 * THRESHOLD
         is_landing = len(self.aircraft.legs) == 1  # a second's difference in its timing then decides
-        if is_landing or not (is_alarmed and self.whole.evidence.is_complete(self.time)):
+        if is_landing or not (is_alarmed and self.node.evidence.is_complete(self.time)):
             self._alarmed_since = self.time
         if twin and twin.advice == "continue" and self.time - self._alarmed_since > CHARGE_SHOWS:
             self.record.fault("better for knowing less", f"the twin says CONTINUE, and the node: {whole.reason}")
 
     # What may happen in the air.
+
+    def _mishap(self, node):
+        if self.chance.random() < 0.5:
+            streams = self.chance.choice([["position"], ["gauge"], STREAMS])
+            seconds = self.chance.choice([4, 10, 20, 40])
+            node.drop(streams, seconds)
+            self.record.note(f"{node.name} misses {', '.join(streams)} for {seconds} s")
+        else:
+            seconds = self.chance.choice([0, 4, 10])
+            node.kill(seconds)
+            self.record.note(f"{node.name} is down for {seconds} s")
+            self.record.counts["restarts"] += 1
 
     def _wind_changes(self):
         """It mostly blows against one of the lines that are to be flown."""
@@ -239,20 +256,6 @@ class AircraftWorld:
             self._tell(Kind.WITHDRAW, way_out)
             self.record.counts["commits taken back"] += 1
 
-    def _messages_are_dropped(self):
-        nodes = self.chance.choice([[self.twin], [self.twin], self.nodes])
-        streams = self.chance.choice([["position"], ["gauge"], STREAMS])
-        seconds = self.chance.choice([4, 10, 20, 40])
-        for node in nodes:
-            node.drop(streams, seconds)
-        return f"{streams} for {seconds} s, at {[node.name for node in nodes]}"
-
-    def _twin_restarts(self):
-        seconds = self.chance.choice([0, 4, 10])
-        self.twin.kill(seconds)
-        self.record.counts["restarts"] += 1
-        return f"in {seconds} s"
-
     _EVENTS = {  # noqa: RUF012
         _wind_changes: 1,
         _pause: 1,
@@ -261,6 +264,4 @@ class AircraftWorld:
         _position_goes_wrong: 1,
         _operator_withdraws_battery: 1,
         _operator_commits_by_mistake: 0.5,
-        _messages_are_dropped: 2,
-        _twin_restarts: 2,
     }
