@@ -202,6 +202,10 @@ STORED = [
     ("journal_format_1.jsonl", "survey.yaml", "uav1", 1010.0, "transit"),
     ("journal_format_2.jsonl", "survey.yaml", "uav1", 1010.0, "transit"),
     ("ground_journal_format_1.jsonl", "handover.yaml", "", 1915.0, "land"),
+    ("charge_journal_format_2.jsonl", "corridor.yaml", "uav1", 342.0, "outbound"),
+    ("charge_journal_format_3.jsonl", "corridor.yaml", "uav1", 342.0, "outbound"),
+    ("ground_journal_format_2.jsonl", "corridor.yaml", "", 342.0, None),
+    ("ground_journal_format_3.jsonl", "corridor.yaml", "", 342.0, None),
 ]
 
 
@@ -227,4 +231,23 @@ def test_a_stored_journal_resumes(tmp_path, name, model, platform, now, phase):
         assert any("failed" in fault for fault in advisory.faults) and not advisory.lost
         assert next(iter(advisory.platforms.values())).phase == phase
         node.stop()
-    assert "format_2" in name or (tmp_path / "j.1.jsonl").read_bytes() == (CASES / name).read_bytes()
+    assert "format_3" in name or (tmp_path / "j.1.jsonl").read_bytes() == (CASES / name).read_bytes()
+
+
+@pytest.mark.parametrize("journal_format", [2, 3])
+@pytest.mark.parametrize(("name", "platform"), [("charge", "uav1"), ("ground", "")])
+def test_a_stored_charge_and_write_off_outlast_an_upgrade(tmp_path, journal_format, name, platform):
+    """The charge was reported as 800 s at 326 s. Later the ground station wrote the vehicle off."""
+    path = shutil.copy(CASES / f"{name}_journal_format_{journal_format}.jsonl", tmp_path / "j.jsonl")
+    os.utime(path, (WALL + 337,) * 2)
+    node = Node(path, 426.0, model=load_model(CASES / "corridor.yaml"), platform=platform)
+    if not platform:
+        assert node.advise(426.0).warnings[-1] == "uav1 is written off, and does not count"
+        node.tell(Observation(426.0, Kind.WITHDRAW, "uav1"))
+    assert "uav1 has about 12 min of charge left" in node.advise(426.0).reason
+    node.stop()
+
+
+def test_the_words_of_a_stored_inhibit_become_its_code(run):
+    output = run("replay", CASES / "corridor.yaml", CASES / "ground_journal_format_2.jsonl", "--json")[1]
+    assert [code for line in output.splitlines() for code in json.loads(line)["inhibits"]] == ["just_heard", "silent"]
