@@ -85,6 +85,8 @@ class Host(Outlet):
         self.runtime.monitor.looked_at = self.clock.real()
         self.computer.journal.touched = self.computer.wall()
         self.runtime.step(force)
+        if self.runtime.monitor.advised_on is None:  # it has dropped a stale CONTINUE, and a worker would go on at once
+            self.runtime.step()
         sent, self._unsent = self._unsent, None
         return sent
 

@@ -49,7 +49,7 @@ class Evidence:
     def __init__(self, aircraft, has_gauge):
         self._aircraft, self._has_gauge = aircraft, has_gauge
         self.autopilot, self.position, self.gauge = Stream(), Stream(), Stream()
-        self._misled_until = -math.inf
+        self._wrong_at = self._seen_at = -math.inf
         self._unseen_loss = self._unseen_gain = 0.0  # seconds by which the true charge has changed
         self._changed_at = -math.inf
         self._read_with = self._surely_read_with = aircraft.charge  # a reading's deviation is a share of it
@@ -59,13 +59,17 @@ class Evidence:
 
     def forget_flight(self):
         self._measured, self._flown_slowly = [], set()  # velocities
+        self.forget_plan()
+
+    def forget_plan(self):
+        self._legs_when_seen, self.has_missed_a_turn = None, False
 
     def restart(self):
         self.autopilot.heard_at = self.position.heard_at = -math.inf
         self.gauge.hear(self.gauge.heard_at, step=-1.0)
 
     def mislead(self, time):
-        self._misled_until = time + _JUMP_DOUBTED
+        self._wrong_at = time
 
     def charge_changed(self, time, seconds):
         if not self._has_gauge:
@@ -80,6 +84,7 @@ class Evidence:
         aircraft = self._aircraft
         self._follow_charge(time)
         self._follow_wind(time, step)
+        self._follow_turns(time)
         if self.autopilot.heard_at == time:
             self._was_paused = aircraft.is_paused
         if aircraft.is_started and not aircraft.is_airborne and self.position.unbroken_for(time) < _SETTLES:
@@ -94,9 +99,18 @@ class Evidence:
         if read_for >= _SETTLES:
             self._surely_read_with = self._aircraft.charge + self._unseen_loss
 
+    def _follow_turns(self, time):
+        """A node that has not seen a leg end cannot know that it has been flown."""
+        left = len(self._aircraft.legs)
+        is_seen = self.position.unbroken_for(time) > 0 and time > self._wrong_at
+        if is_seen or self._legs_when_seen is None:
+            self._legs_when_seen, self._seen_at = left, time
+        elif left < self._legs_when_seen and time - self._seen_at > POSITION_OVERDUE:
+            self.has_missed_a_turn = True
+
     def _follow_wind(self, time, step):
         velocity = self._aircraft.velocity
-        is_seen = self.position.unbroken_for(time) > 0 and time > self._misled_until
+        is_seen = self.position.unbroken_for(time) > 0 and not self.is_misled(time)
         self._on_line_for = self._on_line_for + step if is_seen and abs(velocity - self._line) < 0.01 else 0.0
         self._line = velocity
         if not velocity:
@@ -126,14 +140,18 @@ class Evidence:
         return found
 
     def is_located(self, time):
-        return self.position.unbroken_for(time) >= _SETTLES and time > self._misled_until
+        return self.position.unbroken_for(time) >= _SETTLES and not self.is_misled(time)
 
     def is_complete(self, time):
         streams = [self.autopilot, *([self.gauge] if self._has_gauge else [])]
         return self.is_located(time) and all(stream.unbroken_for(time) >= _SETTLES for stream in streams)
 
+    def may_not_know_the_wind(self, time):
+        is_slowed = any(abs(velocity) < 0.99 * SPEED for velocity in self._flown_slowly)
+        return is_slowed and self.position.unbroken_for(time) < WIND_SHOWS
+
     def is_misled(self, time):
-        return time <= self._misled_until
+        return time <= self._wrong_at + _JUMP_DOUBTED
 
     # The bounds.
 
@@ -171,6 +189,8 @@ class Evidence:
     def most_risk(self, way_out=None, with_hysteresis=False):
         """It is a bound only while the aircraft `is_located`."""
         aircraft = self._aircraft
+        if self.has_missed_a_turn and not way_out:
+            return 1.0
         seconds = seconds_for(self._legs(way_out), aircraft.point, self._wary_speed) + self._slack()
         is_held = aircraft.is_started and abs(aircraft.point) <= 2 * _REACH and aircraft.legs[0].phase == "out"
         if not way_out and (self._was_paused or is_held):

@@ -62,7 +62,8 @@ class Judge:
         """On the ground, UNKNOWN may say that another flight is not acceptable. A paused landing is really overdue."""
         aircraft = self._aircraft
         is_overdue = aircraft.is_paused and len(aircraft.legs) == 1
-        is_needless = advisory.advice == "unknown" and self._evidence.is_complete(time) and not is_overdue
+        is_needless = advisory.advice == "unknown" and self._evidence.is_complete(time)
+        is_needless &= not (is_overdue or self._evidence.has_missed_a_turn)
         if not (is_needless and (aircraft.is_airborne or self._is_surely_acceptable())):
             self._needless_since = None
         elif self._needless_since is None:

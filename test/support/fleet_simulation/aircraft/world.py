@@ -118,6 +118,7 @@ class AircraftWorld:
         if self.aircraft.motor_rate > MOTOR_RATE:
             self.aircraft.motor_rate = MOTOR_RATE
             self._tell(Kind.WITHDRAW, "motors")
+        self._step(is_judged=False)  # a node takes a moment to believe that it has been carried to its pad
         self._wait(6.0)
         if self.chance.random() < 0.4:
             self._swap_pack()
@@ -127,6 +128,8 @@ class AircraftWorld:
         self.record.note("takes", way_out)
         self.record.counts["ways out taken"] += 1
         self.aircraft.switch(way_out)
+        for node in self.nodes:
+            node.evidence.forget_plan()
         self._tell(Kind.SWITCH, way_out)
 
     def _swap_pack(self):
@@ -153,13 +156,13 @@ class AircraftWorld:
         for _ in range(round(seconds / STEP)):
             self._step()
 
-    def _step(self, has_moved=True):
+    def _step(self, has_moved=True, is_judged=True):
         self.time += STEP * has_moved
         messages = self._messages()
         for node in self.nodes:
             if advisory := node.step(messages, STEP):
                 self.record.counts[advisory.advice] += 1
-            for check, complaint in node.faults():
+            for check, complaint in node.faults() if is_judged else ():
                 self.record.fault(check, f"{node.name}: {complaint}")
         if self.twin:
             self._compare_twins()
@@ -188,7 +191,9 @@ class AircraftWorld:
         is_landing = len(self.aircraft.legs) == 1  # a second's difference in its timing then decides
         if is_landing or not (is_alarmed and self.node.evidence.is_complete(self.time)):
             self._alarmed_since = self.time
-        if twin and twin.advice == "continue" and self.time - self._alarmed_since > CHARGE_SHOWS:
+        is_overdue = self.time - self._alarmed_since > CHARGE_SHOWS
+        is_overdue &= not self.twin.evidence.may_not_know_the_wind(self.time)
+        if twin and twin.advice == "continue" and is_overdue:
             self.record.fault("better for knowing less", f"the twin says CONTINUE, and the node: {whole.reason}")
 
     # What may happen in the air.
