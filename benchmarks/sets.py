@@ -83,7 +83,7 @@ def shortfall(folder: Path) -> Iterator[Row]:
             best = decide(figures, is_brief=True)
         asked += 1
         ranks = [one.recommended and sets.Sets(figures).called(one.recommended).rank for one in (bounded, best)]
-        risks = [one.listed.get(one.recommended, figures).unreliability for one in (bounded, best)]
+        risks = [one.options.listed.get(one.recommended, figures).unreliability for one in (bounded, best)]
         if bounded.advice != best.advice:
             unsafe += 1
         elif ranks[0] != ranks[1] and (best.advice == RECONFIGURE or risks[0] <= risks[1] * (1 + 1e-9)):

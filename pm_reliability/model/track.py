@@ -41,7 +41,6 @@ class Track:
         self.is_reported = False  # once its phases are reported, the schedule no longer moves it on
         self._seen: Sighting | None = None
         self._pause: _Pause | None = None  # while it lasts
-        self._laid_at = -math.inf  # the time of the last report or switch
         self._schedule(model.plans.get(platform, Plan(())), 0, Departure(self.chart.home), delay, waits=True)
 
     def _schedule(self, plan: Plan, index: int, departure: Departure, base: float, waits: bool = False) -> None:
@@ -179,9 +178,10 @@ class Track:
     def _lengthen_next_route(self, seen: Sighting, at: float) -> None:
         for place, leg in enumerate(self.legs):
             if leg.path and leg.path.is_route and leg.end > seen.at:
-                if leg.start > self._laid_at and leg.path.points[0] == seen.point:
+                if leg.path.points[0] == seen.point:
                     astray = max(min(at, leg.start) - seen.at, 0.0)
-                    self._lay_out_again(place, Departure(seen.point, astray), leg.start)
+                    departure = Departure(seen.point, astray, waypoint=leg.path.next_waypoint(leg.start))
+                    self._lay_out_again(place, departure, max(at, leg.start))
                 return
 
     # The events.
@@ -215,10 +215,10 @@ class Track:
 
     def _leave(self, at: float) -> None:
         self._flown = until([*self._flown, *self.legs], at, False)
-        self._moved_on(at)
+        self._moved_on()
 
-    def _moved_on(self, at: float) -> None:
-        self._laid_at, self._pause = at, None
+    def _moved_on(self) -> None:
+        self._pause = None
         self._seen = self._seen and self._seen._replace(place=None)
 
     def report(self, event: Observation) -> None:
@@ -265,7 +265,7 @@ class Track:
         self._parked = self.point(at if self._is_fresh(at) else math.inf)
         self._flown = [*self._flown, *until(self.legs, at, True)]
         self.legs, self.index = [], len(self.plan.phases)
-        self._moved_on(at)
+        self._moved_on()
 
     def _is_fresh(self, at: float) -> bool:
         return self._seen is not None and (at - self._seen.at) * self.chart.seconds <= _FRESH
@@ -285,7 +285,7 @@ class Track:
             before[-1] = before[-1]._replace(end=at)
         self._flown = [*self._flown, *before]
         self._schedule(self.plan, index, departure, at)
-        self._moved_on(at)
+        self._moved_on()
         self.is_reported = True
 
     def _entry(self, place: int, at: float) -> Departure:

@@ -49,6 +49,14 @@ def test_it_outlasts_a_landing_with_the_gauge_dead(tmp_path, is_restarted):
     assert node.charge_left() == pytest.approx(0.6 * FULL - 300, abs=10) and node.advice() == "no_safe_option"
 
 
+def test_one_gap_does_not_make_a_gauge_a_slow_one():
+    node = drain(parked(1.0), 20)
+    for silence in (40, 13):
+        share = drain(node, 1).streams.pop("/bms")
+        node.fly(silence).streams["/bms"] = share - silence / FULL
+        assert node.advisory().inhibits == ["charge_lost"]
+
+
 def test_a_restart_in_flight_goes_on_counting_it_down(tmp_path):
     node = report(Driven(journal=tmp_path / "journal.jsonl").start(), 1000).fly(100)
     assert node.restart(after=50).fly(10).charge_left() == pytest.approx(840)

@@ -58,6 +58,33 @@ def test_a_phase_that_wrong_positions_seemed_to_finish_is_opened_again(seconds):
     assert node.time_left() == pytest.approx((3000 - node.east) / 10 + 600 + LANDING, abs=2)
 
 
+def unseen(node, seconds, metres):
+    """It moves so far east while no position is heard."""
+    east, node.east = node.east, None
+    node.fly(seconds).east = east + metres
+    return node
+
+
+def test_a_gap_does_not_finish_a_route_that_the_vehicle_is_still_on():
+    node = unseen(launched().fly(100, speed=10), 520, metres=1700).fly(1, speed=3)
+    assert node.advisory().platforms["uav1"].phase == "outbound" and node.time_left() > 600
+    assert node.fly(20, speed=3).advisory().platforms["uav1"].phase == "outbound"
+
+
+def test_after_a_gap_the_way_back_is_told_from_the_way_out_by_its_direction():
+    node = unseen(launched().fly(100, speed=10), 600, metres=1000).fly(5, speed=-10)
+    assert node.advisory().platforms["uav1"].phase == "inbound"
+    assert node.time_left() == pytest.approx(195 + LANDING, abs=1)
+
+
+@pytest.mark.parametrize("seconds", [60, 400])
+def test_a_way_home_that_is_committed_with_the_position_lost_gets_no_shorter(seconds):
+    node = launched().fly(100, speed=10)
+    node.east = None
+    node.fly(10).tell("switch", "return_home").fly(seconds)
+    assert node.time_left() == pytest.approx(110 + LANDING, abs=1) and "position_lost" in node.advisory().inhibits
+
+
 @pytest.mark.parametrize("has_positions", [False, True])
 def test_a_pause_stops_a_timed_phase(has_positions):
     node = Driven(flight=[ARMED, MODE])

@@ -21,6 +21,7 @@ _FIRST_SPAN, _FIRST_READINGS = 3.0, 3  # before there is a level in flight; on t
 _NO_DIP = 0.5  # of a pack; a first reading this high stands in for the level until then
 _SUDDEN, _LASTS = 0.05, 0.8  # a fall of more than this share counts once it fills that much of the window
 _GAP, _MISSED = 12.0, 4  # seconds, and readings; after such a silence the readings before it say nothing of the level
+_INTERVALS = 6
 _LIFT_OFF = 5.0  # seconds of flight before the estimate is held down
 _SETTLES = 20.0  # seconds of flight in which a fall is put down to the load
 _SLOWEST = 0.3  # of the model's pace; a counter that falls more slowly is stuck
@@ -52,7 +53,7 @@ class Gauge:
         """Times are seconds. Readings are shares of `full.mean`; one made from a time has the real pace in it."""
         self.is_time = state.is_time
         self.heard = -math.inf
-        self.interval = math.inf  # between the last two readings
+        self._intervals: deque[float] = deque(maxlen=_INTERVALS)
         self.level = 0.0  # as it reads, whether it is stuck or not
         self.is_falling = False  # about as fast as in flight, or faster
         self._full = full
@@ -90,6 +91,11 @@ class Gauge:
         return flown + self._uncounted > _STUCK
 
     @property
+    def interval(self) -> float:
+        """The usual time between its readings, which one gap does not change."""
+        return median_high(self._intervals) if self._intervals else math.inf
+
+    @property
     def pace(self) -> float:
         return self._pace.value
 
@@ -97,7 +103,9 @@ class Gauge:
         """Returns whether it has a new level. In flight, the first few readings cannot tell a dip from that."""
         if now - self.heard > silence_of(self.interval):
             self._readings.clear()
-        self.interval, self.heard = now - self.heard, now
+        if self.heard > -math.inf:
+            self._intervals.append(now - self.heard)
+        self.heard = now
         if self._readings and now - self._readings[-1].at < _KEPT_EVERY:
             return False
         self._readings.append(Sample(now, share))

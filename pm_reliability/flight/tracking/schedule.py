@@ -9,7 +9,7 @@ from ...model.leg import first_start
 from ...model.mission import Model
 from ...model.observation import Observation, phases_called
 from ..events import PhaseReport, Switch
-from .life_cycle import LifeCycle, Stage, label_of
+from .life_cycle import LifeCycle, Stage, label_of, time_since
 from .per_cycle import per_cycle
 
 _LAST_PHASE_GRACE = 120.0  # seconds, on top of twice its planned duration
@@ -63,9 +63,19 @@ def inhibits(model: Model, cycle: LifeCycle, now: float) -> list[Inhibit]:
     return []
 
 
+def is_lost_with_a_route_ahead(model: Model, cycle: LifeCycle, now: float) -> bool:
+    if not cycle.is_unlocated(now):
+        return False
+    seen_at = time_since(model, cycle.start, cycle.positions[-1].at)
+    return any(leg.phase.route and leg.end > seen_at for leg in cycle.schedule(model).legs)
+
+
 def as_flown(model: Model, cycle: LifeCycle, now: float) -> list[Observation]:
-    """Its events. Only a report ends a flight, so past its schedule it is still in its last phase."""
-    if cycle.start is None or now < schedule_ends(model, cycle) - 1e-5:
+    """Its events. Only a report ends a flight, so past its schedule it is still in its last phase.
+
+    Time does not bring it there while its position is lost.
+    """
+    if cycle.start is None or now < schedule_ends(model, cycle) - 1e-5 or is_lost_with_a_route_ahead(model, cycle, now):
         return cycle.observations()
     plan = cycle.plan(model)
     began = max([_last_leg(model, cycle, cycle.start)[0], *(event.at for event in cycle.progress)])

@@ -15,9 +15,11 @@ from ...model.mission import Model
 from ...model.track import Track
 from ..events import Home, MeasuredSpeed, Pause, Position
 from .course import Target, hold_point, rejoined_elsewhere
+from .gaps import Gaps
 from .jumps import Jumps
 from .life_cycle import LifeCycle, Stage, label_of, time_since
 from .pad import Pad
+from .schedule import is_lost_with_a_route_ahead
 from .speed import Speedometer, with_measure
 from .waypoints import Move, is_near, next_waypoint, reach
 
@@ -36,6 +38,7 @@ class Tracker:
     def __init__(self, model: Model, platform: str) -> None:
         self._model, self._chart = model, model.charts[platform]
         self.pad, self.jumps, self._speedometer = Pad(model, platform), Jumps(model, platform), Speedometer()
+        self._gaps = Gaps()
         self._anchor: Position | None = None  # an earlier position, to take its direction from
         self._news_at = -math.inf
         self._has_arrived = False  # at the end of a route, or near it
@@ -72,15 +75,12 @@ class Tracker:
         if cycle.stage is not Stage.FLYING or not cycle.positions:
             return []
         found = {
-            Code.POSITION_LOST: cycle.is_unlocated(now),
+            Code.POSITION_LOST: is_lost_with_a_route_ahead(self._model, cycle, now),
             Code.POSITION_JUMPED: self.jumps.is_doubtful(now),
             Code.NO_PROGRESS: cycle.is_stalled,
         }
         if not any(found.values()):
             return []
-        seen_at = time_since(self._model, cycle.start, cycle.positions[-1].at)
-        if not any(leg.phase.route and leg.end > seen_at for leg in cycle.schedule(self._model).legs):
-            del found[Code.POSITION_LOST]
         matters = bool(self._model.places) or any(phase.route for phase in cycle.plan(self._model).phases)
         return [code.inhibit(platform=cycle.platform) for code, holds in found.items() if holds and matters]
 
@@ -129,7 +129,7 @@ class Tracker:
         track, at = cycle.track(self._model), time_since(self._model, cycle.start, position.at)
         if cycle.is_paused:
             track.hold(at)
-        target = Target(*self._flown_to(track, cycle, position, at))
+        target = self._flown_to(track, cycle, position, at)
         if is_paused:
             self._anchor = None
             target = hold_point(track, target.place) or target  # an autopilot begins a hold anew
@@ -172,23 +172,32 @@ class Tracker:
         is_last = target.waypoint == len(track.legs[target.place].phase.route)
         return is_last and is_near(here, point, reach(self._speed(track, target.place)))
 
-    def _flown_to(self, track: Track, cycle: LifeCycle, position: Position, at: float) -> tuple[int, int]:
-        """The place of its leg and its waypoint, or 0 for that if it flies no route, before this position counts."""
+    def _flown_to(self, track: Track, cycle: LifeCycle, position: Position, at: float) -> Target:
+        """What it is flying to, before this position counts."""
         last = cycle.positions[-1] if cycle.positions else None
+        if later := self._gaps.settled(track, position):
+            return later
+        is_gap = last is not None and position.at - last.at > _STREAM_GAP
         if last and track.sighted_on is not None and (position.is_stream or position.waypoint >= last.waypoint > 0):
             here, reckoned = position.point, track.point(at)
             has_flown_on = reckoned is not None and distance(here, reckoned) < distance(here, last.point)
-            if position.at - last.at <= _STREAM_GAP or not has_flown_on:
-                return track.sighted_on
+            if not (is_gap and has_flown_on):
+                return Target(*track.sighted_on)
+        scheduled = self._scheduled(track, cycle, position, at)
+        if last and is_gap and not position.waypoint:
+            return self._gaps.after(track, time_since(self._model, cycle.start, last.at), scheduled, position, at)
+        return scheduled
+
+    def _scheduled(self, track: Track, cycle: LifeCycle, position: Position, at: float) -> Target:
         place = track.place_at(at)
         if not cycle.follows_schedule and track.legs:
             place = track.reachable - 1 if place is None else min(place, track.reachable - 1)
         if place is None:
-            return len(track.legs), 0
+            return Target(len(track.legs))
         leg = track.legs[place]
         if leg.start > at or not leg.phase.route or self._points(track, place, position.point) is None:
-            return place, 0
-        return place, leg.path.next_waypoint(at) if leg.path and leg.path.is_route else 1
+            return Target(place)
+        return Target(place, leg.path.next_waypoint(at) if leg.path and leg.path.is_route else 1)
 
     def _speed(self, track: Track, place: int) -> float:
         return track.legs[place].phase.speed or self._chart.speed

@@ -59,6 +59,11 @@ def is_near(position: Point, point: Point, within: float) -> bool:
     return distance(position, point) <= _NEAR * within
 
 
+def off_line(position: Point, start: Point, end: Point, within: float) -> float:
+    """How far it is from the line between two points. Up to 1, it may be flying along that line."""
+    return _gap(east_north(position, start), east_north(position, end), (0.0, 0.0)) / (_CORRIDOR * within)
+
+
 def part_flown_along(points: Sequence[Point], waypoint: int, move: Move, within: float) -> int | None:
     """The end of the part of the route that it flies along. Of several, the least far on or back."""
     return _likeliest(_gaps(points, move), waypoint, within)
