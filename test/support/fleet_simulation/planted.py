@@ -109,6 +109,10 @@ def a_restart_forgets_the_charge(patch):
     patch.setattr(Batteries, "restore", lambda *_: None)
 
 
+def the_charge_is_passed_over(patch):
+    patch.setattr(Batteries, "view", lambda *_: ())
+
+
 def a_silent_gauge_is_not_missed(patch):
     patch.setattr(pack.Pack, "inhibits", lambda *_: [])
 

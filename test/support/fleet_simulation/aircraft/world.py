@@ -48,8 +48,8 @@ class AircraftWorld:
         return Node(name, setup, self.aircraft, bool(self._gauges), self.chance, lambda: self.time)
 
     def fly(self):
-        self._step()
         self._report_pack()
+        self._step()
         for _ in range(self.chance.choice([1, 1, 1, 2])):
             if not self._is_cleared_for_launch():
                 self._swap_pack()
