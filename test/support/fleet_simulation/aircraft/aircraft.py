@@ -2,6 +2,8 @@
 
 from .site import HOME, MOTOR_RATE, SPEED, flown_on, ground_speed, seconds_for
 
+_MOMENT = 2.0  # seconds
+
 
 class Aircraft:
     def __init__(self, site, charge):
@@ -39,6 +41,11 @@ class Aircraft:
             self.velocity = (self.point - start) / seconds
         if self.velocity and self.is_on_last_line:
             self._blown_back += seconds * (1 - abs(self.velocity) / SPEED)
+
+    @property
+    def is_landing(self):
+        """It is at the end of its last line, or a moment short of it. A node may then time the rest as flown."""
+        return seconds_for(self.legs[:-1], self.point, lambda _: SPEED) <= _MOMENT
 
     @property
     def is_on_last_line(self):

@@ -34,7 +34,7 @@ class Judge:
             if risk > THRESHOLD:
                 yield "unacceptable way out", f"it recommends {advisory.recommended}, at a risk of {risk:.2g} or more"
         yield from self._of_unknown(time, advisory)
-        if aircraft.is_airborne and not evidence.is_misled(time):
+        if aircraft.is_airborne and not (evidence.is_misled(time) or aircraft.is_landing):
             yield from self._of_figures(time, advisory)
         if aircraft.is_airborne and evidence.is_located(time) and not aircraft.is_paused:
             yield from self._of_deadlines(time, advisory)
@@ -61,7 +61,7 @@ class Judge:
     def _of_unknown(self, time, advisory):
         """On the ground, UNKNOWN may say that another flight is not acceptable. A paused landing is really overdue."""
         aircraft = self._aircraft
-        is_overdue = aircraft.is_paused and len(aircraft.legs) == 1
+        is_overdue = aircraft.is_paused and aircraft.is_landing
         is_needless = advisory.advice == "unknown" and self._evidence.is_complete(time)
         is_needless &= not (is_overdue or self._evidence.has_missed_a_turn)
         if not (is_needless and (aircraft.is_airborne or self._is_surely_acceptable())):

@@ -188,8 +188,7 @@ class AircraftWorld:
         """A risk just over the threshold, or one that only hysteresis holds there, is no news that could be missed."""
         whole, twin = self.node.host.advisory, self.twin.host.advisory
         is_alarmed = whole.advice != "continue" and whole.unreliability > 10 * THRESHOLD
-        is_landing = len(self.aircraft.legs) == 1  # a second's difference in its timing then decides
-        if is_landing or not (is_alarmed and self.node.evidence.is_complete(self.time)):
+        if self.aircraft.is_landing or not (is_alarmed and self.node.evidence.is_complete(self.time)):
             self._alarmed_since = self.time
         is_overdue = self.time - self._alarmed_since > CHARGE_SHOWS
         is_overdue &= not self.twin.evidence.may_not_know_the_wind(self.time)

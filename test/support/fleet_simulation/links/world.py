@@ -13,8 +13,9 @@ from support.flights import ERROR, OK, WARN, diagnostics
 from ..faults import Record
 from ..fleet_mission import GRAVE, MILD, MODES, PHASES, RESUME_WITHIN, SCHEDULE, TIMEOUT, setup
 from ..hosts import Host
-from .sets import SetTruth, is_helper, platforms_in, random_set
-from .truth import Alarm, Tag, VehicleTruth, dangers_at_ground
+from .judge import Judge
+from .sets import is_helper, platforms_in, random_set
+from .truth import Alarm, Tag, VehicleTruth
 
 STEP = 0.5
 _SIZES = [1] * 24 + [2] * 20 + [3] * 8 + [4, 4, 5, 6]
@@ -43,11 +44,11 @@ class LinksWorld:
         self.hosts = [*(craft.host for craft in self.crafts), self.ground]
         self.record = Record(seed, lambda: self.time)
         self.counts = self.record.counts
-        self._sets, self._must_resume = SetTruth(), set()
+        self.judge = Judge(self.record, [craft.truth for craft in self.crafts])
+        self._must_resume = set()
         self._back_at = {host: chance.choice([0.0, 0.0, 0.0, 3.0]) for host in self.hosts}
         self._loss, self._lateness = chance.choice([0, 0.2, 0.5]), chance.choice([0, 0.1, 0.3])
         self._in_the_air, self._order = [], itertools.count()
-        self._link_withdrawn = self._link_has_failed = False
         # Each run dwells on some kinds of event, so that they meet each other.
         self._weights = [weight * chance.choice([0, 1, 1, 3]) for weight in self._EVENTS.values()]
         self._weights[0] += 1
@@ -61,10 +62,6 @@ class LinksWorld:
             self.step()
         self.calm_down()
         return self.record.close()
-
-    def check(self, holds, name, complaint):
-        if not holds:
-            self.record.fault(name, complaint)
 
     # Time passes.
 
@@ -85,7 +82,8 @@ class LinksWorld:
     def relaunch(self, host):
         del self._back_at[host]
         resumed = host.launch()
-        self.check(resumed or host not in self._must_resume, "flight forgotten", f"{host.name} begins anew")
+        if host in self._must_resume and not resumed:
+            self.record.fault("flight forgotten", f"{host.name} begins anew")
         self._must_resume.discard(host)
         for craft in self.crafts:
             if host is craft.host:
@@ -114,7 +112,7 @@ class LinksWorld:
         flapping = self.suffers(craft, "flapping")
         if flapping and round(self.time / STEP) % 4:
             bad.add("gps")
-        self._link_has_failed |= "link" in bad
+        self.judge.link_has_failed |= "link" in bad
         stamp = None if craft.sensor_skew is None else now + craft.sensor_skew
         node.hear(diagnostics({source: _BAD[source] if source in bad else OK for source in _BAD}, stamp=stamp))
         truth.diagnosed(self.time, bad, flapping and "gps" not in craft.until)
@@ -122,76 +120,24 @@ class LinksWorld:
     def step_vehicle(self, craft):
         host, truth = craft.host, craft.truth
         state = host.step()
-        dangers = truth.dangers(self.time)
-        self.judge(host, dangers + (() if self._link_withdrawn else truth.dangers_of_others()), [craft])
-        for fault in self._sets.faults_of_vehicle(craft.name, host.node.cycle):
-            self.record.fault("wrong set", fault)
-        for name, complaint in truth.commits.faults(self.time, host.situation.in_force.get(craft.name)):
-            self.record.fault(name, f"{craft.name}: {complaint}")
-        is_sound = truth.is_sound(self.time) and not self._link_has_failed
-        self.judge_aborts(host, is_sound, truth.is_doomed)
-        if is_sound and truth.is_known_sound(self.time):
-            self.check(host.advisory.advice != "unknown", "needless UNKNOWN", f"{craft.name}: {host.advisory.reason}")
-        if truth.started is not None and host.advised_at > truth.started:
-            elapsed = host.advised_at - truth.started
-            complaint = f"{craft.name} is at {host.situation.at}, not {elapsed}"
-            self.check(abs(host.situation.at - elapsed) < 0.05, "wrong mission time", complaint)
+        self.judge.vehicle(host, truth, self.time)
         if state:
             link_down = frozenset([craft.name] if "link" in truth.bad else [])
-            said = () if host.advisory.advice == "continue" else ("it does not say CONTINUE itself",)
-            flight = state.memory, state.cycle.number
-            tag = Tag(
-                self.time, state.sequence.run, dangers + said, truth.in_flight, link_down, flight, truth.is_doomed
-            )
+            dissent = () if host.advisory.advice == "continue" else ("it does not say CONTINUE itself",)
+            dangers, flight = truth.dangers(self.time) + dissent, (state.memory, state.cycle.number)
+            tag = Tag(self.time, state.sequence.run, dangers, truth.in_flight, link_down, flight, truth.is_doomed)
             self.send(craft, state, tag)
 
     def step_ground(self):
         state = self.ground.step()
-        truths = [craft.truth for craft in self.crafts]
-        self.judge(self.ground, dangers_at_ground(truths, self.time, TIMEOUT), self.crafts)
-        advisory, situation = self.ground.advisory, self.ground.situation
-        silent = [t.name for t in truths if t.at_ground.latest and t.at_ground.is_silent(self.time, TIMEOUT)]
-        for fault in self._sets.faults_of_ground(advisory, situation, silent):
-            self.record.fault("wrong set", fault)
-        is_sound = not any(truth.was_ever_troubled for truth in truths)
-        self.judge_aborts(self.ground, is_sound, any(truth.is_doomed_at_ground() for truth in truths))
-        for truth in truths:
-            is_kept = truth.name in situation.written_off or not truth.must_be_written_off()
-            self.check(is_kept, "write-off forgotten", f"the ground station counts {truth.name} again")
-        self.counts["sets advised"] += len(advisory.switches) > 1
-        self.counts["covers flown"] += any(name.startswith("cover") for name in situation.in_force.values())
+        self.judge.ground(self.ground, self.time)
+        self.counts["sets advised"] += len(self.ground.advisory.switches) > 1
+        self.counts["covers flown"] += any(name.startswith("cover") for name in self.ground.situation.in_force.values())
         if state:
-            link_down = frozenset().union(*(t.at_ground.latest.link_down for t in truths if t.at_ground.latest))
+            tags = [craft.truth.at_ground.latest for craft in self.crafts]
+            link_down = frozenset().union(*(tag.link_down for tag in tags if tag))
             for craft in self.crafts:
                 self.send(craft, state, Tag(self.time, state.sequence.run, link_down=link_down), up=True)
-
-    def judge_aborts(self, host, is_sound, is_doomed):
-        advice, complaint = host.advisory.advice, f"{host.name}: {host.advisory.reason}"
-        self.check(not (is_sound and advice in ("reconfigure", "no_safe_option")), "false abort", complaint)
-        self.check(not (is_doomed and advice == "reconfigure"), "unacceptable way out", complaint)
-
-    def judge(self, host, dangers, crafts):
-        advisory, who = host.advisory, host.name
-        self.check(advisory.platforms, "no figures", f"{who}: {advisory.reason}")
-        self.check(advisory.advice != "continue" or not dangers, "wrong CONTINUE", f"{who} says so, though {dangers}")
-        self.counts["continues" if advisory.advice == "continue" else "withheld"] += 1
-        for craft in crafts:
-            is_published = any(fault.startswith(f"{craft.name}.battery failed") for fault in advisory.faults)
-            for alarm in craft.truth.alarms:
-                if not alarm.is_failure or alarm.withdrawn:
-                    continue
-                is_lost = not is_published and host.platform in alarm.published_by
-                self.check(not is_lost, "alarm lost", f"{who} no longer shows that {alarm.what}")
-                if host is self.ground:
-                    tag = craft.truth.at_ground.latest
-                    knows = tag is not None and tag.sent >= alarm.reached_vehicle
-                    knows = knows or (alarm.told_ground and (tag is not None or not alarm.ground_began_anew))
-                else:
-                    knows = not alarm.told_ground
-                if knows:
-                    self.check(is_published, "alarm lost", f"{who} does not show that {alarm.what}")
-                    if host is not self.ground or not alarm.told_ground:
-                        alarm.published_by.add(host.platform)
 
     # The link.
 
@@ -293,7 +239,7 @@ class LinksWorld:
             if advised and platforms_in(advised)
             else random_set(self.chance, [craft.name for craft in self.crafts])
         )
-        self._sets.commit(name)
+        self.judge.sets.commit(name)
         members = platforms_in(name).items()
         switches = {other: switch for switch, cast in members for other in self.crafts if other.name in cast}
         return self.commit_at(self.either_node(craft), name, switches)
@@ -338,7 +284,7 @@ class LinksWorld:
     def withdraw(self, craft):
         host = self.either_node(craft)
         if self.chance.random() < 0.1:
-            self._link_withdrawn = True
+            self.judge.link_was_withdrawn = True
             return host.platform, "link", self.tell(host, Kind.WITHDRAW, "link")
         if self.tell(host, Kind.WITHDRAW, f"{craft.name}.battery"):
             if host is self.ground:
@@ -437,8 +383,8 @@ class LinksWorld:
                 self.tell(craft.host, Kind.WITHDRAW, "camera")
             if "battery" in craft.truth.suspects:
                 host = self.either_node(craft)
-                is_taken = self.tell(host, Kind.WITHDRAW, f"{craft.name}.battery")
-                self.check(is_taken, "refusal", f"{host.name} refuses a withdrawal")
+                if not self.tell(host, Kind.WITHDRAW, f"{craft.name}.battery"):
+                    self.record.fault("refusal", f"{host.name} refuses a withdrawal")
                 craft.truth.withdrawn_on_vehicle(self.time, is_sure=host is craft.host)
         self.wait_until(self.all_continue, "some node never comes back to CONTINUE")
 
