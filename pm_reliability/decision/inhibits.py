@@ -57,6 +57,11 @@ class Code(Enum):
         "{platform} is past the end of its plan, and has not reported that it finished",
         "A report of its phase, or of its end",
     )
+    UNSTARTED = (
+        ANY_ADVICE,
+        "{platform} has moved at flying speed, though no flight is under way",
+        "A start or a phase report; a report of its home; or five minutes at rest",
+    )
     NO_PLAN = ANY_ADVICE, "{platform} is flying, but has no plan", "A commit that gives it one, or its landing"
     OTHER_PHASE = (
         ANY_ADVICE,

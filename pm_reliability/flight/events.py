@@ -91,10 +91,15 @@ class Position(Event):
     phase: str = ""  # of that route, as the tracker has found it
     is_stream: bool = False  # it is one of a stream, and so is missed when that stops
     delay: float = 0.0  # how much longer it is expected to stand still
+    interval: int = 0  # the usual seconds between the positions of a slow stream; 0 for a quick one
+
+    @property
+    def is_sparse(self) -> bool:
+        return bool(self.interval) or not self.is_stream
 
     @property
     def observation(self) -> Observation:
-        source = STREAM if self.is_stream else ""
+        source = f"{STREAM} {self.interval}" if self.interval else STREAM if self.is_stream else ""
         waypoint = float(self.waypoint)
         return Observation(
             self.at, Kind.POSITION, self.platform, waypoint, self.phase, source, self.point, delay=self.delay
@@ -189,7 +194,9 @@ def event_of(observation: Observation) -> Event:
         case Kind.WRITTEN_OFF:
             return WriteOff(at, subject)
         case Kind.POSITION:
-            return Position(at, subject, Point(*point), int(value), label, source == STREAM, delay)
+            name, _, seconds = source.partition(" ")
+            interval = int(seconds) if name == STREAM and seconds.isdecimal() else 0
+            return Position(at, subject, Point(*point), int(value), label, name == STREAM, delay, interval)
         case Kind.HOME:
             return Home(at, subject, Point(*point), source != _TAKE_OFF)
         case Kind.PAUSE:

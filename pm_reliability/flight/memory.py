@@ -75,17 +75,23 @@ def is_over(memory: Memory, model: Model) -> bool:
     return any(cycle.stage is Stage.LANDED for cycle in cycles)
 
 
-def for_next_flight(memory: Memory, model: Model, same_model: bool) -> Memory:
-    """What stands when a node starts on another flight than its journal's: as after a landing."""
+def for_next_flight(memory: Memory, model: Model, same_model: bool, stayed_on: bool) -> Memory:
+    """What stands when a node starts on another flight than its journal's: as after a landing.
+
+    `stayed_on` says that the computer has not lost its power, and the node was not down for long.
+    """
     book = AlarmBook(model)
     kept = {name: alarm for name, alarm in memory.alarms.items() if _is_carried(alarm, same_model)}
     restore_book(book, Memory(memory.counters, alarms=kept, withdrawn=memory.withdrawn, ended=memory.ended))
     book.land()
     carried = memory_of(book)
-    cycles = {name: LifeCycle(name, number=cycle.number + 1) for name, cycle in memory.cycles.items()}
+    cycles = {
+        name: LifeCycle(name, number=cycle.number + 1, home=cycle.home if stayed_on else None)
+        for name, cycle in memory.cycles.items()
+    }
     alarms = {name: request for name, request in memory.requests.items() if request.is_report and same_model}
-    # Of a pack that nothing has ever read, there is no telling whether it was swapped while the node was off.
-    packs = {name: pack for name, pack in memory.packs.items() if pack.readings}
+    # Of a pack that nothing has ever read, there is no telling whether it was swapped while the power was off.
+    packs = {name: pack for name, pack in memory.packs.items() if pack.readings or stayed_on}
     return replace(carried, counters=memory.counters | carried.counters, cycles=cycles, requests=alarms, packs=packs)
 
 

@@ -196,6 +196,14 @@ def past_schedule():
 
 
 @case
+def unstarted():
+    node = Driven()
+    node.east = 0.0
+    yield node.fly(5).fly(20, speed=10).advisory()
+    yield node.start().fly(1, speed=10).advisory()
+
+
+@case
 def no_plan():
     node = Driven(out_and_back(["uav1", "uav2"], reserves=["uav1"]), flight=[ARMED])
     node.streams = {"/armed": True}

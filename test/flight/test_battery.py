@@ -2,7 +2,7 @@
 
 import pytest
 from support import model_of
-from support.driven import ARMED, GAUGE, Driven
+from support.driven import ARMED, GAUGE, OUT_AND_BACK, Driven
 from support.fleets import flying
 
 FULL = 1800
@@ -91,6 +91,72 @@ def test_a_quick_pace_outlasts_a_landing():
 def test_a_reading_in_flight_is_no_swap():
     node = report(Driven().start().fly(10), 300, "coulombs")
     assert report(node.fly(10), FULL, "voltage").charge_left() == pytest.approx(290)
+
+
+def test_a_swap_counts_though_it_comes_before_the_flight_is_reported_finished():
+    node = Driven(measures=[GAUGE])
+    node.streams = {"/bms": 1.0}
+    report(drain(node.fly(5).start(), 800), 500, "crew").streams["/bms"] = 1.0
+    assert node.fly(120).charge_left() == pytest.approx(380)
+    assert node.tell("finished").fly(10).charge_left() == pytest.approx(FULL)
+
+
+def test_a_gauge_that_died_early_still_shows_a_swap():
+    node = drain(parked(1.0), 50)
+    del node.streams["/bms"]
+    report(node.fly(50), 1700, "crew").fly(800).streams["/armed"] = False
+    node.fly(60).streams["/bms"] = 1.0
+    assert node.fly(10).charge_left() == pytest.approx(FULL)
+
+
+def test_a_gauge_that_reads_nothing_as_it_boots_shows_no_swap():
+    node = report(parked(0.95), 800, "crew")
+    for share in (0.0, 0.95):
+        node.streams["/bms"] = share
+        assert node.fly(10).advice() == "no_safe_option"
+    assert any("reported by 'crew'; after a swap" in text for text in node.advisory().warnings)
+
+
+def test_a_counter_that_is_reset_in_flight_refills_nothing():
+    node = drain(parked(0.55), 100)
+    node.streams["/bms"] = 1.0
+    assert drain(node, 400).charge_left() == pytest.approx(0.55 * FULL - 500, abs=20)
+    node.streams["/armed"] = False
+    assert node.fly(30).charge_left() == pytest.approx(0.55 * FULL - 500, abs=20)
+
+
+def test_a_time_left_with_no_load_refills_nothing():
+    node = Driven(flight=[ARMED], measures=[GAUGE.replace("share_left", "time_left")])
+    node.streams = {"/armed": True, "/bms": 600.0}
+    node.fly(10).streams = {"/armed": False, "/bms": 12_000.0}
+    assert node.fly(30).charge_left() == pytest.approx(590, abs=5)
+
+
+@pytest.mark.parametrize(("downtime", "left"), [(2, FULL - 900), (3600, FULL)])
+def test_a_pack_that_nothing_reads_outlasts_a_restart_but_not_a_long_break(tmp_path, downtime, left):
+    node = Driven(journal=tmp_path / "journal.jsonl").start().fly(900).tell("finished").fly(5)
+    assert node.restart(after=downtime).fly(5).charge_left() == pytest.approx(left)
+
+
+def test_a_restarted_station_keeps_the_charge_of_a_silent_vehicle():
+    fleet = flying(OUT_AND_BACK)
+    fleet.tell("uav1", "remaining", "battery", 600)
+    fleet.wait(2)
+    fleet.cut, station = {"uav1"}, fleet.nodes[None]
+    fleet.launch(None)
+    fleet.nodes[None].identity = station.identity
+    fleet.nodes[None].restore(station.memory())
+    fleet.wait(10)
+    assert fleet.advisory().recommended == "return_home"
+
+
+def test_a_vehicle_that_comes_back_without_its_journal_is_told_its_charge():
+    fleet = flying(OUT_AND_BACK)
+    fleet.tell("uav1", "remaining", "battery", 600)
+    fleet.wait(2)
+    fleet.launch("uav1")
+    fleet.wait(10)
+    assert [fleet.advisory(node).recommended for node in fleet.nodes] == ["return_home"] * 2
 
 
 def test_a_vehicle_hears_the_shared_charge_that_runs_out_first():

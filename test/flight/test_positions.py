@@ -166,6 +166,12 @@ def test_backing_up_on_the_way_out_is_not_the_way_back():
     assert flight.left() == pytest.approx(310, abs=1)
 
 
+def test_a_turn_that_is_cut_short_leads_on_to_the_next_route():
+    flight = Flight(model(route((2000, 0)), route((0, 0), name="inbound")))
+    flight.fly((1800, 0), (1000, 0))
+    assert flight.left() == pytest.approx(100, abs=1)
+
+
 def test_parts_of_one_phase_need_no_reports():
     flight = Flight(model(route((500, 0)), wait(40, "search"), route((500, 500)), wait(60, "land")))
     flight.fleet.tell("p", "phase", label="search")

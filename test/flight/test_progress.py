@@ -1,7 +1,8 @@
 """Less knowledge, or a slower vehicle, never makes the rest of the plan shorter."""
 
 import pytest
-from support.driven import ARMED, GAUGE, MODE, Driven, out_and_back
+from support.driven import ARMED, GAUGE, MODE, Driven, out_and_back, place
+from support.fleets import flying
 
 LANDING = 30
 
@@ -120,3 +121,80 @@ def test_a_late_start_does_not_put_the_home_in_the_air():
     node.fly(5).fly(120, speed=10).start().fly(2, speed=10)
     assert node.time_left("return_home") == pytest.approx(122 + LANDING, abs=2)
     assert node.charge_left() == pytest.approx(1800 - 122, abs=10)
+
+
+def test_a_launch_before_the_planned_start_uses_charge():
+    node = launched(model=out_and_back(start=300)).fly(200, speed=10)
+    assert node.charge_left() == pytest.approx(1600, abs=3) and node.time_left() == pytest.approx(730, abs=3)
+
+
+def test_a_first_fix_on_the_pad_undoes_what_the_clock_took_to_be_flown():
+    node = Driven(measures=[GAUGE])
+    node.streams = {"/bms": 1.0}
+    node.fly(5).start().fly(320).east = 0.0
+    node.fly(20).fly(50, speed=10)
+    assert node.time_left() == pytest.approx(880, abs=2) and node.charge_left() == pytest.approx(1750, abs=5)
+
+
+def test_a_fix_that_wanders_off_the_pad_is_no_launch():
+    node = launched().fly(30)
+    node.north = 25.0
+    node.fly(3).north = 0.0
+    assert node.fly(900).charge_left() == pytest.approx(1800, abs=5)
+
+
+def test_a_slow_climb_out_is_no_headwind():
+    node = launched()
+    assert {node.fly(5, speed=speed).advice() for speed in [2] * 8 + [10] * 8} == {"continue"}
+
+
+def test_gusts_are_averaged():
+    node = launched().fly(300, speed=10).fly(300)
+    for _ in range(5):
+        node.fly(15, speed=-1).fly(6, speed=-8)
+    assert node.time_left() == pytest.approx(node.east / 3 + LANDING, rel=0.15)
+
+
+@pytest.mark.parametrize("interval", [3, 8, 60])
+def test_a_slow_stream_is_timed_and_missed_at_its_own_pace(interval):
+    node = Driven().start()
+    for count in range(1, 300 // interval + 1):
+        node.fly(interval).tell("position", point=tuple(place(5 * interval * count)))
+    assert node.time_left() == pytest.approx((3000 - 5 * interval * count) / 5 + 600 + LANDING, rel=0.02)
+    assert node.fly(2 * interval).advisory().inhibits == []
+    assert node.fly(2 * interval).advisory().inhibits == ["position_lost"]
+
+
+def test_work_that_is_resumed_elsewhere_takes_the_flight_back_to_it():
+    node = launched().fly(300, speed=10).fly(100).tell("switch", "return_home").fly(200, speed=-10)
+    node.tell("withdraw", "return_home").fly(5, speed=10)
+    assert node.time_left() == pytest.approx(195 + 200 + 300 + LANDING, abs=10)
+    assert node.fly(195, speed=10).fly(50).time_left() == pytest.approx(150 + 300 + LANDING, abs=15)
+
+
+@pytest.mark.parametrize("interruption", ["gap", "commit"])
+def test_wrong_positions_strike_no_phase_whatever_comes_next(interruption):
+    node = launched().fly(50, speed=10)
+    node.east += 2500
+    node.fly(4).east -= 2500
+    if interruption == "gap":
+        unseen(node, 70, metres=700)
+    else:
+        node.tell("switch", "return_home").tell("withdraw", "return_home")
+    assert node.fly(10, speed=10).advisory().platforms["uav1"].phase == "outbound"
+
+
+def test_a_way_home_that_wrong_positions_finished_is_opened_again_after_a_restart(tmp_path):
+    node = on_the_way_back(10, journal=tmp_path / "journal.jsonl")
+    east, node.east = node.east, 0.0
+    node.fly(40).restart().east = east - 420
+    assert node.fly(35, speed=-10).time_left() == pytest.approx(node.east / 10 + LANDING, abs=2)
+
+
+def test_a_vehicle_that_flies_on_after_finished_counts_at_the_station():
+    fleet = flying(out_and_back(["uav1", "uav2"]))
+    fleet.tell("uav1", "finished")
+    for second in range(15):
+        fleet.tell("uav1", "position", point=tuple(place(10 * second)))
+        fleet.wait(1)
+    assert "unstarted" in fleet.advisory().inhibits

@@ -28,7 +28,7 @@ def place(east, north=0.0):
     return [north * _METRE, 30 + east * _METRE]
 
 
-def out_and_back(platforms=("uav1",), reserves=(), home=None):
+def out_and_back(platforms=("uav1",), reserves=(), home=None, start=0):
     """3,000 m east at 10 m/s, 300 s with the camera, 3,000 m back and 30 s to land. A full pack lasts 1,800 s."""
     land = {"name": "land", "task": "fly", "duration": 30}
     back = {"name": "inbound", "task": "fly", "route": ["home"], "otherwise": 300}
@@ -40,7 +40,7 @@ def out_and_back(platforms=("uav1",), reserves=(), home=None):
     mission = {
         "threshold": 1e-3,
         "places": {"home": home or place(0)},
-        "plans": {name: {"phases": phases} for name in platforms if name not in reserves},
+        "plans": {name: {"start": start, "phases": phases} for name in platforms if name not in reserves},
         "alternatives": [
             {"name": name, "plans": {key: {"phases": phases} for key in platforms}} for name, phases in ways_out.items()
         ],

@@ -27,6 +27,7 @@ _SETTLES = 20.0  # seconds of flight in which a fall is put down to the load
 _SLOWEST = 0.3  # of the model's pace; a counter that falls more slowly is stuck
 _STUCK = 0.1  # of the endurance; so is one that has not fallen for this long
 _DEEP_SAG, _SAG_OVER = 0.1, 60.0  # it is over once the readings have been that much higher for so many seconds
+_RESET = 0.97  # of a pack; a counter that jumps to this in flight has been reset
 _RESOLUTION = 0.01  # of a full pack
 _MOVES = 0.015  # of a full pack; more than one step of a counter
 
@@ -46,6 +47,7 @@ class GaugeState(NamedTuple):
     pace_error: float = 0.0
     stuck_at: float = 0.0
     uncounted: float = 0.0
+    reset_by: float = 0.0
 
 
 class Gauge:
@@ -63,6 +65,7 @@ class Gauge:
         self._anchor = state.anchor  # in flight: where the level last fell
         self._flying_since = -math.inf if state.anchor else math.inf
         self._stuck_at, self._uncounted = state.stuck_at, state.uncounted  # a level, and the flying that it has missed
+        self._reset_by = state.reset_by  # the share that a counter forgot when it was reset in flight
         self._recovery: Sample | None = None  # since when the readings have been far above the anchor, and their least
         self._sag_over = _SAG_OVER
         self._mark: Sample | None = None  # to tell a fall from
@@ -71,20 +74,28 @@ class Gauge:
     def state(self) -> GaugeState:
         pace = self._pace
         return GaugeState(
-            self.is_time, self._share, self._anchor, pace.value, pace.error, self._stuck_at, self._uncounted
+            self.is_time,
+            self._share,
+            self._anchor,
+            pace.value,
+            pace.error,
+            self._stuck_at,
+            self._uncounted,
+            self._reset_by,
         )
 
     def land(self, now: float | None) -> None:
         """What was flown since the level last fell stays used until it moves. None if it has not flown after all."""
         if self._anchor and now is not None:
-            self._stuck_at = self._anchor.share + self._uncounted
+            self._stuck_at = self._anchor.share + self._uncounted + self._reset_by
             self._uncounted += self._pace.value * max(now - self._anchor.at, 0.0) / self._full.mean
         self._pace = Pace(self._full.mean, self._pace.value, self._pace.error)
         self._anchor, self._flying_since, self._recovery, self._sag_over = None, math.inf, None, _SAG_OVER
 
     def renew(self) -> None:
         """The pack has been swapped or charged."""
-        self._pace, self._uncounted, self._share = Pace(self._full.mean), 0.0, self.level
+        self._pace, self._share = Pace(self._full.mean), self.level
+        self._uncounted = self._reset_by = 0.0
 
     def is_stuck(self, now: float) -> bool:
         flown = (now - self._anchor.at) / self._full.mean if self._anchor else 0.0
@@ -117,8 +128,9 @@ class Gauge:
             if is_believed:
                 self._share = self.level = share
             return is_believed
+        self._note_reset(level, flown)
         self._note(level)
-        level = Sample(level.at, max(level.share - self._uncounted, 0.0))
+        level = Sample(level.at, max(level.share - self._uncounted - self._reset_by, 0.0))
         if level.at - self._flying_since >= _SETTLES and not self.is_time:
             self._pace.add(level)
         if self._anchor is not None and flown >= _LIFT_OFF:
@@ -127,6 +139,17 @@ class Gauge:
             self._share = level.share
             self._anchor = Sample(max(level.at, self._flying_since), level.share) if flying else None
         return True
+
+    def _note_reset(self, level: Sample, flown: float) -> None:
+        """No pack is refilled in flight. A level that falls back again was only a spike."""
+        expected = self._share_at(level.at)
+        if expected is None:
+            return
+        if level.share - expected < self._reset_by / 2:
+            self._reset_by = 0.0
+        elif self._anchor and flown >= _SAG_OVER and level.share >= _RESET:
+            rise = level.share - self._uncounted - self._reset_by - self._anchor.share
+            self._reset_by = level.share - expected if rise > _DEEP_SAG else self._reset_by
 
     def _note(self, level: Sample) -> None:
         self.level, mark = level.share, self._mark or level
@@ -159,7 +182,7 @@ class Gauge:
     def _recover(self, at: float, anchor: Sample) -> None:
         """It goes by the low readings, so that a swing between high and low is no recovery."""
         shares = sorted(reading.share for reading in self._readings)
-        low = shares[int((1 - _LASTS) * len(shares))] - self._uncounted
+        low = shares[int((1 - _LASTS) * len(shares))] - self._uncounted - self._reset_by
         if low < anchor.share + _DEEP_SAG:
             self._recovery = None
             return

@@ -18,8 +18,10 @@ from .gauge import Gauge, GaugeState, silence_of
 
 _SOURCES = 24  # the fullest makes room for another
 _STREAM_GAP, _STREAM_RUN = 5.0, 5  # so many reports, each within so many seconds of the last, are a stream
-_SWAP = 0.25  # a rise on the ground by this share of a pack is more than a rest explains,
+_SWAP = 0.2  # a rise on the ground by this share of a pack is more than a rest explains,
 _TOP_UP, _FULL = 0.04, 0.9  # and so is a smaller one, to this share, of a pack that has flown
+_NO_LOAD = 1.25  # times a full pack; on the ground, a longer time left is that of a pack with no load
+_OUTVOTED = 0.1  # of a pack
 _REMOVED = 7.0  # seconds of silence on the ground
 _QUICK = 1.3  # times the model's pace
 _USED = 0.02  # of a pack
@@ -106,11 +108,13 @@ class Pack:
         if last and (last.interval or at - last.at <= _STREAM_GAP):
             run = min(last.run + (at > last.at), _STREAM_RUN)
             interval = min(at - last.at, _STREAM_GAP) or last.interval if run == _STREAM_RUN else 0.0
-        before = last and min(last.lowest, self._counted(last, at) / self._full.mean)
+        before = last and self._share_expected(last, at)
         self._take(source, Reading(at, left.mean, left.sd, self.drained(at), share, run, interval), before)
 
     def read(self, reading: GaugeReading, now: float) -> None:
         source = f"{reading.rule}\n{reading.instance}"
+        if reading.is_time and not self.is_draining and reading.value > _NO_LOAD * self._full.mean:
+            return
         for other in self._instances(source) if reading.replaces else ():
             self._forget(other)
         if source not in self._gauges and len(self._gauges) >= _SOURCES:
@@ -119,12 +123,17 @@ class Pack:
             self._gauges[source] = Gauge(self._full, GaugeState(reading.is_time))
         gauge, last = self._gauges[source], self.readings.get(source)
         share = reading.value / self._full.mean if reading.is_time else min(reading.value, 1.0)
+        was_silent = last is not None and _is_silent(last, now)
         if gauge.read(share, now, self.is_draining) and (left := gauge.left(now)):
             self._has_fallen |= gauge.is_falling
             interval = gauge.interval if gauge.interval < math.inf else last.interval if last else 0.0
             is_estimate = gauge.is_time and not all(other.is_time for other in self._gauges.values())
-            before = math.inf if is_estimate else last and last.lowest  # with no load, a time left says little
+            before = last and (self._share_expected(last, now) if was_silent else last.lowest)
+            before = math.inf if is_estimate else before  # with no load, a time left says little
             self._take(source, Reading(now, left.mean, left.sd, self.drained(now), gauge.level, 1, interval), before)
+
+    def _share_expected(self, last: Reading, at: float) -> float:
+        return min(last.lowest, self._counted(last, at) / self._full.mean)
 
     def _take(self, source: str, reading: Reading, before: float | None) -> None:
         """`before` is the share that its source stood at, if it has spoken of this pack."""
@@ -132,12 +141,15 @@ class Pack:
         if before is None:
             before = self.estimate(at).mean / self._full.mean if self._drained else share
         self.readings[source] = reading
+        rise = share - before
+        is_topped_up = share >= _FULL and rise >= (_TOP_UP if self._drained else _SWAP / 2)
         if self.is_draining or at < self.changed_at:
-            pass
-        elif share - before >= _SWAP or (self._drained and share >= _FULL and share - before >= _TOP_UP):
+            if share >= _FULL and rise >= _SWAP:  # a swap, should the flight turn out to have ended
+                self.readings[source] = reading._replace(lowest=before)
+        elif rise >= _SWAP or is_topped_up:
             self._swap(source, at)
-        else:
-            self.readings[source] = reading._replace(lowest=min(share, before))
+        elif share or before < math.inf:  # a gauge reads 0 while its autopilot starts
+            self.readings[source] = reading._replace(lowest=min(share, before) if share else before)
         if len(self.readings) > _SOURCES:
             self._forget(max(self.readings, key=lambda other: self._counted(self.readings[other], at)))
 
@@ -213,7 +225,19 @@ class Pack:
         is_read = self.has_live_gauge(now) or any(one.drained >= self._drained for one in self.readings.values())
         if self._drained > _USED * self._full.mean and not is_read:
             found.append(f"{name} is taken to be the pack that was flown before; after a swap, report its charge")
+        if not self.is_draining and (outvoted := self._outvoted(now)) is not None:
+            source = f"'{outvoted}'" if outvoted else "no named source"
+            found.append(f"the charge of {name} is that reported by {source}; after a swap, report it so again")
         return found
+
+    def _outvoted(self, now: float) -> str | None:
+        """The source of a direct report that counts, though a later reading is much higher."""
+        left = {source: self._counted(reading, now) for source, reading in self.readings.items()}
+        least = min(left, key=left.__getitem__, default=None)
+        if least is None or least in self._gauges:
+            return None
+        later = (left[source] for source, one in self.readings.items() if one.at > self.readings[least].at)
+        return least if max(later, default=0.0) > left[least] + _OUTVOTED * self._full.mean else None
 
 
 def least_of(estimates: list[Endurance]) -> Endurance:

@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from ...decision.decide import CONTINUE, UNKNOWN
 from ...decision.inhibits import Code, Inhibit
 from ...model.mission import Model
-from ...model.observation import Kind, Observation, is_within
+from ...model.observation import PARKED, Kind, Observation, is_within
 from ..checks import fits, known_part
 from ..events import Finished
 from ..link.reception import Link
-from ..link.state import VehicleState, alarm_keys, alarms_in, without
+from ..link.state import VehicleState, alarm_keys, alarms_in, charges_in, without
 from ..memory import Memory
 from ..participant import Identity
 from ..situation import is_idle, mission_start, outlook
@@ -20,6 +20,8 @@ from ..tracking.life_cycle import LifeCycle, Stage
 from ..tracking.schedule import schedule_ends
 from ..worst_case import View
 from .write_offs import WriteOffs
+
+_LESS_CHARGE, _MORE_CHARGE = 0.02, 0.1  # shares of what was left
 
 
 class Fleet:
@@ -96,11 +98,25 @@ class Fleet:
         self.states[platform] = state
         self.owned.pop(platform, None)
         last = self._remembered.get(platform)
-        if last is None or _substance(last) != _substance(state):
+        if last is None or _substance(last) != _substance(state) or self._has_other_charge(last, state):
             self.revision += 1
             self._remembered[platform] = self._worth_remembering(state)
             alarms = ((platform, alarm) for alarm in alarm_keys(state.view))
             self._change_keys[platform] = [state.cycle.change_key, *alarms]
+
+    def _has_other_charge(self, last: VehicleState, state: VehicleState) -> bool:
+        """By so much that a restarted station must know of it, should the vehicle be silent then."""
+        before = {report.subject: report for report in charges_in(last.view)}
+        for report in charges_in(state.view):
+            earlier = before.get(report.subject)
+            if earlier is None or earlier.label != report.label:
+                return True
+            gain = report.value - earlier.value
+            if report.label != PARKED:
+                gain += (report.at - earlier.at) / self._model.seconds
+            if not -_LESS_CHARGE * earlier.value <= gain <= _MORE_CHARGE * earlier.value:
+                return True
+        return False
 
     def _worth_remembering(self, state: VehicleState) -> VehicleState:
         """Of the reports of "working", only those that bracket an alarm."""
@@ -163,7 +179,8 @@ class Fleet:
         for platform in list(idle):
             state = self._strangers.get(platform) or self.states.get(platform)
             is_unlike = state and (platform in self._strangers or state.model_hash != self._model.digest)
-            if state and is_unlike and state.cycle.stage is Stage.FLYING:  # there it may have a plan
+            may_have_a_plan = state and is_unlike and state.cycle.stage is Stage.FLYING
+            if may_have_a_plan or (state and any(inhibit.code is Code.UNSTARTED for inhibit in state.inhibits)):
                 idle.remove(platform)
         return frozenset(idle - self.called_up)
 

@@ -11,14 +11,14 @@ from ...decision.inhibits import Inhibit
 from ...decision.situation import Situation
 from ...model.errors import InputError
 from ...model.mission import Model
-from ...model.observation import Kind, Observation
+from ...model.observation import PARKED, Kind, Observation
 from ..alarms import Latching, key_of
 from ..battery.battery import Load
 from ..checks import checked
 from ..events import ChargeReport, Finished, Home, Position, Progress, Switch, TakeBack, Withdrawal, WriteOff, event_of
 from ..link.reception import LINK_TIMEOUT
 from ..link.requests import REQUEST_LIFE, Request
-from ..link.state import GroundState, SequenceHeader, VehicleState, alarms_in, covers
+from ..link.state import GroundState, SequenceHeader, VehicleState, alarms_in, charges_in, covers
 from ..memory import Memory
 from ..orders import LastCommit, switches_of
 from ..participant import Identity, Participant
@@ -216,8 +216,18 @@ class GroundStation(Participant):
         if before and before.memory != state.memory and before.cycle.is_under_way(self.model):
             self.notice(f"{platform} came back without its journal, so its progress must be reported again", now)
             start = before.cycle.start
+            self._tell_charges_again(before, state, now)
         if start is not None:
             self._starts.offer(platform, start, now)
+
+    def _tell_charges_again(self, before: VehicleState, state: VehicleState, now: float) -> None:
+        """To a vehicle that has forgotten them in flight."""
+        known = {report.subject for report in charges_in(state.view)}
+        for report in charges_in(before.view):
+            if report.subject not in known and not self._relay.is_common(report):
+                flown = 0.0 if report.label == PARKED else (now - report.at) / self.model.seconds
+                charge = ChargeReport(now, report.subject, max(report.value - flown, 0.0), report.sd)
+                self._told_charge(charge, now, delayed=False)
 
     def _forward(self, request: Request, origin: str, now: float) -> bool:
         """What a vehicle was told about the others."""

@@ -78,6 +78,10 @@ def shifted(view: View, seconds: float) -> View:
     return tuple(retimed(report, round(report.at + seconds, 6)) for report in view)
 
 
+def charges_in(view: View) -> View:
+    return tuple(report for report in view if report.kind is Kind.REMAINING)
+
+
 def alarms_in(view: View) -> View:
     return tuple(observation for observation in view if observation.kind not in GOOD_REPORTS)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...model.geography import Point
 from ...model.track import Track
-from .waypoints import Move, part_flown_along
+from .waypoints import Move, is_near, part_flown_along, reach
 
 
 class Target(NamedTuple):
@@ -24,6 +24,18 @@ def hold_point(track: Track, place: int) -> Target | None:
         if route := track.legs[earlier].phase.route:
             return Target(earlier, len(route))
     return None
+
+
+def way_home_left(track: Track, place: int, here: Point) -> Target | None:
+    """If only timed phases are left, after a route that ends at home, but the vehicle is far from there."""
+    last = max((number for number, leg in enumerate(track.legs) if leg.phase.route), default=place)
+    if last >= place or track.chart.home is None:
+        return None
+    phase = track.legs[last].phase
+    points, within = track.chart.points(phase.route, here), reach(phase.speed or track.chart.speed)
+    if not points or points[-1] != track.chart.home or is_near(here, points[-1], 2 * within):
+        return None
+    return Target(last, len(points))
 
 
 def rejoined_elsewhere(track: Track, target: Target, move: Move, within: float) -> Target | None:

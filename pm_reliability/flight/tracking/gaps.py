@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...model.geography import Point, distance
+from ...model.route import Path
 from ...model.track import Track
 from ..events import Position
 from .course import Target
@@ -17,19 +18,23 @@ from .waypoints import is_near, off_line, reach
 
 
 class _Unsettled(NamedTuple):
-    taken: Target  # the earlier of the two that fit
+    taken: Target  # of the two that fit
     point: Point  # that it flies to there
     metres: float  # from that point, after the gap
     within: float
-    scheduled: Target
+    other: Target
 
 
 class Gaps:
     def __init__(self) -> None:
         self._unsettled: _Unsettled | None = None
 
-    def after(self, track: Track, seen_at: float, scheduled: Target, position: Position, at: float) -> Target:
-        """`seen_at` and `at` are the mission times of the positions before and after the gap."""
+    def after(self, track: Track, seen_at: float | None, scheduled: Target, position: Position, at: float) -> Target:
+        """`seen_at` and `at` are the mission times of the positions before and after the gap.
+
+        A first position has none before it. It is taken as scheduled if it fits that too, until it moves.
+        """
+        is_first, seen_at = seen_at is None, seen_at or 0.0
         here, reckoned = position.point, track.point(at)
         passed = [place for place, leg in enumerate(track.legs[: scheduled.place]) if leg.end > seen_at]
         for place in passed:
@@ -37,26 +42,43 @@ class Gaps:
             if path is None or not path.is_route:
                 continue
             is_on_time = reckoned is not None and is_near(here, reckoned, within)
-            if distance(here, path.points[-1]) <= within or (is_on_time and not position.is_stream):
+            if distance(here, path.points[-1]) <= within or (is_on_time and position.is_sparse and not is_first):
                 continue
-            lines = dict(enumerate(pairwise(path.ahead(seen_at)), path.next_waypoint(seen_at)))
-            waypoint = min(lines, key=lambda number: off_line(here, *lines[number], within))
-            if off_line(here, *lines[waypoint], within) <= 1:
-                taken, point = Target(place, waypoint), lines[waypoint][1]
-                self._unsettled = _Unsettled(taken, point, distance(here, point), within, _route_of(track, scheduled))
-                return taken
+            waypoint = _line_held(path, seen_at, here, within)
+            if not waypoint:
+                continue
+            taken, other = Target(place, waypoint), _route_of(track, scheduled)
+            if is_first and scheduled.waypoint and _line_held(track.legs[scheduled.place].path, 0.0, here, within):
+                taken, other = other, taken
+            point = _point(track, taken, here)
+            self._unsettled = _Unsettled(taken, point, distance(here, point), within, other)
+            return taken
         return scheduled
 
     def settled(self, track: Track, position: Position) -> Target | None:
-        """The schedule's target, once the vehicle has moved away from the point that it was taken to fly to."""
+        """The other target, once the vehicle has moved away from the point that it was taken to fly to."""
         unsettled, self._unsettled = self._unsettled, None
         if unsettled is None or track.sighted_on != unsettled.taken:
             return None
         gain = distance(position.point, unsettled.point) - unsettled.metres
         if abs(gain) <= unsettled.within:
             self._unsettled = unsettled
-        is_later = unsettled.taken.place < unsettled.scheduled.place < track.reachable
-        return unsettled.scheduled if gain > unsettled.within and is_later else None
+        is_reachable = unsettled.taken.place != unsettled.other.place < track.reachable
+        return unsettled.other if gain > unsettled.within and is_reachable else None
+
+
+def _line_held(path: Path | None, since: float, position: Point, within: float) -> int:
+    """The waypoint at the end of the line that the position lies on, of those left at `since`. 0 if there is none."""
+    if path is None or not path.is_route:
+        return 0
+    lines = enumerate(pairwise(path.ahead(since)), path.next_waypoint(since))
+    off, waypoint = min((off_line(position, *line, within), number) for number, line in lines)
+    return waypoint if off <= 1 else 0
+
+
+def _point(track: Track, target: Target, here: Point) -> Point:
+    points = track.chart.points(track.legs[target.place].phase.route, here)
+    return points[target.waypoint - 1] if points else here
 
 
 def _route_of(track: Track, scheduled: Target) -> Target:

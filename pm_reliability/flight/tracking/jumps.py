@@ -34,21 +34,19 @@ class Jumps:
             return cycle
         last, is_recent = cycle.positions[-1], position.at - self._jumped_at <= _REMEMBERED
         seconds_short = self._seconds_short(last, position)
-        if seconds_short <= 0:
-            if position.at - last.at > LOST_AFTER and not is_recent:
+        if seconds_short <= 0 and not is_recent:
+            if position.at - last.at > LOST_AFTER:
                 self._before = cycle
             return cycle
         earlier = self._undone(cycle)
-        if (
-            self._off_course(earlier, position.point, position.at)
-            < self._off_course(earlier, last.point, position.at) / 2
-        ):
+        now_off, last_off = (self._off_course(earlier, one.point, position.at) for one in (position, last))
+        if now_off < last_off / 2 or (is_recent and now_off <= _SCATTER):  # it may come back in a gap, or by steps
             cycle, seconds_short = earlier, self._seconds_short(earlier.positions[-1], position)
         elif not is_recent:
             self._before = cycle
         if seconds_short > 0:
             self._jumped_at, self._believed_from = position.at, position.at + min(seconds_short, _HOLDS)
-        else:
+        elif cycle is earlier:
             self._before, self._jumped_at, self._believed_from = None, -math.inf, -math.inf
         return cycle
 
@@ -60,7 +58,7 @@ class Jumps:
         before = self._before
         if before is None or before.number != cycle.number:
             return cycle
-        return cycle._replace(positions=before.positions, has_left_pad=before.has_left_pad)
+        return cycle._replace(positions=before.positions, pauses=before.pauses, has_left_pad=before.has_left_pad)
 
     def _off_course(self, cycle: LifeCycle, point: Point, at: float) -> float:
         """From where it was last seen, or from where it would have flown to since."""

@@ -42,7 +42,7 @@ from .per_cycle import per_cycle
 _Event = TypeVar("_Event", bound=Event)
 
 SAME_START = 1.0  # seconds by which a start may seem to move as it crosses links
-LOST_AFTER = 5.0  # seconds of silence in a stream of positions
+LOST_AFTER, _MISSED = 5.0, 3  # seconds of silence in a stream of positions, or intervals of a slow one
 _SPARE_EVENTS = 8  # kept besides one for each phase of the longest plan
 _PLANS_LEFT = 3
 _SWITCH_LASTS = 300.0  # seconds, at least
@@ -143,7 +143,8 @@ class LifeCycle(NamedTuple):
         """Its positions came in a stream, which has stopped."""
         if self.stage is not Stage.FLYING or not self.positions:
             return False
-        return self.positions[-1].is_stream and now - self.positions[-1].at > LOST_AFTER
+        last = self.positions[-1]
+        return last.is_stream and now - last.at > max(LOST_AFTER, _MISSED * last.interval)
 
     @property
     def follows_schedule(self) -> bool:
@@ -190,6 +191,12 @@ class LifeCycle(NamedTuple):
         """The wait that its plan begins with is over."""
         cycle = self.next_flight() if self.stage is Stage.LANDED else self
         return cycle._replace(airborne=True).started(model, at - cycle.plan(model).start * model.seconds, own=True)
+
+    def seen_to_leave(self, model: Model, at: float) -> LifeCycle:
+        """Its positions show it in the air, so the wait that its plan begins with is over."""
+        if self.start is None or self.progress:
+            return self
+        return self._replace(start=min(self.start, at - self.plan(model).start * model.seconds))
 
     def on_the_ground(self, at: float) -> LifeCycle:
         if self.stage is not Stage.FLYING:
@@ -318,6 +325,9 @@ class LifeCycle(NamedTuple):
                     return cycle._where_it_left(model, left, is_reported=True)
                 return cycle.in_phase(model, at, label_of(plan, place))
         return self
+
+    def with_pause(self, pause: Pause) -> LifeCycle:
+        return self._replace(pauses=(*self.pauses[-1:], pause))
 
     def written_off(self, at: float) -> LifeCycle:
         """As the ground station takes it: like a landing, but nothing of its plan counts any more."""

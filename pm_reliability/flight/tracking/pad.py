@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ...model.geography import distance
 from ...model.mission import Model
 from ...model.route import planned_home
@@ -9,6 +11,8 @@ from ..events import Home, Position
 from .life_cycle import SAME_START, LifeCycle, Stage
 
 _PAD = 20.0  # metres within which it is still on its pad
+_NEARBY, _WANDERS = 100.0, 30.0  # a fix that is back within so many seconds, from no farther, has only wandered
+_HOVERS = 300.0  # seconds for which one that has flown off with no start is taken to be still in the air
 _STEP, _LONGEST_STEP = 3.0, 30.0  # seconds between the positions that are compared
 _SCATTER = 10.0  # metres
 _CARRIED, _FASTEST = 2.5, 80.0  # metres a second; between these it is flying
@@ -24,11 +28,22 @@ class Pad:
         )
         self._earlier: Position | None = None
         self._flown_for = 0.0  # seconds on end at flying speed
+        self._flew_at = self._left_at = -math.inf
         self._is_first_sight = False  # its pad is only where it was first seen, perhaps in the air
 
     def is_flying_unstarted(self, cycle: LifeCycle, now: float) -> bool:
-        is_seen = self._earlier is not None and now - self._earlier.at <= _LONGEST_STEP
-        return cycle.stage is not Stage.FLYING and is_seen and self._flown_for >= _FLIES_FOR
+        if cycle.stage is Stage.FLYING or not cycle.has_left_pad:
+            return False
+        is_back = bool(cycle.positions) and self._metres_out(cycle, cycle.positions[-1]) <= _PAD
+        return 0 <= now - self._flew_at <= (_STEP if is_back else _HOVERS)
+
+    def is_climbing_out(self, cycle: LifeCycle) -> bool:
+        """Its speed so near to its pad says nothing of its routes."""
+        return self._left_at > -math.inf and self._metres_out(cycle, cycle.positions[-1]) <= _NEARBY
+
+    def _metres_out(self, cycle: LifeCycle, position: Position) -> float:
+        pad = cycle.pad or (cycle.home.point if cycle.home else self._chart.home)
+        return distance(pad, position.point) if pad else math.inf
 
     def after(self, cycle: LifeCycle, position: Position, is_parked: bool | None) -> LifeCycle:
         """`is_parked` is what its rules say, or None if it has none that could tell."""
@@ -36,10 +51,15 @@ class Pad:
             return self._standing(cycle, position)
         if is_parked is None and cycle.stage is not Stage.FLYING:
             return self._unstarted(cycle, position)
-        self._earlier, self._flown_for = None, 0.0
-        pad = cycle.pad or (cycle.home.point if cycle.home else self._chart.home)
-        if not cycle.has_left_pad and (pad is None or distance(pad, position.point) > _PAD):
-            cycle = cycle._replace(has_left_pad=True)
+        self._earlier, self._flown_for, self._flew_at = None, 0.0, -math.inf
+        metres = self._metres_out(cycle, position)
+        if metres > _PAD and not cycle.has_left_pad:
+            cycle, self._left_at = cycle._replace(has_left_pad=True), position.at
+        elif metres <= _PAD and position.at - self._left_at <= _WANDERS:
+            cycle = cycle._replace(has_left_pad=False)
+        if metres > _NEARBY and self._left_at > -math.inf:
+            cycle = cycle.seen_to_leave(self._model, self._left_at) if cycle.pad else cycle
+            self._left_at = -math.inf
         home, start = cycle.home, cycle.start
         if home and not home.is_reported and not cycle.own_start and start is not None and home.at > start + SAME_START:
             return cycle._replace(home=None)  # the start turns out to have come first, so it may have been in the air
@@ -56,6 +76,7 @@ class Pad:
             self._earlier, self._flown_for = position, self._flown_for + seconds if is_fast else 0.0
             self._is_first_sight &= is_fast
         if self._flown_for >= _FLIES_FOR:
+            self._flew_at = position.at
             is_guess = self._is_first_sight and cycle.home is not None and not cycle.home.is_reported
             return cycle._replace(has_left_pad=True, home=None if is_guess else cycle.home)
         return cycle if is_fast or self._flown_for or cycle.has_left_pad else self._standing(cycle, position)

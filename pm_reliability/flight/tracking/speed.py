@@ -14,11 +14,14 @@ from ...model.route import Headway
 from ..events import MeasuredSpeed, Position
 
 _STEP, _LONGEST_STEP = 3.0, 30.0  # seconds between the positions that are compared; noise would add to shorter steps
+_LONGEST_SPARSE_STEP = 120.0
 _STEPS_KEPT = 60
 _MEASURED_OVER, _STALLED_FOR, _LATELY = 24.0, 30.0, 8.0  # seconds of steps
+_UNEVEN_FOR = 60.0  # seconds over which gusts and stops are averaged
 _CREEPS = 0.5  # metres a second, or a quarter of a slow route's speed; any less is no headway at all
 _STEADY, _GUST = 1.5, 2.0  # no step of a steady flight is faster than that times the mean, and so many m/s more
 _SLOWER, _FASTER = 0.97, 1.05  # a speed is taken anew once it differs by this much
+_UNEVEN = 0.8  # of the model's speed; an uneven flight that is faster is not measured
 _DIRECTIONS = 6
 
 
@@ -46,7 +49,7 @@ class Speedometer:
         if target == last_target and 0 <= seconds < _STEP:
             return False
         self._last = position, target
-        if target != last_target or not 0 < seconds <= _LONGEST_STEP:
+        if target != last_target or not 0 < seconds <= (_LONGEST_SPARSE_STEP if position.is_sparse else _LONGEST_STEP):
             return False
         east, north = east_north(last.point, position.point)
         closing = (distance(last.point, target) - distance(position.point, target)) / seconds
@@ -60,6 +63,12 @@ class Speedometer:
         """Whether each of its latest steps has brought it closer."""
         steps = list(self._steps)[-self._unbroken :] if self._unbroken else []
         return bool(steps) and all(step.closing >= _creeps(step) for step in _latest(steps, _STALLED_FOR) or steps)
+
+    @property
+    def has_turned_back(self) -> bool:
+        """Whether it has flown away from its next point for half a minute, faster than a wind would push it."""
+        steps = _latest(list(self._steps)[-self._unbroken :], _STALLED_FOR) if self._unbroken else []
+        return bool(steps) and all(step.closing < -step.aim.planned / 4 for step in steps)
 
     def is_stalled(self, was_stalled: bool) -> bool:
         """Until enough steps have been seen to tell, it stays as it was."""
@@ -76,13 +85,18 @@ class Speedometer:
         None if it has mostly stood still, or has stopped or set off meanwhile.
         """
         aim = self._steps[-1].aim
-        alike = (step for step in self._steps if step.aim.planned == aim.planned and _is_alike(step.aim, aim))
+        alike = [step for step in self._steps if step.aim.planned == aim.planned and _is_alike(step.aim, aim)]
         steps = _latest(alike, _MEASURED_OVER)
         speeds = [step.velocity.speed for step in steps]  # one that cuts across at full speed is not slow
-        if not steps or fmean(speeds) < _creeps(steps[0]) or max(speeds) > _STEADY * fmean(speeds) + _GUST:
+        if not steps or fmean(speeds) < _creeps(steps[0]):
+            return None
+        speed = max(fmean(speeds), median(speeds))
+        if max(speeds) > _STEADY * min(speeds) + _GUST and (longer := _evened_out(alike)):
+            steps, speed = longer, fmean(step.velocity.speed for step in longer)
+        elif max(speeds) > _STEADY * fmean(speeds) + _GUST:
             return None
         east, north = fmean(step.velocity.east for step in steps), fmean(step.velocity.north for step in steps)
-        mean, speed = math.hypot(east, north), max(fmean(speeds), median(speeds))
+        mean = math.hypot(east, north)
         if fmean(step.closing for step in steps) < max(mean / 2, _creeps(steps[0])):
             return None
         return Headway(east * speed / mean, north * speed / mean, aim.planned)
@@ -104,6 +118,17 @@ def with_measure(known: tuple[MeasuredSpeed, ...], new: MeasuredSpeed) -> tuple[
     if made.speed < _SLOWER * made.planned / stretch:
         kept = [*(one for one in kept if not _is_alike(one.headway, made)), new]
     return tuple(sorted(kept, key=lambda one: one.headway.speed / one.headway.planned)[:_DIRECTIONS])
+
+
+def _evened_out(steps: list[_Step]) -> list[_Step]:
+    """The latest minute of an uneven flight, if each third of it was about as slow. One stop is no such flight."""
+    latest = _latest(steps, _UNEVEN_FOR)
+    count = len(latest)
+    thirds = [latest[count * part // 3 : count * (part + 1) // 3] for part in range(3)]
+    if not all(thirds):
+        return []
+    speeds = [fmean(step.velocity.speed for step in third) for third in thirds]
+    return latest if max(speeds) <= min(_STEADY * min(speeds), _UNEVEN * latest[0].aim.planned) else []
 
 
 def _is_alike(first: Headway, second: Headway) -> bool:

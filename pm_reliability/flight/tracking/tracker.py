@@ -6,7 +6,9 @@ What it finds is kept in the life cycle, which has only the few positions that i
 from __future__ import annotations
 
 import math
+from collections import deque
 from dataclasses import replace
+from statistics import median_low
 
 from ...decision.inhibits import Code, Inhibit
 from ...model.errors import InputError
@@ -14,7 +16,7 @@ from ...model.geography import Point, distance
 from ...model.mission import Model
 from ...model.track import Track
 from ..events import Home, MeasuredSpeed, Pause, Position
-from .course import Target, hold_point, rejoined_elsewhere
+from .course import Target, hold_point, rejoined_elsewhere, way_home_left
 from .gaps import Gaps
 from .jumps import Jumps
 from .life_cycle import LifeCycle, Stage, label_of, time_since
@@ -22,8 +24,10 @@ from .pad import Pad
 from .schedule import is_lost_with_a_route_ahead
 from .speed import Speedometer, with_measure
 from .waypoints import Move, is_near, next_waypoint, reach
+from .work_site import WorkSite
 
 _STREAM_GAP = 2.5  # seconds; positions that follow each other as closely are a stream, which can be lost
+_INTERVALS, _SLOWEST_STREAM = 4, 60  # so many intervals of up to so many seconds are a slow stream
 _KEPT = 4
 _HOVERS = 10.0  # seconds
 _PAUSE = 120.0  # seconds that a pause is taken to last yet, so that advice to return comes while that is possible
@@ -38,7 +42,8 @@ class Tracker:
     def __init__(self, model: Model, platform: str) -> None:
         self._model, self._chart = model, model.charts[platform]
         self.pad, self.jumps, self._speedometer = Pad(model, platform), Jumps(model, platform), Speedometer()
-        self._gaps = Gaps()
+        self._gaps, self._work_site = Gaps(), WorkSite(model)
+        self._intervals: deque[float] = deque(maxlen=_INTERVALS)  # between its positions
         self._anchor: Position | None = None  # an earlier position, to take its direction from
         self._news_at = -math.inf
         self._has_arrived = False  # at the end of a route, or near it
@@ -61,7 +66,8 @@ class Tracker:
         if not cycle.positions or now - cycle.positions[-1].at > _STILL_THERE or cycle.is_unlocated(now):
             return False
         has_route = any(phase.route for phase in cycle.plan(self._model).phases)
-        return bool(cycle.positions[-1].waypoint) if has_route else not cycle.own_start
+        is_called_back = cycle.alternative is not None and not cycle.own_start
+        return bool(cycle.positions[-1].waypoint) or is_called_back if has_route else not cycle.own_start
 
     def is_seen_on_plan(self, cycle: LifeCycle) -> bool:
         """Whether its positions show it flying a route of the plan in force, or having flown one."""
@@ -72,6 +78,8 @@ class Tracker:
         return self._speedometer.is_closing or self._has_arrived
 
     def inhibits(self, cycle: LifeCycle, now: float) -> list[Inhibit]:
+        if self.pad.is_flying_unstarted(cycle, now):
+            return [Code.UNSTARTED.inhibit(platform=cycle.platform)]
         if cycle.stage is not Stage.FLYING or not cycle.positions:
             return []
         found = {
@@ -99,8 +107,7 @@ class Tracker:
             self._cannot_pause = cycle if found is None or track.sighted_on else None
             return cycle
         delay = _PAUSE / self._model.seconds if is_paused else 0.0
-        pause = Pause(now, cycle.platform, label_of(track.plan, found[0]), found[1], delay)
-        return cycle._replace(pauses=(*cycle.pauses[-1:], pause))
+        return cycle.with_pause(Pause(now, cycle.platform, label_of(track.plan, found[0]), found[1], delay))
 
     def after(self, cycle: LifeCycle, event: Position | Home, is_parked: bool | None, is_paused: bool) -> LifeCycle:
         """`is_parked` is as for `Pad`. Raises `InputError` if the event cannot be a position."""
@@ -114,16 +121,32 @@ class Tracker:
         last = cycle.positions[-1] if cycle.positions else None
         if last and event.at < last.at:
             return cycle
-        is_stream = event.is_stream or (last is not None and (last.is_stream or event.at - last.at <= _STREAM_GAP))
-        position = replace(event, is_stream=is_stream, phase="", delay=0.0)
+        position = self._in_stream(replace(event, phase="", delay=0.0), last)
         if cycle.stage is Stage.FLYING:
             cycle = self.jumps.before(cycle, position)
-        if cycle.stage is Stage.READY or (last and cycle.positions[-1] is not last):
+        if cycle.stage is Stage.READY or not self._is_anchored(cycle):
             self._anchor = None
         cycle = self.pad.after(cycle, position, is_parked)
         if cycle.stage is Stage.READY:
             return cycle._replace(positions=(replace(position, waypoint=0),))
-        return self._followed(cycle, position, is_paused)
+        cycle = self._followed(cycle, position, is_paused)
+        return cycle if self.jumps.is_doubtful(position.at) else self._work_site.after(cycle, is_paused)
+
+    def _is_anchored(self, cycle: LifeCycle) -> bool:
+        """Not once the position that it takes its direction from has turned out to be wrong."""
+        if self._anchor is None or not cycle.positions:
+            return False
+        return is_near(cycle.positions[-1].point, self._anchor.point, reach(self._chart.speed) / 2)
+
+    def _in_stream(self, position: Position, last: Position | None) -> Position:
+        if last is None:
+            return position
+        self._intervals.append(position.at - last.at)
+        interval, usual = last.interval, median_low(self._intervals)
+        if len(self._intervals) == _INTERVALS and usual <= _SLOWEST_STREAM:
+            interval = 0 if usual <= _STREAM_GAP else math.ceil(usual)
+        is_stream = position.is_stream or last.is_stream or bool(interval) or self._intervals[-1] <= _STREAM_GAP
+        return replace(position, is_stream=is_stream, interval=interval)
 
     def _followed(self, cycle: LifeCycle, position: Position, is_paused: bool) -> LifeCycle:
         track, at = cycle.track(self._model), time_since(self._model, cycle.start, position.at)
@@ -162,7 +185,7 @@ class Tracker:
             return cycle._replace(is_stalled=False)
         if not self._speedometer.note(position, point, self._speed(track, target.place)):
             return cycle
-        if headway := self._speedometer.measured():
+        if not self.pad.is_climbing_out(cycle) and (headway := self._speedometer.measured()):
             cycle = cycle._replace(
                 speeds=with_measure(cycle.speeds, MeasuredSpeed(position.at, cycle.platform, headway))
             )
@@ -175,8 +198,8 @@ class Tracker:
     def _flown_to(self, track: Track, cycle: LifeCycle, position: Position, at: float) -> Target:
         """What it is flying to, before this position counts."""
         last = cycle.positions[-1] if cycle.positions else None
-        if later := self._gaps.settled(track, position):
-            return later
+        if other := self._gaps.settled(track, position):
+            return other
         is_gap = last is not None and position.at - last.at > _STREAM_GAP
         if last and track.sighted_on is not None and (position.is_stream or position.waypoint >= last.waypoint > 0):
             here, reckoned = position.point, track.point(at)
@@ -184,9 +207,12 @@ class Tracker:
             if not (is_gap and has_flown_on):
                 return Target(*track.sighted_on)
         scheduled = self._scheduled(track, cycle, position, at)
-        if last and is_gap and not position.waypoint:
-            return self._gaps.after(track, time_since(self._model, cycle.start, last.at), scheduled, position, at)
-        return scheduled
+        if not scheduled.waypoint and (way_home := way_home_left(track, scheduled.place, position.point)):
+            return way_home
+        if position.waypoint or (last and not is_gap):
+            return scheduled
+        seen_at = time_since(self._model, cycle.start, last.at) if last else None
+        return self._gaps.after(track, seen_at, scheduled, position, at)
 
     def _scheduled(self, track: Track, cycle: LifeCycle, position: Position, at: float) -> Target:
         place = track.place_at(at)
@@ -220,8 +246,18 @@ class Tracker:
         point = self._point(track, aim, here)
         if position.waypoint or point is None or is_near(here, point, within):
             return target
+        if self._speedometer.has_turned_back and (onward := self._next_route(track, target, move)):
+            return onward
         is_off_it = move.leaves(point) if target.waypoint else move.is_steady
         return (rejoined_elsewhere(track, aim, move, within) if is_off_it else None) or target
+
+    def _next_route(self, track: Track, target: Target, move: Move) -> Target | None:
+        """If it has left out the end of its route, and flies the route that follows at once."""
+        onward = Target(target.place + 1, 1)
+        if target.waypoint != len(track.legs[target.place].phase.route) or onward.place >= track.reachable:
+            return None
+        point = self._point(track, onward, move.end)
+        return onward if point and move.is_steady and not move.leaves(point, share=-0.8) else None
 
     def _waypoint(self, track: Track, target: Target, position: Position, move: Move, within: float) -> int:
         (place, waypoint), here = target, position.point

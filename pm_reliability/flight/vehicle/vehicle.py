@@ -114,12 +114,13 @@ class Vehicle(Participant):
         launched_at = schedule.launched_at(self.model, cycle, now)
         if platform != cycle.platform:
             return Load(launched_at is not None or self._stations.mission_start() is not None, launched_at, False)
-        if launched_at is None:
-            return Load(self._tracker.pad.is_flying_unstarted(cycle, now), None)
+        packs = self.batteries.of(platform)
+        has_gauge = any(pack.has_live_gauge(now) for pack in packs)
+        if launched_at is None:  # a gauge tells a flight from a drive to the site
+            is_used = not has_gauge or any(pack.is_falling for pack in packs)
+            return Load(is_used and self._tracker.pad.is_flying_unstarted(cycle, now), None)
         # With no route to leave by and no gauge, standing on the pad cannot be told from hovering over it.
-        is_shown = self._is_held(now) and (
-            cycle.positions[-1].waypoint or any(pack.has_live_gauge(now) for pack in self.batteries.of(platform))
-        )
+        is_shown = self._is_held(now) and (cycle.positions[-1].waypoint or cycle.alternative or has_gauge)
         return Load(not is_shown, launched_at)
 
     def _latching(self) -> Latching:
@@ -219,6 +220,9 @@ class Vehicle(Participant):
         # Rules that can tell must have done so, as the node may have started in the air.
         is_parked = before.airborne is False if self._can_land() else None
         self.cycle = self._tracker.after(before, event, is_parked, bool(self._autopilot.paused))
+        if self._is_held(now):  # it has been all along, if its gauge has not fallen
+            for pack in self.batteries.of(before.platform):
+                pack.launch(now, needs_gauge=True)
         if self.cycle != before and (isinstance(event, Home) or self._tracker.is_news(now)):
             self._changes += 1
 
@@ -262,12 +266,15 @@ class Vehicle(Participant):
     def _report(self, event: Progress) -> None:
         self._check_take_back(event)
         try:
-            self.move_on(self.cycle.after(self.model, event), reported_at=event.at)
+            self.move_on(self._trusted().after(self.model, event), reported_at=event.at)
         except InputError:
             if isinstance(event, PhaseReport) and self.cycle.stage is Stage.FLYING:
                 self._strange_phases = [*self._strange_phases[-1:], event.phase]
             raise
         self._strange_phases = []
+
+    def _trusted(self) -> LifeCycle:
+        return self._tracker.jumps.trusted(self.cycle, self._now)
 
     def _check_take_back(self, event: Progress) -> None:
         if isinstance(event, TakeBack) and event.name == self._modes.alternative:
@@ -338,7 +345,7 @@ class Vehicle(Participant):
         match event := event_of(checked(self.model, request.told, now)):
             case Switch() | TakeBack() | PhaseReport() | Finished():
                 self._check_take_back(event)
-                self.move_on(granted_progress(self.model, self.cycle, request, event, now))
+                self.move_on(granted_progress(self.model, self._trusted(), request, event, now))
             case Position() | Home():
                 self._told_position(event, now)
             case ChargeReport():
@@ -447,7 +454,7 @@ class Vehicle(Participant):
 
     def memory(self) -> Memory:
         memory = super().memory()
-        memory.cycles = {self.cycle.platform: self._tracker.jumps.trusted(self.cycle, self._now)}
+        memory.cycles = {self.cycle.platform: self._trusted()}
         memory.statuses = dict.fromkeys(self.health.default_statuses, True)
         memory.grounds = {str(run): state for run, state in self._stations.with_alarms().items()}
         return memory

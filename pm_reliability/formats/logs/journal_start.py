@@ -13,6 +13,7 @@ from .journal import FORMAT, MAGIC, Header, Tables
 from .restart import Anchor, Gap, gap
 
 RESUME_WITHIN = 300.0
+_LEFT_ALONE = 900.0  # seconds of downtime within which the pack and the home are taken to be the same
 
 
 class Found(NamedTuple):
@@ -57,7 +58,9 @@ def come_back(node: Participant, own: Header, found: Found, clock: Anchor, resum
         upgraded = None if header.format == FORMAT else f"of format {header.format}"
         notes = (*map(str, damage[-3:]), resumed)
         return Comeback(now, upgraded, True, frozenset(tables.unacceptable), notes, downtime)
-    node.restore(for_next_flight(memory, node.model, same_model))
+    is_same_boot = "anchor" in tables.clock and tables.clock["anchor"].boot == clock.boot
+    stayed_on = same_model and is_same_boot and header.flight == own.flight and downtime <= _LEFT_ALONE
+    node.restore(for_next_flight(memory, node.model, same_model, stayed_on))
     if same_model:
         journal.restore_charges(node, tables, now)
     failed = sorted({key.subject for key in node.book.alarms if key.kind is Kind.FAILED})
