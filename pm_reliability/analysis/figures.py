@@ -164,7 +164,7 @@ class Figures:
 
     def offer(self, switch: Alternative) -> Mapping[str, Plan] | None:
         """The plans that a plain alternative or an instance would give now. None if it is not on offer."""
-        if switch.cast and not switch.platforms.isdisjoint(self.staggering.landed):
+        if switch.assignment and not switch.platforms.isdisjoint(self.staggering.landed):
             return None
         plans = self.flight.timeline.offer(switch, self.flight.at)
         return self.staggering.switching(plans) if plans else None

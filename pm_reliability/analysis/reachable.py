@@ -1,4 +1,4 @@
-"""The orders of tasks that a platform can be switched to, whoever else is cast and whatever work they hand over."""
+"""The orders of tasks that a platform can be switched to, whoever hands it work, and whatever that is."""
 
 from __future__ import annotations
 
@@ -84,8 +84,8 @@ class ReachablePlans:
         types = {platform: own.name for platform, own in self._model.platforms.items()}
         plans = [plan for name, plan in self._model.plans.items() if types[name] == vehicle]
         for other in self._model.alternatives.values():
-            cast = {**types, **dict(other.roles)}
-            plans += [plan for name, plan in other.plans.items() if cast[name] == vehicle]
+            assignment = {**types, **dict(other.roles)}
+            plans += [plan for name, plan in other.plans.items() if assignment[name] == vehicle]
         return [phase for plan in plans for phase in plan.phases if not phase.rest_of]
 
 

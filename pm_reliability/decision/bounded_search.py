@@ -100,7 +100,9 @@ class BoundedSearch:
         cheapest: dict[tuple[str, str], _Move] = {}
         for move in sorted(moves, key=price):
             helped = [platform for platform in self._troubled if platform in move.platforms]
-            partners = [name for name in (*move.offer.switch.cast, *move.offer.switch.plans) if name not in helped]
+            partners = [
+                name for name in (*move.offer.switch.assignment, *move.offer.switch.plans) if name not in helped
+            ]
             partners = [name for name in partners if name in move.platforms]
             if len(helped) == 1 and (move.rescued or move.gain > 0):
                 cheapest.setdefault((helped[0], partners[0] if partners else helped[0]), move)

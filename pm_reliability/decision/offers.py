@@ -24,7 +24,7 @@ _SHORT_LIST = 40  # instances, shared among the platforms that need help in one 
 _SPARE = 3  # partners, beyond one for each of those platforms
 _TRIES = 300  # role assignments that are looked at to find one on offer
 
-Cast = tuple[str, ...]
+Assignment = tuple[str, ...]
 
 
 class Offers:
@@ -43,8 +43,10 @@ class Offers:
             return None
         return Offer(switch, plans)
 
-    def _offered(self, alternative: Alternative, role_assignments: Iterable[Cast]) -> Iterator[Offer]:
-        switches = (instance(alternative, cast) for cast in role_assignments if len(set(cast)) == len(cast))
+    def _offered(self, alternative: Alternative, assignments: Iterable[Assignment]) -> Iterator[Offer]:
+        switches = (
+            instance(alternative, assignment) for assignment in assignments if len(set(assignment)) == len(assignment)
+        )
         return filter(None, map(self.offer, switches))
 
     def every(self, alternative: Alternative) -> list[Offer]:
@@ -125,14 +127,16 @@ class Offers:
     def _short_list(self, alternative: Alternative, needy: Sequence[str], tried: int) -> list[Offer]:
         pools = self._pools(alternative)
         is_named = any(platform in alternative.plans for platform in needy)  # then every instance switches it
-        role_assignments = (cast for cast in product(*pools) if is_named or any(platform in needy for platform in cast))
+        assignments = (
+            assignment
+            for assignment in product(*pools)
+            if is_named or any(platform in needy for platform in assignment)
+        )
         if self._are_few(alternative):
-            return list(self._offered(alternative, role_assignments))
+            return list(self._offered(alternative, assignments))
         found = {}
         if is_named:
-            found = {
-                offer.switch.name: offer for offer in islice(self._offered(alternative, role_assignments), _SHORT_LIST)
-            }
+            found = {offer.switch.name: offer for offer in islice(self._offered(alternative, assignments), _SHORT_LIST)}
         pools = [self._likeliest_first(pool) for pool in pools]
         for place, (role, _) in enumerate(alternative.roles):
             if role in alternative.plans:
@@ -151,13 +155,13 @@ class Offers:
         """Each partner is tried with one of the needy, and the best few with each of them."""
         samples = {}
         for platform in (name for name in needy if name in pools[place]):
-            role_assignments = islice(product(*pools[:place], [platform], *pools[place + 1 :]), _TRIES)
-            if offer := next(self._offered(alternative, role_assignments), None):
+            assignments = islice(product(*pools[:place], [platform], *pools[place + 1 :]), _TRIES)
+            if offer := next(self._offered(alternative, assignments), None):
                 samples[platform] = offer
         helped = self._helped(samples)
         if not helped:
             return []
-        sample = samples[helped[0]].switch.cast
+        sample = samples[helped[0]].switch.assignment
         others = [other for other in range(len(pools)) if other != place]
         wanted = len(helped) * len(others) + _SPARE
         partners = {
@@ -167,10 +171,12 @@ class Offers:
         turns = min(max(_SHORT_LIST // len(helped), 2), wanted)
         chosen = []
         for (number, platform), turn in product(enumerate(helped), range(turns)):
-            cast = {place: platform}
+            assignment = {place: platform}
             for other in others:
-                cast[other] = _next_free(partners[other], number * len(others) + turn, cast.values()) or platform
-            chosen.append(tuple(cast[role] for role in range(len(pools))))
+                assignment[other] = (
+                    _next_free(partners[other], number * len(others) + turn, assignment.values()) or platform
+                )
+            chosen.append(tuple(assignment[role] for role in range(len(pools))))
         return [*(samples[platform] for platform in helped), *self._offered(alternative, dict.fromkeys(chosen))]
 
     def _helped(self, samples: dict[str, Offer]) -> list[str]:
@@ -181,10 +187,10 @@ class Offers:
         scores, risks = self._scorer.estimates(options).options, self._figures.platforms
         return [option[0] for option in options if scores[option].own < risks[option[0]] * (1 - 1e-9)]
 
-    def _partners(self, alternative: Alternative, sample: Cast, place: int, pool: Sequence[str]) -> list[str]:
+    def _partners(self, alternative: Alternative, sample: Assignment, place: int, pool: Sequence[str]) -> list[str]:
         """The best first: those that stay within their threshold, and then by what they add to the mission's risk."""
-        role_assignments = ((*sample[:place], platform, *sample[place + 1 :]) for platform in pool)
-        offers = list(self._offered(alternative, role_assignments))
+        assignments = ((*sample[:place], platform, *sample[place + 1 :]) for platform in pool)
+        offers = list(self._offered(alternative, assignments))
         scores = self._scorer.estimates(list(dict.fromkeys(option for offer in offers for option in offer.options)))
         model, joint = self._figures.flight.engine.model, self._figures.joint
         to_mission = dict(zip(joint.platforms, joint.own[:, 0].tolist(), strict=True))
@@ -196,7 +202,7 @@ class Offers:
             before = sum(1.0 if risks[platform] == 1 else to_mission[platform] for platform in offer.plans)
             return any(score.own > limit for score in own), round(after - before, 15)
 
-        return [offer.switch.cast[place] for offer in sorted(offers, key=harm)]
+        return [offer.switch.assignment[place] for offer in sorted(offers, key=harm)]
 
 
 def _next_free(platforms: Sequence[str], start: int, busy: Collection[str]) -> str | None:

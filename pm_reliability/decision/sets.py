@@ -80,7 +80,7 @@ class Sets:
         by_name = {offer.switch.name: offer for offer in offers}
         switches = in_order(self._engine.model, (offer.switch for offer in by_name.values()))
         positions = list(map(self._position, switches))
-        is_mixed = len(switches) > 1 and not all(switch.cast for switch in switches)
+        is_mixed = len(switches) > 1 and not all(switch.assignment for switch in switches)
         rank = Rank(is_mixed, max(positions), len(positions), sum(positions))
         return Choice(set_name(switches), rank, [by_name[switch.name] for switch in switches])
 
@@ -107,7 +107,7 @@ class Sets:
         if not self._engine.templates or self.is_large:
             return []
         for platform in self._engine.scope:
-            own = [switch for switch in own_alternatives(self._engine.model, platform).values() if switch.cast]
+            own = [switch for switch in own_alternatives(self._engine.model, platform).values() if switch.assignment]
             is_busy = any(leg.end > flight.at and leg.in_force for leg in flight.timeline[platform])
             if is_busy and not any(switch.name in self._taken for switch in own):
                 found += islice(filter(None, map(self._alone, own)), 1)

@@ -84,12 +84,14 @@ class Alternative:
     when: tuple[tuple[str, str], ...] = ()  # (platform, phase); empty means always
     roles: tuple[tuple[str, str], ...] = ()  # (role, vehicle); `plans` and `when` may name them in place of platforms
     instance_of: str = ""  # of an instance: the alternative with roles,
-    cast: tuple[str, ...] = ()  # and the platforms in them
+    assignment: tuple[str, ...] = ()  # and the platforms in them
 
     @cached_property
     def platforms(self) -> frozenset[str]:
         """Those that a plain alternative or an instance names, other than in its `when`."""
-        return frozenset([*self.cast, *self.plans, *(name for plan in self.plans.values() for name in plan.rests)])
+        return frozenset(
+            [*self.assignment, *self.plans, *(name for plan in self.plans.values() for name in plan.rests)]
+        )
 
 
 class Subject(NamedTuple):

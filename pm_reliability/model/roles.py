@@ -20,20 +20,20 @@ def eligible(model: Model, alternative: Alternative, role: str, scope: Iterable[
 
 def role_assignments(model: Model, alternative: Alternative, scope: Sequence[str]) -> Iterator[tuple[str, ...]]:
     """Each way to put different platforms in its roles, in the order of `scope`."""
-    for cast in product(*(eligible(model, alternative, role, scope) for role, _ in alternative.roles)):
-        if len(set(cast)) == len(cast):
-            yield cast
+    for assignment in product(*(eligible(model, alternative, role, scope) for role, _ in alternative.roles)):
+        if len(set(assignment)) == len(assignment):
+            yield assignment
 
 
-def instance_name(name: str, cast: Sequence[str]) -> str:
-    return f"{name}({','.join(cast)})" if cast else name
+def instance_name(name: str, assignment: Sequence[str]) -> str:
+    return f"{name}({','.join(assignment)})" if assignment else name
 
 
-def instance(alternative: Alternative, cast: Sequence[str]) -> Alternative:
+def instance(alternative: Alternative, assignment: Sequence[str]) -> Alternative:
     """With platforms in place of its roles. A plain alternative is its own only instance."""
     if not alternative.roles:
         return alternative
-    platform_of = {role: platform for (role, _), platform in zip(alternative.roles, cast, strict=True)}
+    platform_of = {role: platform for (role, _), platform in zip(alternative.roles, assignment, strict=True)}
 
     def with_platforms(plan: Plan) -> Plan:
         if not plan.rests:
@@ -42,11 +42,11 @@ def instance(alternative: Alternative, cast: Sequence[str]) -> Alternative:
         return replace(plan, phases=tuple(phases))
 
     return Alternative(
-        instance_name(alternative.name, cast),
+        instance_name(alternative.name, assignment),
         {platform_of.get(name, name): with_platforms(plan) for name, plan in alternative.plans.items()},
         tuple((platform_of.get(name, name), phase) for name, phase in alternative.when),
         instance_of=alternative.name,
-        cast=tuple(cast),
+        assignment=tuple(assignment),
     )
 
 
@@ -76,21 +76,25 @@ def switch_called(model: Model, name: str) -> Alternative:
 def _instance_called(model: Model, text: str) -> Alternative | None:
     name, _, listed = text.removesuffix(")").rpartition("(")
     alternative = model.alternatives.get(name.strip())
-    cast = [platform.strip() for platform in listed.split(",")]
-    if alternative is None or not text.endswith(")") or not len(alternative.roles) == len(cast) == len(set(cast)):
+    assignment = [platform.strip() for platform in listed.split(",")]
+    if (
+        alternative is None
+        or not text.endswith(")")
+        or not len(alternative.roles) == len(assignment) == len(set(assignment))
+    ):
         return None
-    for (role, _), platform in zip(alternative.roles, cast, strict=True):
+    for (role, _), platform in zip(alternative.roles, assignment, strict=True):
         if platform not in model.platforms or not eligible(model, alternative, role, [platform]):
             return None
-    return instance(alternative, cast)
+    return instance(alternative, assignment)
 
 
 def own_alternatives(model: Model, platform: str) -> dict[str, Alternative]:
     """Those that name this platform and no other, by the names that the model gives them."""
     found = {}
     for name, alternative in model.alternatives.items():
-        for cast in role_assignments(model, alternative, [platform]):
-            own = instance(alternative, cast)
+        for assignment in role_assignments(model, alternative, [platform]):
+            own = instance(alternative, assignment)
             if own.platforms == {platform}:
                 found[name] = own
     return found
@@ -105,13 +109,15 @@ def in_order(model: Model, switches: Iterable[Alternative]) -> list[Alternative]
     alternatives, platforms = list(model.alternatives), list(model.platforms)
 
     def place(switch: Alternative) -> tuple[int, list[int]]:
-        return alternatives.index(switch.instance_of or switch.name), [platforms.index(name) for name in switch.cast]
+        return alternatives.index(switch.instance_of or switch.name), [
+            platforms.index(name) for name in switch.assignment
+        ]
 
     return sorted(switches, key=place)
 
 
 def switches_called(model: Model, text: str, platform: str = "") -> list[Alternative]:
-    """The members of a set, as someone has typed it. On a `platform`, an instance of its own needs no cast."""
+    """The members of a set, as someone has typed it. On a `platform`, its own instance needs no brackets."""
     if single := alternative_called(model, text):
         return [single]
     parts, switches = text.split("+"), []
@@ -147,4 +153,4 @@ def _why_unknown(model: Model, text: str) -> str:
         return f"{name} has no roles, so it takes no platforms"
     roles = ", ".join(f"{role} (a {vehicle})" for role, vehicle in alternative.roles)
     example = instance_name(alternative.name, next(role_assignments(model, alternative, list(model.platforms)), ()))
-    return f"{text!r} does not cast a different platform in each role of {alternative.name}: {roles}; as in {example}"
+    return f"{text!r} does not put a different platform in each role of {alternative.name}: {roles}; as in {example}"

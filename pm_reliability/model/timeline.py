@@ -48,7 +48,7 @@ class Timeline(Mapping[str, Legs]):
     def is_ruled_out(self, alternative: Alternative) -> bool:
         """By a write-off. An alternative does without a platform that has no role in it, and hands no work over."""
         plans = _of_the_living(alternative.plans, self.tracks)
-        needed = [*alternative.cast, *(name for plan in plans.values() for name in plan.rests)]
+        needed = [*alternative.assignment, *(name for plan in plans.values() for name in plan.rests)]
         return not plans or any(self.tracks[platform].written_off for platform in needed)
 
     def offer(self, alternative: Alternative, at: float) -> Mapping[str, Plan] | None:

@@ -247,9 +247,9 @@ def _work_out(work: Work) -> Any:
     return msg.Work(platform=work.platform, phase=work.phase, duration=work.duration, waypoint=work.waypoint, lead=lead)
 
 
-def _view(observation: Iterable[Observation]) -> View:
+def _view(observations: Iterable[Observation]) -> View:
     return tuple(
-        report for report in observation if report.kind not in OF_PLATFORMS and report.kind is not Kind.WITHDRAW
+        report for report in observations if report.kind not in OF_PLATFORMS and report.kind is not Kind.WITHDRAW
     )
 
 

@@ -50,24 +50,24 @@ def test_a_preferred_set_comes_back_only_with_a_margin():
 
 @pytest.mark.parametrize(("silent", "helper"), [("b", "c"), ("c", "b")])
 def test_work_goes_to_an_equal_that_is_not_silent(silent, helper):
-    said = after_a_fault(silent).advisory()
-    assert said.recommended == f"cover(a,{helper})" and "in doubt" not in said.reason
+    advisory = after_a_fault(silent).advisory()
+    assert advisory.recommended == f"cover(a,{helper})" and "in doubt" not in advisory.reason
 
 
 def test_work_that_goes_to_a_silent_platform_says_so():
-    said = after_a_fault("b", "c").advisory()
-    helper = said.recommended[-2]
-    assert f"{helper} (in doubt, yet handed work): finish" in said.reason
-    assert f"Caution: {helper} is silent" in said.reason
+    advisory = after_a_fault("b", "c").advisory()
+    helper = advisory.recommended[-2]
+    assert f"{helper} (in doubt, yet handed work): finish" in advisory.reason
+    assert f"Caution: {helper} is silent" in advisory.reason
 
 
 def test_the_set_in_force_is_listed_and_a_second_fault_gets_fresh_advice():
     fleet = after_a_fault()
     fleet.tell(None, "switch", "cover(a,c)")
     fleet.wait(3)
-    said = fleet.advisory()
-    listed = {one.name: one.unreliability for one in said.alternatives}
-    assert said.advice == "continue" and listed["cover(a,c)"] == said.unreliability
+    advisory = fleet.advisory()
+    listed = {one.name: one.unreliability for one in advisory.alternatives}
+    assert advisory.advice == "continue" and listed["cover(a,c)"] == advisory.unreliability
     fleet.tell("c", "failed", "camera")
     fleet.wait(2)
     assert fleet.advisory().recommended == "cover(c,b)"
@@ -75,8 +75,8 @@ def test_the_set_in_force_is_listed_and_a_second_fault_gets_fresh_advice():
 
 
 def test_a_vehicle_offers_only_its_own_instances():
-    said = after_a_fault().advisory("a")
-    assert said.recommended == "home(a)" and [one.name for one in said.alternatives] == ["home(a)"]
+    advisory = after_a_fault().advisory("a")
+    assert advisory.recommended == "home(a)" and [one.name for one in advisory.alternatives] == ["home(a)"]
 
 
 def test_what_if_gives_sets():
@@ -94,4 +94,4 @@ def test_as_a_noisy_charge_runs_out_the_advice_only_gets_graver():
         fleet.wait(1)
         advice.append((fleet.advisory("uav1").advice, fleet.advisory("uav1").recommended))
     ways = [("reconfigure", name) for name in ("return_home", "divert", "land_now")]
-    assert [said for said, _ in groupby(advice)] == [*ways, ("no_safe_option", "land_now")]
+    assert [advisory for advisory, _ in groupby(advice)] == [*ways, ("no_safe_option", "land_now")]

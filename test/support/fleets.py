@@ -35,8 +35,8 @@ class Fleet:
         return self.time + 1e5 * self.nodes[name].identity.run
 
     def tell(self, name, kind, subject="", value=0.0, label="", **fields):
-        said = Observation(self.now(name), Kind(kind), subject, value, label, **fields)
-        return self.nodes[name].tell(said, self.now(name))
+        observation = Observation(self.now(name), Kind(kind), subject, value, label, **fields)
+        return self.nodes[name].tell(observation, self.now(name))
 
     def start(self, name):
         return self.nodes[name].start(self.now(name))

@@ -58,8 +58,8 @@ class Flown:
     def known(self, now):
         """The times and kinds of the observations, and the words of the inhibits."""
         situation = self.vehicle.situation(now)
-        said = [(round(said.at, 3), said.kind.value) for said in situation.observations]
-        return said, [inhibit.words for inhibit in situation.inhibits]
+        known = [(round(observation.at, 3), observation.kind.value) for observation in situation.observations]
+        return known, [inhibit.words for inhibit in situation.inhibits]
 
     def advisory(self, now):
         return self._advisor.advise(self.vehicle.situation(now)).advisory

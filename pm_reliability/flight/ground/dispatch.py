@@ -92,7 +92,7 @@ class Dispatch:
             return
         for platform, switch in switches_of(self._model, event.name).items():
             if self.expected(platform).is_written_off:
-                if switch.cast:
+                if switch.assignment:
                     raise InputError(f"{platform} is written off")
             elif platform in orders:
                 self.expected(platform).after(self._model, orders[platform])

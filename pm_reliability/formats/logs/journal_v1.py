@@ -115,14 +115,12 @@ class _Past:
 
         cycles = {platform: self.cycle(platform) for platform in model.platforms}
         idle = {platform for platform, cycle in cycles.items() if is_idle(model, cycle)}
-        report = sorted(
-            [*worst_case(model, [self.book.view()]), *self.progress], key=lambda observation: observation.at
-        )
+        known = sorted([*worst_case(model, [self.book.view()]), *self.progress], key=lambda observation: observation.at)
         return Situation(
             now,
             mission_time(now),
             started=start is not None,
-            observations=tuple(observation._replace(at=mission_time(observation.at)) for observation in report),
+            observations=tuple(observation._replace(at=mission_time(observation.at)) for observation in known),
             delays=self.delays,
             flying=frozenset(platform for platform, cycle in cycles.items() if cycle.is_under_way(model)),
             plans=(str(sum(event.kind is Kind.SWITCH for event in self.progress)),),
