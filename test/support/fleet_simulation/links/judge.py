@@ -5,12 +5,14 @@ from .sets import SetTruth
 from .truth import dangers_at_ground
 
 _CLOCK_ERROR = 0.05  # seconds
+_UNKNOWN_MAY_LAST = 1.0  # seconds; a restarted node waits a moment after its first message from another
 
 
 class Judge:
     def __init__(self, record, truths):
         self._record, self._truths = record, truths
         self.sets = SetTruth()
+        self._reasonable_at = {}  # by host: when it last gave no needless UNKNOWN
         self.link_has_failed = self.link_was_withdrawn = False  # the shared component, and not the radio
 
     def _check(self, holds, name, complaint):
@@ -22,8 +24,10 @@ class Judge:
         is_sound = truth.is_sound(time) and not self.link_has_failed
         self._advice(host, dangers, is_sound, truth.is_doomed)
         self._alarms(host, truth)
-        if is_sound and truth.is_known_sound(time):
-            self._check(host.advisory.advice != "unknown", "needless UNKNOWN", f"{host.name}: {host.advisory.reason}")
+        if not (is_sound and truth.is_known_sound(time) and host.advisory.advice == "unknown"):
+            self._reasonable_at[host] = time
+        is_brief = time - self._reasonable_at[host] <= _UNKNOWN_MAY_LAST
+        self._check(is_brief, "needless UNKNOWN", f"{host.name}: {host.advisory.reason}")
         for fault in self.sets.faults_of_vehicle(truth.name, host.node.cycle):
             self._record.fault("wrong set", fault)
         for name, complaint in truth.commits.faults(time, host.situation.in_force.get(truth.name)):
