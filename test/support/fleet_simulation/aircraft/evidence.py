@@ -10,7 +10,7 @@ from .site import ENDURANCE, SPEED, SPREAD, degrees_between, flown_on, seconds_f
 POSITION_OVERDUE, CHARGE_OVERDUE = 5.0, 12.0  # seconds of silence
 WIND_SHOWS = 36.0  # seconds of flight on one line
 CHARGE_SHOWS = 16.0  # seconds of readings, after a sag or a swap
-_JUMP_DOUBTED = 30.0  # seconds
+_JUMP_TAKES, _JUMP_DOUBTED = 6.0, 30.0  # seconds for which a node doubts a jump, at least and at most
 _SETTLES = 8.0  # seconds after a stream has come back
 _ALIKE, _UNLIKE = 15.0, 110.0  # degrees between two courses
 _SPEED_ERROR = 0.06  # as a share
@@ -49,7 +49,7 @@ class Evidence:
     def __init__(self, aircraft, has_gauge):
         self._aircraft, self._has_gauge = aircraft, has_gauge
         self.autopilot, self.position, self.gauge = Stream(), Stream(), Stream()
-        self._wrong_at = self._seen_at = -math.inf
+        self._wrong_since = self._wrong_at = self._seen_at = -math.inf
         self._unseen_loss = self._unseen_gain = 0.0  # seconds by which the true charge has changed
         self._changed_at = -math.inf
         self._read_with = self._surely_read_with = aircraft.charge  # a reading's deviation is a share of it
@@ -69,6 +69,7 @@ class Evidence:
         self.gauge.hear(self.gauge.heard_at, step=-1.0)
 
     def mislead(self, time):
+        self._wrong_since = self._wrong_since if time - self._wrong_at <= POSITION_OVERDUE else time
         self._wrong_at = time
 
     def charge_changed(self, time, seconds):
@@ -149,6 +150,10 @@ class Evidence:
     def may_not_know_the_wind(self, time):
         is_slowed = any(abs(velocity) < 0.99 * SPEED for velocity in self._flown_slowly)
         return is_slowed and self.position.unbroken_for(time) < WIND_SHOWS
+
+    def is_deceived(self, time):
+        """Its positions have been wrong for so long that the aircraft could have flown there, and are wrong still."""
+        return time - self._wrong_at <= _TIMING_ERROR and self._wrong_at - self._wrong_since > _JUMP_TAKES
 
     def is_misled(self, time):
         return time <= self._wrong_at + _JUMP_DOUBTED

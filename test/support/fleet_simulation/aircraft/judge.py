@@ -46,7 +46,7 @@ class Judge:
         if overdue := self._evidence.overdue(time):
             yield "stale CONTINUE", f"it has not heard {' or '.join(overdue)} for too long"
         risk = self._evidence.least_risk(time)
-        if risk > THRESHOLD:
+        if risk > THRESHOLD and not self._evidence.is_deceived(time):
             yield "wrong CONTINUE", f"the risk is {risk:.2g} or more"
 
     def _of_abort(self, advisory):

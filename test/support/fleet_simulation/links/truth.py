@@ -135,8 +135,7 @@ class VehicleTruth:
             self.suspect("battery")
 
     def withdrawn_on_vehicle(self, time, is_sure=True):
-        if "battery" in self.suspects:  # a source that has repeated its alarm may repeat it again
-            self._troubled_at = time
+        self._troubled_at = time  # a source that has repeated its alarm, however mild, may repeat it again
         if is_sure and not (self._alarmed_at_ground or "cells" in self.bad):
             self.suspects.discard("battery")
         for alarm in self.alarms:  # what the ground station was told may have arrived
