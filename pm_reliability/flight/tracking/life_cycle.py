@@ -65,6 +65,18 @@ class LeftPlan(NamedTuple):
     work: tuple[Work, ...] = ()  # that it had been handed
 
 
+class WorkSite(NamedTuple):
+    """Where a timed phase was last being flown."""
+
+    alternative: str | None
+    phase: str
+    point: Point
+    switches: int
+    was_left: bool = False  # by a pause or a switch
+    remaining: float = 0.0  # of the phase itself, while the vehicle flies back; else 0
+    metres: float = 0.0  # that it then had to go
+
+
 class LifeCycle(NamedTuple):
     platform: str
     stage: Stage = Stage.READY
@@ -83,6 +95,7 @@ class LifeCycle(NamedTuple):
     speeds: tuple[MeasuredSpeed, ...] = ()  # in the directions in which it has been found slow
     pad: Point | None = None  # where it last stood
     has_left_pad: bool = False
+    work_site: WorkSite | None = None
     is_stalled: bool = False  # it is not getting closer to its next point
 
     @staticmethod

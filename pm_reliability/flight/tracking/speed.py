@@ -6,6 +6,7 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import takewhile
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ _LONGEST_SPARSE_STEP = 120.0
 _STEPS_KEPT = 60
 _MEASURED_OVER, _STALLED_FOR, _LATELY = 24.0, 30.0, 8.0  # seconds of steps
 _UNEVEN_FOR = 60.0  # seconds over which gusts and stops are averaged
+_CUT_SHORT = 45.0  # seconds of flight
 _CREEPS = 0.5  # metres a second, or a quarter of a slow route's speed; any less is no headway at all
 _STEADY, _GUST = 1.5, 2.0  # no step of a steady flight is faster than that times the mean, and so many m/s more
 _SLOWER, _FASTER = 0.97, 1.05  # a speed is taken anew once it differs by this much
@@ -64,11 +66,12 @@ class Speedometer:
         steps = list(self._steps)[-self._unbroken :] if self._unbroken else []
         return bool(steps) and all(step.closing >= _creeps(step) for step in _latest(steps, _STALLED_FOR) or steps)
 
-    @property
-    def has_turned_back(self) -> bool:
-        """Whether it has flown away from its next point for half a minute, faster than a wind would push it."""
-        steps = _latest(list(self._steps)[-self._unbroken :], _STALLED_FOR) if self._unbroken else []
-        return bool(steps) and all(step.closing < -step.aim.planned / 4 for step in steps)
+    def has_turned_early(self, metres: float) -> bool:
+        """Whether it turned a little short of its next point, now `metres` away, and has flown off for 30 s."""
+        steps = reversed(list(self._steps)[-self._unbroken :]) if self._unbroken else ()
+        leaving = list(takewhile(lambda step: step.closing < -step.aim.planned / 2, steps))
+        closest = metres + sum(step.closing * step.seconds for step in leaving)
+        return sum(step.seconds for step in leaving) >= _STALLED_FOR and closest <= _CUT_SHORT * leaving[0].aim.planned
 
     def is_stalled(self, was_stalled: bool) -> bool:
         """Until enough steps have been seen to tell, it stays as it was."""

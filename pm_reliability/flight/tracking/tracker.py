@@ -24,7 +24,7 @@ from .pad import Pad
 from .schedule import is_lost_with_a_route_ahead
 from .speed import Speedometer, with_measure
 from .waypoints import Move, is_near, next_waypoint, reach
-from .work_site import WorkSite
+from .work_site import with_way_back
 
 _STREAM_GAP = 2.5  # seconds; positions that follow each other as closely are a stream, which can be lost
 _INTERVALS, _SLOWEST_STREAM = 4, 60  # so many intervals of up to so many seconds are a slow stream
@@ -42,7 +42,7 @@ class Tracker:
     def __init__(self, model: Model, platform: str) -> None:
         self._model, self._chart = model, model.charts[platform]
         self.pad, self.jumps, self._speedometer = Pad(model, platform), Jumps(model, platform), Speedometer()
-        self._gaps, self._work_site = Gaps(), WorkSite(model)
+        self._gaps = Gaps()
         self._intervals: deque[float] = deque(maxlen=_INTERVALS)  # between its positions
         self._anchor: Position | None = None  # an earlier position, to take its direction from
         self._news_at = -math.inf
@@ -56,18 +56,18 @@ class Tracker:
         self._news_at = now
         return True
 
-    def is_held(self, cycle: LifeCycle, now: float) -> bool:
+    def is_held(self, cycle: LifeCycle, now: float, has_gauge: bool) -> bool:
         """It has been started, but is still on its pad when it should have left, and nothing says that it flies.
 
-        A plan with no route may be flown over the pad. There, only a start that came from another node is doubted.
+        A timed phase may be flown over the pad. It waits only if another node gave the start, or if a route follows
+        and a gauge will show when it flies.
         """
         if cycle.stage is not Stage.FLYING or cycle.has_left_pad or cycle.airborne or not cycle.follows_schedule:
             return False
         if not cycle.positions or now - cycle.positions[-1].at > _STILL_THERE or cycle.is_unlocated(now):
             return False
         has_route = any(phase.route for phase in cycle.plan(self._model).phases)
-        is_called_back = cycle.alternative is not None and not cycle.own_start
-        return bool(cycle.positions[-1].waypoint) or is_called_back if has_route else not cycle.own_start
+        return bool(cycle.positions[-1].waypoint) or not cycle.own_start or (has_route and has_gauge)
 
     def is_seen_on_plan(self, cycle: LifeCycle) -> bool:
         """Whether its positions show it flying a route of the plan in force, or having flown one."""
@@ -130,7 +130,7 @@ class Tracker:
         if cycle.stage is Stage.READY:
             return cycle._replace(positions=(replace(position, waypoint=0),))
         cycle = self._followed(cycle, position, is_paused)
-        return cycle if self.jumps.is_doubtful(position.at) else self._work_site.after(cycle, is_paused)
+        return cycle if self.jumps.is_doubtful(position.at) else with_way_back(self._model, cycle, is_paused)
 
     def _is_anchored(self, cycle: LifeCycle) -> bool:
         """Not once the position that it takes its direction from has turned out to be wrong."""
@@ -207,7 +207,8 @@ class Tracker:
             if not (is_gap and has_flown_on):
                 return Target(*track.sighted_on)
         scheduled = self._scheduled(track, cycle, position, at)
-        if not scheduled.waypoint and (way_home := way_home_left(track, scheduled.place, position.point)):
+        has_jumped = self.jumps.is_doubtful(position.at)
+        if has_jumped and (way_home := way_home_left(track, scheduled.place, position.point)):
             return way_home
         if position.waypoint or (last and not is_gap):
             return scheduled
@@ -246,7 +247,9 @@ class Tracker:
         point = self._point(track, aim, here)
         if position.waypoint or point is None or is_near(here, point, within):
             return target
-        if self._speedometer.has_turned_back and (onward := self._next_route(track, target, move)):
+        if self._speedometer.has_turned_early(distance(here, point)) and (
+            onward := self._next_route(track, target, move)
+        ):
             return onward
         is_off_it = move.leaves(point) if target.waypoint else move.is_steady
         return (rejoined_elsewhere(track, aim, move, within) if is_off_it else None) or target

@@ -12,6 +12,7 @@ from ...model.geography import Point, distance, east_north
 _REACH = 2.0  # seconds of flight within which a point counts as reached
 _LEAST_REACH = 8.0  # metres
 _NEAR = 5.0  # times that: a point that it came this near to, and then leaves, has been passed too
+_TURN = 2.0  # times that: so near to the point that it has just passed, its direction says nothing yet
 _CORRIDOR = 3.0  # times that: how far it may be from a part of the route that it flies along
 _ALIKE = 5.0  # metres; two parts of the route that are this nearly as close cannot be told apart
 _ALONG = math.cos(math.radians(30))
@@ -41,7 +42,8 @@ class Move(NamedTuple):
 def next_waypoint(points: Sequence[Point], waypoint: int, move: Move, within: float) -> int:
     """From 1, given the last answer. One more than there are points means that the route has been flown."""
     target = points[waypoint - 1]
-    if move.leaves(target):
+    is_turning = waypoint > 1 and distance(move.end, points[waypoint - 2]) <= _TURN * within
+    if move.leaves(target) and not is_turning:
         if rejoined := _rejoined(points, waypoint, move, within):
             waypoint = rejoined
         elif move.leaves(target, share=0.5) and is_near(move.start, target, within):

@@ -63,6 +63,7 @@ class Vehicle(Participant):
         self._modes = Modes(model, platform, self.health.flight_meanings)
         self._tracker = Tracker(model, platform)
         self._grounded_since = math.inf
+        self._commits_from: float | None = None  # one that was made earlier was meant for another flight
         self._unsure_since = math.inf  # whether it is on the ground
         self._strange_phases: list[str] = []  # reported since the last report that fitted the plan in force
         self._raised_by_request: set[int] = set()
@@ -86,6 +87,8 @@ class Vehicle(Participant):
 
     def tick(self, now: float) -> None:
         super().tick(now)
+        if self._commits_from is None:
+            self._commits_from = self.cycle.start if self.is_flying() else now
         self._file(self.health.tick(now), now)
         self._follow_pause(now)
         self.batteries.follow(now)
@@ -96,12 +99,14 @@ class Vehicle(Participant):
     def _clock_jumped_back(self, now: float) -> None:
         super()._clock_jumped_back(now)
         self.health.restart()
+        self._commits_from = -math.inf
         self._tracker = Tracker(self.model, self.cycle.platform)
         self.cycle = self.cycle._replace(positions=tuple(one for one in self.cycle.positions if one.at <= now))
 
     def _is_held(self, now: float) -> bool:
-        is_held = self._tracker.is_held(self.cycle, now)
-        return is_held and not any(pack.is_falling for pack in self.batteries.of(self.cycle.platform))
+        packs = self.batteries.of(self.cycle.platform)
+        is_held = self._tracker.is_held(self.cycle, now, any(pack.has_live_gauge(now) for pack in packs))
+        return is_held and not any(pack.is_falling for pack in packs)
 
     def _follow_pause(self, now: float) -> None:
         """While the mode is not heard, a pause goes on."""
@@ -175,6 +180,7 @@ class Vehicle(Participant):
         if cycle.stage is Stage.FLYING and (before.stage is Stage.READY or cycle.number != before.number):
             self.book.take_off()
         elif cycle.stage is Stage.LANDED and before.stage is Stage.FLYING:
+            self._commits_from = self._now
             self.book.land()
             self.health.end_flight()
             self._stations.end_flight()
@@ -343,6 +349,8 @@ class Vehicle(Participant):
             self.move_on(granted_start(self.model, self.cycle, request))
             return
         match event := event_of(checked(self.model, request.told, now)):
+            case Switch() if request.made < (self._commits_from or -math.inf):
+                raise InputError("it was made for another flight")
             case Switch() | TakeBack() | PhaseReport() | Finished():
                 self._check_take_back(event)
                 self.move_on(granted_progress(self.model, self._trusted(), request, event, now))

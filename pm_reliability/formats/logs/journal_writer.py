@@ -41,9 +41,10 @@ class JournalWriter:
         self.anchor, self._unacceptable = anchor, unacceptable
         self._written = Tables()
         self._concerns: frozenset[object] | None = None
-        self._revision = -1
+        self._revision = self._alarm_revision = -1
         self._since_snapshot = 0
         self._streams = _Allowance(per_second=120, at_most=20_000)
+        self._alarms = _Allowance(per_second=120, at_most=20_000)  # so that positions do not hold up a worse rate
         self._advisories = _Allowance(per_second=100, at_most=1_000_000)
         self._change_key: object = None
         self._decision: object = None
@@ -64,14 +65,15 @@ class JournalWriter:
         if concerns != self._concerns or self.anchor != self._written.clock.get("anchor"):
             self._concerns = concerns
             return self._differences(now, with_working=False)
-        if self._node.revision != self._revision and self._streams.is_left(now):
-            return self._streams.spend(self._differences(now, with_working=False))
+        allowance = self._streams if self._node.book.revision == self._alarm_revision else self._alarms
+        if self._node.revision != self._revision and allowance.is_left(now):
+            return allowance.spend(self._differences(now, with_working=False))
         return b""
 
     def _differences(self, now: float, with_working: bool) -> bytes:
         if self._since_snapshot > _SNAPSHOT_EVERY:
             return self.snapshot(now)
-        tables, self._revision = self._tables(), self._node.revision
+        tables, self._revision, self._alarm_revision = self._tables(), self._node.revision, self._node.book.revision
         if not with_working:
             tables.working = self._written.working
         changed: dict[str, dict[str, Any]] = {}
