@@ -52,6 +52,20 @@ def test_a_commit_after_finished_is_refused(node):
         fleet.tell(node, "switch", "return_home")
 
 
+def test_a_commit_that_waited_for_the_station_does_not_reach_the_next_flight():
+    fleet = flying(out_and_back(["uav1", "uav2"]))
+    fleet.cut = {None}
+    fleet.tell("uav2", "switch", "return_home")
+    fleet.wait(2)
+    fleet.tell("uav1", "finished")
+    fleet.start("uav1")
+    fleet.cut = {"uav2"}
+    fleet.wait(2)
+    fleet.cut = set()
+    fleet.wait(4)
+    assert fleet.advisory("uav1").platforms["uav1"].phase == "outbound"
+
+
 def test_the_fleets_way_home_is_offered_without_a_platform_that_is_written_off():
     fleet = flying(out_and_back(["uav1", "uav2"]))
     fleet.cut = {"uav1"}

@@ -172,6 +172,20 @@ def test_a_turn_that_is_cut_short_leads_on_to_the_next_route():
     assert flight.left() == pytest.approx(100, abs=1)
 
 
+def test_being_blown_back_far_from_the_end_of_a_route_does_not_finish_it():
+    flight = Flight(model(route((3000, 0)), route((0, 0), name="inbound")))
+    flight.fly((1000, 0), (400, 0))
+    assert flight.left() == pytest.approx(260 + 300, abs=1)
+
+
+def test_lanes_as_narrow_as_its_reach_are_flown_one_by_one():
+    flight = Flight(model(route(*LANES), wait(60, "land")), noise=3.0)
+    for flown in range(1, len(LANES), 2):
+        middle = (700, LANES[flown][1])
+        flight.fly(*LANES[max(flown - 2, 0) : flown], middle, speed=7)
+        assert flight.vehicle.cycle.positions[-1].waypoint == flown + 1
+
+
 def test_parts_of_one_phase_need_no_reports():
     flight = Flight(model(route((500, 0)), wait(40, "search"), route((500, 500)), wait(60, "land")))
     flight.fleet.tell("p", "phase", label="search")

@@ -123,6 +123,13 @@ def test_a_late_start_does_not_put_the_home_in_the_air():
     assert node.charge_left() == pytest.approx(1800 - 122, abs=10)
 
 
+def test_nor_does_a_gap_that_covers_the_take_off():
+    node = Driven(out_and_back(home="reported"))
+    node.east = 0.0
+    unseen(node.fly(5), 50, metres=500).fly(100, speed=10).start().fly(2, speed=10)
+    assert node.time_left("return_home") == pytest.approx(152 + LANDING, abs=2)
+
+
 def test_a_launch_before_the_planned_start_uses_charge():
     node = launched(model=out_and_back(start=300)).fly(200, speed=10)
     assert node.charge_left() == pytest.approx(1600, abs=3) and node.time_left() == pytest.approx(730, abs=3)
@@ -165,11 +172,23 @@ def test_a_slow_stream_is_timed_and_missed_at_its_own_pace(interval):
     assert node.fly(2 * interval).advisory().inhibits == ["position_lost"]
 
 
-def test_work_that_is_resumed_elsewhere_takes_the_flight_back_to_it():
-    node = launched().fly(300, speed=10).fly(100).tell("switch", "return_home").fly(200, speed=-10)
-    node.tell("withdraw", "return_home").fly(5, speed=10)
-    assert node.time_left() == pytest.approx(195 + 200 + 300 + LANDING, abs=10)
-    assert node.fly(195, speed=10).fly(50).time_left() == pytest.approx(150 + 300 + LANDING, abs=15)
+@pytest.mark.parametrize("interruption", ["none", "hover", "restart"])
+def test_work_that_is_resumed_elsewhere_takes_the_flight_back_to_it(tmp_path, interruption):
+    node = launched(journal=tmp_path / "journal.jsonl").fly(300, speed=10).fly(100)
+    node.tell("switch", "return_home").fly(200, speed=-10).tell("withdraw", "return_home").fly(5, speed=10)
+    if interruption == "hover":
+        node.fly(40)
+    elif interruption == "restart":
+        node.restart()
+    assert node.fly(5, speed=10).time_left() == pytest.approx(190 + 200 + 300 + LANDING, abs=10)
+    assert node.fly(190, speed=10).fly(50).time_left() == pytest.approx(150 + 300 + LANDING, abs=15)
+
+
+def test_a_timed_take_off_waits_while_a_gauge_shows_that_it_is_held():
+    node = Driven(out_and_back(climb=40), measures=[GAUGE])
+    node.streams, node.east = {"/bms": 1.0}, 0.0
+    assert node.fly(5).start().fly(360).advisory().platforms["uav1"].phase == "climb"
+    assert node.charge_left() == pytest.approx(1800)
 
 
 @pytest.mark.parametrize("interruption", ["gap", "commit"])

@@ -28,12 +28,14 @@ def place(east, north=0.0):
     return [north * _METRE, 30 + east * _METRE]
 
 
-def out_and_back(platforms=("uav1",), reserves=(), home=None, start=0):
+def out_and_back(platforms=("uav1",), reserves=(), home=None, start=0, climb=0):
     """3,000 m east at 10 m/s, 300 s with the camera, 3,000 m back and 30 s to land. A full pack lasts 1,800 s."""
     land = {"name": "land", "task": "fly", "duration": 30}
     back = {"name": "inbound", "task": "fly", "route": ["home"], "otherwise": 300}
     out = {"name": "outbound", "task": "fly", "route": [place(3000)], "otherwise": 300}
     phases = [out, {"name": "inspect", "task": "look", "duration": 300}, back, land]
+    if climb:
+        phases.insert(0, {"name": "climb", "task": "fly", "duration": climb})
     components = {"battery": {"endurance": {"mean": 1800, "sd": 90}}, "camera": {"rate": "1e-4 /h"}}
     tasks = {"fly": "battery", "look": {"or": ["battery", "camera"]}}
     ways_out = {"return_home": [back | {"name": "return"}, land], "land_now": [land]}

@@ -29,6 +29,7 @@ class Pad:
         self._earlier: Position | None = None
         self._flown_for = 0.0  # seconds on end at flying speed
         self._flew_at = self._left_at = -math.inf
+        self._may_have_flown = False  # during a gap, until the next step shows that it stands
         self._is_first_sight = False  # its pad is only where it was first seen, perhaps in the air
 
     def is_flying_unstarted(self, cycle: LifeCycle, now: float) -> bool:
@@ -70,6 +71,9 @@ class Pad:
         earlier = self._earlier or position
         seconds, metres = position.at - earlier.at, distance(earlier.point, position.point)
         is_fast = metres > _SCATTER and _CARRIED * seconds < metres < _FASTEST * seconds and seconds <= _LONGEST_STEP
+        if self._earlier is None or seconds >= _STEP:
+            is_after_gap = self._earlier is None or seconds > _LONGEST_STEP
+            self._may_have_flown = is_after_gap and position.is_stream and cycle.pad is not None
         if self._earlier is None:
             self._earlier, self._is_first_sight = position, cycle.pad is None
         elif seconds >= _STEP:
@@ -79,7 +83,8 @@ class Pad:
             self._flew_at = position.at
             is_guess = self._is_first_sight and cycle.home is not None and not cycle.home.is_reported
             return cycle._replace(has_left_pad=True, home=None if is_guess else cycle.home)
-        return cycle if is_fast or self._flown_for or cycle.has_left_pad else self._standing(cycle, position)
+        is_moving = is_fast or self._flown_for or self._may_have_flown
+        return cycle if is_moving or cycle.has_left_pad else self._standing(cycle, position)
 
     def _standing(self, cycle: LifeCycle, position: Position) -> LifeCycle:
         """With no home reported or given, it is where the vehicle stood last."""

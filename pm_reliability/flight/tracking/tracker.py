@@ -15,11 +15,11 @@ from ...model.errors import InputError
 from ...model.geography import Point, distance
 from ...model.mission import Model
 from ...model.track import Track
-from ..events import Home, MeasuredSpeed, Pause, Position
+from ..events import Home, MeasuredSpeed, Pause, Position, Switch
 from .course import Target, hold_point, rejoined_elsewhere, way_home_left
 from .gaps import Gaps
 from .jumps import Jumps
-from .life_cycle import LifeCycle, Stage, label_of, time_since
+from .life_cycle import LOST_AFTER, LifeCycle, Stage, label_of, time_since
 from .pad import Pad
 from .schedule import is_lost_with_a_route_ahead
 from .speed import Speedometer, with_measure
@@ -124,7 +124,7 @@ class Tracker:
         position = self._in_stream(replace(event, phase="", delay=0.0), last)
         if cycle.stage is Stage.FLYING:
             cycle = self.jumps.before(cycle, position)
-        if cycle.stage is Stage.READY or not self._is_anchored(cycle):
+        if cycle.stage is Stage.READY or not self._is_anchored(cycle, position):
             self._anchor = None
         cycle = self.pad.after(cycle, position, is_parked)
         if cycle.stage is Stage.READY:
@@ -132,11 +132,14 @@ class Tracker:
         cycle = self._followed(cycle, position, is_paused)
         return cycle if self.jumps.is_doubtful(position.at) else with_way_back(self._model, cycle, is_paused)
 
-    def _is_anchored(self, cycle: LifeCycle) -> bool:
-        """Not once the position that it takes its direction from has turned out to be wrong."""
-        if self._anchor is None or not cycle.positions:
+    def _is_anchored(self, cycle: LifeCycle, position: Position) -> bool:
+        """Its direction is not taken across a gap or a switch, nor from a position that has turned out to be wrong."""
+        anchor, switch = self._anchor, cycle.last(Switch)
+        if anchor is None or not cycle.positions or (switch and switch.at >= anchor.at):
             return False
-        return is_near(cycle.positions[-1].point, self._anchor.point, reach(self._chart.speed) / 2)
+        last = cycle.positions[-1]
+        is_gap = position.at - last.at > LOST_AFTER and not position.interval
+        return not is_gap and is_near(last.point, anchor.point, reach(self._chart.speed) / 2)
 
     def _in_stream(self, position: Position, last: Position | None) -> Position:
         if last is None:
