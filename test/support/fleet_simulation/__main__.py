@@ -1,4 +1,4 @@
-"""python -m support.fleet_simulation FIRST LAST [WORLD ...]: fly those seeds, from the folder test/."""
+"""python -m support.fleet_simulation FIRST LAST [WORLD ...]: fly those seeds in each world, from the folder test/."""
 
 import sys
 from collections import Counter
