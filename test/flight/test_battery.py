@@ -109,12 +109,19 @@ def test_a_gauge_that_died_early_still_shows_a_swap():
     assert node.fly(10).charge_left() == pytest.approx(FULL)
 
 
+def test_a_gauge_that_is_stuck_shows_no_swap_after_a_restart(tmp_path):
+    node = parked(1.0, tmp_path / "journal.jsonl")
+    node.streams["/armed"] = True
+    node.fly(900).streams["/armed"] = False
+    assert node.fly(10).restart(after=60).fly(10).charge_left() == pytest.approx(900, abs=15)
+
+
 def test_a_gauge_that_reads_nothing_as_it_boots_shows_no_swap():
     node = report(parked(0.95), 800, "crew")
     for share in (0.0, 0.95):
         node.streams["/bms"] = share
         assert node.fly(10).advice() == "no_safe_option"
-    assert any("reported by 'crew'; after a swap" in text for text in node.advisory().warnings)
+    assert any("report from 'crew' holds the charge" in text for text in node.advisory().warnings)
 
 
 def test_a_counter_that_is_reset_in_flight_refills_nothing():

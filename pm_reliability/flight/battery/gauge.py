@@ -29,7 +29,7 @@ _STUCK = 0.1  # of the endurance; so is one that has not fallen for this long
 _DEEP_SAG, _SAG_OVER = 0.1, 60.0  # it is over once the readings have been that much higher for so many seconds
 _RESET = 0.97  # of a pack; a counter that jumps to this in flight has been reset
 _RESOLUTION = 0.01  # of a full pack
-_MOVES = 0.015  # of a full pack; more than one step of a counter
+MOVES = 0.015  # of a full pack; more than one step of a counter
 
 
 def silence_of(interval: float) -> float:
@@ -153,11 +153,11 @@ class Gauge:
 
     def _note(self, level: Sample) -> None:
         self.level, mark = level.share, self._mark or level
-        if abs(level.share - self._stuck_at) > _MOVES:
+        if abs(level.share - self._stuck_at) > MOVES:
             self._uncounted = 0.0
         fall, if_flown = mark.share - level.share, (level.at - mark.at) / self._full.mean
-        if self._mark is None or abs(fall) > _MOVES or if_flown > 3 * _MOVES:
-            self._mark, self.is_falling = level, fall > max(_MOVES, if_flown / 2)
+        if self._mark is None or abs(fall) > MOVES or if_flown > 3 * MOVES:
+            self._mark, self.is_falling = level, fall > max(MOVES, if_flown / 2)
 
     def _level(self, now: float, flying: bool) -> Sample | None:
         """It is of the middle of its readings' time, so that its lag is counted as flown."""

@@ -14,7 +14,7 @@ from ...analysis.charge_left import DEVIATIONS
 from ...decision.inhibits import Code, Inhibit
 from ...health.findings import GaugeReading
 from ...model.lifetime import Endurance
-from .gauge import Gauge, GaugeState, silence_of
+from .gauge import MOVES, Gauge, GaugeState, silence_of
 
 _SOURCES = 24  # the fullest makes room for another
 _STREAM_GAP, _STREAM_RUN = 5.0, 5  # so many reports, each within so many seconds of the last, are a stream
@@ -128,7 +128,9 @@ class Pack:
             self._has_fallen |= gauge.is_falling
             interval = gauge.interval if gauge.interval < math.inf else last.interval if last else 0.0
             is_estimate = gauge.is_time and not all(other.is_time for other in self._gauges.values())
-            before = last and (self._share_expected(last, now) if was_silent else last.lowest)
+            before = last and last.lowest
+            if last and was_silent and gauge.level > last.lowest + MOVES:  # or else it may only be stuck
+                before = self._share_expected(last, now)
             before = math.inf if is_estimate else before  # with no load, a time left says little
             self._take(source, Reading(now, left.mean, left.sd, self.drained(now), gauge.level, 1, interval), before)
 
@@ -226,8 +228,8 @@ class Pack:
         if self._drained > _USED * self._full.mean and not is_read:
             found.append(f"{name} is taken to be the pack that was flown before; after a swap, report its charge")
         if not self.is_draining and (outvoted := self._outvoted(now)) is not None:
-            source = f"'{outvoted}'" if outvoted else "no named source"
-            found.append(f"the charge of {name} is that reported by {source}; after a swap, report it so again")
+            source = f"from '{outvoted}'" if outvoted else "with no source"
+            found.append(f"an earlier report {source} holds the charge of {name} down; after a swap, send another")
         return found
 
     def _outvoted(self, now: float) -> str | None:
