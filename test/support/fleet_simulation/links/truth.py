@@ -40,10 +40,13 @@ class Tag(NamedTuple):
 class Heard:
     """The messages of one node that have reached another since that started."""
 
-    def __init__(self):
-        self.latest, self._quickest = None, {}
+    def __init__(self, superseded_before=-math.inf):
+        """A node that has resumed may remember a later message than one that was sent before that time."""
+        self.latest, self._quickest, self.superseded_before = None, {}, superseded_before
 
     def add(self, tag, time):
+        if tag.sent < self.superseded_before:
+            tag = tag._replace(dangers=(), link_down=frozenset(), is_doomed=False)
         self._quickest[tag.run] = min(time - tag.sent, self._quickest.get(tag.run, math.inf))
         if self.latest is None or tag.sent > self.latest.sent:
             self.latest = tag
@@ -99,7 +102,8 @@ class VehicleTruth:
     def ground_restarted(self, resumed):
         tag = self.at_ground.latest
         self.known_parked = resumed and (self.known_parked if tag is None else not tag.in_flight)
-        self.at_ground = Heard()
+        last_sent = max(self.at_ground.superseded_before, tag.sent if tag else -math.inf)
+        self.at_ground = Heard(last_sent) if resumed else Heard()
         self._surely_written_off = self._surely_written_off if resumed else None
         for alarm in self.alarms if not resumed else ():
             alarm.published_by.discard(None)

@@ -105,7 +105,7 @@ class LinksWorld:
             node.hear(Message("/autopilot", SimpleNamespace(flying=craft.airborne, mode=craft.mode)))
             truth.in_flight = craft.airborne
             if not craft.airborne or craft.mode in (MODES["out"], MODES["work"]):
-                truth.commits.may_have(None)
+                truth.commits.may_resume()
             if craft.mode == MODES["return"]:
                 truth.commits.may_have("return")
         bad = {source for source in _BAD if self.suffers(craft, source)}
@@ -183,7 +183,7 @@ class LinksWorld:
         if host.is_up and truth.in_flight:
             self.tell(host, Kind.FINISHED, craft.name)
             truth.in_flight, truth.started, truth.by_schedule = False, None, False
-            truth.commits.landed()
+            truth.commits.landed(self.time)
             return "finished"
         if host.is_up and host.start() == "the mission has started":
             truth.in_flight, truth.started = True, self.time
@@ -216,10 +216,11 @@ class LinksWorld:
         for craft, switch in switches.items() if is_taken else ():
             commits = craft.truth.commits
             if host is craft.host and switch != commits.in_force and not is_helper(craft.name, switch):
-                commits.overtaken()
+                commits.overtaken(self.time)
                 commits.may_have(switch)
             else:
-                commits.committed_elsewhere(self.time, switch, is_kept=craft.truth.at_ground.latest is None)
+                is_kept, is_relayed = craft.truth.at_ground.latest is None, host not in (self.ground, craft.host)
+                commits.committed_elsewhere(self.time, switch, is_kept, is_relayed)
         return host.platform, name, is_taken
 
     def take_back(self, craft):
