@@ -6,6 +6,7 @@ so, even if the way back runs along the same line. Which way it then moves settl
 
 from __future__ import annotations
 
+import math
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from ...model.track import Track
 from ..events import Position
 from .course import Target
 from .waypoints import is_near, off_line, reach
+
+_BRIEF = 60.0  # seconds; a route that has ended in so short a gap is taken to have ended only now
 
 
 class _Unsettled(NamedTuple):
@@ -29,22 +32,25 @@ class Gaps:
     def __init__(self) -> None:
         self._unsettled: _Unsettled | None = None
 
-    def after(self, track: Track, seen_at: float | None, scheduled: Target, position: Position, at: float) -> Target:
-        """`seen_at` and `at` are the mission times of the positions before and after the gap.
-
-        A first position has none before it. It is taken as scheduled if it fits that too, until it moves.
-        """
-        is_first, seen_at = seen_at is None, seen_at or 0.0
+    def after(self, track: Track, scheduled: Target, position: Position, at: float) -> Target:
+        """`at` is the position's mission time. A first one is taken as scheduled, if it fits that too."""
+        seen = track.sighting
+        is_first, seen_at = seen is None, seen.at if seen else 0.0
+        is_brief = not (is_first or position.is_sparse) and (at - seen_at) * track.chart.seconds <= _BRIEF
         here, reckoned = position.point, track.point(at)
-        passed = [place for place, leg in enumerate(track.legs[: scheduled.place]) if leg.end > seen_at]
+        passed = [place for place, leg in enumerate(track.legs[: scheduled.place]) if leg.end > max(seen_at, leg.start)]
         for place in passed:
             path, within = track.legs[place].path, reach(track.legs[place].phase.speed or track.chart.speed)
             if path is None or not path.is_route:
                 continue
             is_on_time = reckoned is not None and is_near(here, reckoned, within)
-            if distance(here, path.points[-1]) <= within or (is_on_time and position.is_sparse and not is_first):
+            is_at_end = distance(here, path.points[-1]) <= within
+            if (is_at_end and not is_brief) or (is_on_time and position.is_sparse and not is_first):
                 continue
-            waypoint = _line_held(path, seen_at, here, within)
+            since = seen_at
+            if seen and place == passed[0] and track.legs[place].start > seen_at:  # laid out from a guess, in the gap
+                path, since = track.chart.path(track.legs[place].phase.route, seen.point), -math.inf
+            waypoint = _line_held(path, since, here, within)
             if not waypoint:
                 continue
             taken, other = Target(place, waypoint), _route_of(track, scheduled)

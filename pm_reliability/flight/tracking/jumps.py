@@ -19,10 +19,11 @@ class Jumps:
     def __init__(self, model: Model, platform: str) -> None:
         self._model, self._fastest = model, max(_FASTEST, _TIMES_PLANNED * model.platforms[platform].speed)
         self._before: LifeCycle | None = None  # the last jump, or the last gap in the positions
-        self._jumped_at = self._believed_from = -math.inf
+        self._jumped_at = self._believed_from = self._seen_at = -math.inf
 
     def is_doubtful(self, now: float) -> bool:
-        return self._jumped_at <= now < self._believed_from
+        """A jump is believed only once further positions have borne it out."""
+        return self._jumped_at <= now and self._seen_at < self._believed_from
 
     def trusted(self, cycle: LifeCycle, now: float) -> LifeCycle:
         """Without the positions that are still in doubt."""
@@ -30,8 +31,11 @@ class Jumps:
 
     def before(self, cycle: LifeCycle, position: Position) -> LifeCycle:
         """The life cycle that this position goes on from."""
+        self._seen_at = position.at
         if not cycle.positions:
             return cycle
+        if self._before and self._before.switches != cycle.switches:  # a switch is made from the trusted positions
+            self._before = cycle
         last, is_recent = cycle.positions[-1], position.at - self._jumped_at <= _REMEMBERED
         seconds_short = self._seconds_short(last, position)
         if seconds_short <= 0 and not is_recent:
@@ -56,7 +60,7 @@ class Jumps:
 
     def _undone(self, cycle: LifeCycle) -> LifeCycle:
         before = self._before
-        if before is None or before.number != cycle.number:
+        if before is None or (before.number, before.switches) != (cycle.number, cycle.switches):
             return cycle
         return cycle._replace(positions=before.positions, pauses=before.pauses, has_left_pad=before.has_left_pad)
 

@@ -56,7 +56,7 @@ class Pad:
         metres = self._metres_out(cycle, position)
         if metres > _PAD and not cycle.has_left_pad:
             cycle, self._left_at = cycle._replace(has_left_pad=True), position.at
-        elif metres <= _PAD and position.at - self._left_at <= _WANDERS:
+        elif metres <= _PAD and position.at - self._left_at <= _WANDERS and not cycle.progress:
             cycle = cycle._replace(has_left_pad=False)
         if metres > _NEARBY and self._left_at > -math.inf:
             cycle = cycle.seen_to_leave(self._model, self._left_at) if cycle.pad else cycle

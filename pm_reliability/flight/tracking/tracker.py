@@ -215,8 +215,7 @@ class Tracker:
             return way_home
         if position.waypoint or (last and not is_gap):
             return scheduled
-        seen_at = time_since(self._model, cycle.start, last.at) if last else None
-        return self._gaps.after(track, seen_at, scheduled, position, at)
+        return self._gaps.after(track, scheduled, position, at)
 
     def _scheduled(self, track: Track, cycle: LifeCycle, position: Position, at: float) -> Target:
         place = track.place_at(at)

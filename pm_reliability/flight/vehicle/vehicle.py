@@ -63,7 +63,7 @@ class Vehicle(Participant):
         self._modes = Modes(model, platform, self.health.flight_meanings)
         self._tracker = Tracker(model, platform)
         self._grounded_since = math.inf
-        self._commits_from: float | None = None  # one that was made earlier was meant for another flight
+        self._commits_from: float | None = None  # one that was made earlier was meant for another flight or plan
         self._unsure_since = math.inf  # whether it is on the ground
         self._strange_phases: list[str] = []  # reported since the last report that fitted the plan in force
         self._raised_by_request: set[int] = set()
@@ -90,6 +90,8 @@ class Vehicle(Participant):
         if self._commits_from is None:
             self._commits_from = self.cycle.start if self.is_flying() else now
         self._file(self.health.tick(now), now)
+        if self.cycle.is_unlocated(now):
+            self.move_on(self._trusted())
         self._follow_pause(now)
         self.batteries.follow(now)
         if now > self.cycle.switch_lapses(self.model):
@@ -165,7 +167,7 @@ class Vehicle(Participant):
             self.move_on(grounded)
         elif says.airborne and not self.cycle.airborne:
             self.move_on(self.cycle.took_off(self.model, now))
-        self.move_on(self._modes.followed(self.cycle, says, now), reported_at=now)
+        self.move_on(self._modes.followed(self._trusted(), says, now), reported_at=now)
         self._follow_pause(now)
 
     def move_on(self, cycle: LifeCycle, reported_at: float | None = None) -> None:
@@ -278,6 +280,8 @@ class Vehicle(Participant):
                 self._strange_phases = [*self._strange_phases[-1:], event.phase]
             raise
         self._strange_phases = []
+        if isinstance(event, Switch | TakeBack):
+            self._commits_from = event.at
 
     def _trusted(self) -> LifeCycle:
         return self._tracker.jumps.trusted(self.cycle, self._now)
@@ -335,6 +339,8 @@ class Vehicle(Participant):
             self._grant(request, now)
         except InputError as error:
             self._dropped(request, str(error), now)
+            if request.kind is Kind.SWITCH:  # those that are on their way were made as if this had been carried out
+                self._commits_from = now
             if request.is_alarm:
                 self.ignored("the ground station's link", str(error), now)
             return False
@@ -350,7 +356,7 @@ class Vehicle(Participant):
             return
         match event := event_of(checked(self.model, request.told, now)):
             case Switch() if request.made < (self._commits_from or -math.inf):
-                raise InputError("it was made for another flight")
+                raise InputError("the flight or the plan has changed since")
             case Switch() | TakeBack() | PhaseReport() | Finished():
                 self._check_take_back(event)
                 self.move_on(granted_progress(self.model, self._trusted(), request, event, now))

@@ -49,7 +49,7 @@ class Evidence:
     def __init__(self, aircraft, has_gauge):
         self._aircraft, self._has_gauge = aircraft, has_gauge
         self.autopilot, self.position, self.gauge = Stream(), Stream(), Stream()
-        self._wrong_since = self._wrong_at = self._seen_at = -math.inf
+        self._wrong_since = self._wrong_at = self._seen_at = self._laid_out_at = -math.inf
         self._unseen_loss = self._unseen_gain = 0.0  # seconds by which the true charge has changed
         self._changed_at = -math.inf
         self._read_with = self._surely_read_with = aircraft.charge  # a reading's deviation is a share of it
@@ -63,6 +63,7 @@ class Evidence:
 
     def forget_plan(self):
         self._legs_when_seen, self.has_missed_a_turn = None, False
+        self._unheard_pause = 0.0  # seconds
 
     def restart(self):
         self.autopilot.heard_at = self.position.heard_at = -math.inf
@@ -88,6 +89,8 @@ class Evidence:
         self._follow_turns(time)
         if self.autopilot.heard_at == time:
             self._was_paused = aircraft.is_paused
+        elif aircraft.is_paused and not self._was_paused:
+            self._unheard_pause += step
         if aircraft.is_started and not aircraft.is_airborne and self.position.unbroken_for(time) < _SETTLES:
             self._unseen_gain, self._changed_at = self._unseen_gain + step, time  # it may have left unseen
 
@@ -132,13 +135,21 @@ class Evidence:
         """The news whose absence rules out CONTINUE."""
         aircraft, found = self._aircraft, []
         has_route_ahead = sum(abs(leg.point - aircraft.point) for leg in aircraft.legs if leg.point is not None) > 100
-        if aircraft.is_airborne and has_route_ahead and 0 < self.position.heard_at < time - POSITION_OVERDUE:
+        if aircraft.is_airborne and has_route_ahead and self._is_position_overdue(time):
             found.append("its position")
         if 0 < self.gauge.heard_at < time - CHARGE_OVERDUE:
             found.append("its charge")
         if self.autopilot.heard_at < time - POSITION_OVERDUE:
             found.append("its autopilot")
         return found
+
+    def _is_position_overdue(self, time):
+        """A commit that is taken back lays the plan out anew from the last position, which then counts as new."""
+        return 0 < max(self.position.heard_at, self._laid_out_at) < time - POSITION_OVERDUE
+
+    def taken_back(self, time):
+        if time - max(self.position.heard_at, self._laid_out_at) <= POSITION_OVERDUE:
+            self._laid_out_at = time
 
     def is_located(self, time):
         return self.position.unbroken_for(time) >= _SETTLES and not self.is_misled(time)
@@ -177,7 +188,7 @@ class Evidence:
         aircraft, legs = self._aircraft, self._legs(way_out)
         unseen = min(time - self.position.heard_at, POSITION_OVERDUE + _TIMING_ERROR) if aircraft.is_airborne else 0.0
         seconds = min(seconds_for(legs, point, self._hopeful_speed) for point in self._points_after(after))
-        seconds = max(seconds - self._slack() - unseen, 0.0)
+        seconds = max(seconds - self._slack() - unseen - (0.0 if way_out else self._unheard_pause), 0.0)
         charge = aircraft.charge + self._unseen_loss + _CHARGE_ERROR - after
         deviation = SPREAD * max(self._read_with - _CHARGE_ERROR, 1.0)
         return risk_of(seconds, max(charge, 0.0), deviation, aircraft.motor_rate)

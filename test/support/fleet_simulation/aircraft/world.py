@@ -258,6 +258,8 @@ class AircraftWorld:
             way_out = self.chance.choice(WAYS_OUT)
             self._tell(Kind.SWITCH, way_out)
             self._tell(Kind.WITHDRAW, way_out)
+            for node in self.nodes:
+                node.evidence.taken_back(self.time)
             self.record.counts["commits taken back"] += 1
 
     _EVENTS = {  # noqa: RUF012
