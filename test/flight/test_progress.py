@@ -203,6 +203,18 @@ def test_wrong_positions_strike_no_phase_whatever_comes_next(interruption):
     assert node.fly(10, speed=10).advisory().platforms["uav1"].phase == "outbound"
 
 
+def test_a_jump_that_no_further_position_bears_out_is_undone():
+    node = launched().fly(50, speed=10)
+    node.east = 3000.0
+    node.fly(2).east = None
+    assert node.fly(60).advisory().platforms["uav1"].phase == "outbound" and node.time_left() == pytest.approx(880)
+
+
+def test_a_route_that_ends_in_a_short_gap_ends_when_it_is_seen_to():
+    node = unseen(launched().fly(290, speed=10), 40, metres=100).fly(1)
+    assert node.time_left() == pytest.approx(600 + LANDING, abs=1)
+
+
 def test_a_way_home_that_wrong_positions_finished_is_opened_again_after_a_restart(tmp_path):
     node = on_the_way_back(10, journal=tmp_path / "journal.jsonl")
     east, node.east = node.east, 0.0
