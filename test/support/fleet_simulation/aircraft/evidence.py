@@ -17,6 +17,7 @@ _SPEED_ERROR = 0.06  # as a share
 _CHARGE_ERROR = 3.0  # seconds, from a gauge's noise and from the moment of a launch
 _RESOLUTION = 0.01 * ENDURANCE
 _REACH = 20.0  # metres within which a point counts as reached
+_ARRIVING = 100.0  # metres
 _TIMING_ERROR = 2.0  # seconds
 _PAUSE = 120.0  # seconds for which a pause is taken to go on
 _HYSTERESIS = 0.1
@@ -76,6 +77,7 @@ class Evidence:
     def charge_changed(self, time, seconds):
         if not self._has_gauge:
             self._read_with = self._surely_read_with = self._aircraft.charge
+            self._unseen_loss = 0.0
         elif seconds < 0:
             self._unseen_loss, self._changed_at = self._unseen_loss - seconds, time
         else:
@@ -91,6 +93,8 @@ class Evidence:
             self._was_paused = aircraft.is_paused
         elif aircraft.is_paused and not self._was_paused:
             self._unheard_pause += step
+        if aircraft.is_paused and abs(aircraft.point) <= _REACH + 1 and not self._has_gauge:
+            self._unseen_loss += step  # hovering over its pad looks like standing on it
         if aircraft.is_started and not aircraft.is_airborne and self.position.unbroken_for(time) < _SETTLES:
             self._unseen_gain, self._changed_at = self._unseen_gain + step, time  # it may have left unseen
 
@@ -126,8 +130,16 @@ class Evidence:
             for slow in self._measured
             if degrees_between(slow, velocity) >= _UNLIKE or abs(velocity) < abs(slow) + 0.01
         ]
-        if self._on_line_for >= WIND_SHOWS:
+        if self._on_line_for >= WIND_SHOWS + self._seconds_arriving():
             self._measured = [*(slow for slow in self._measured if abs(slow - velocity) >= 0.01), velocity]
+
+    def _seconds_arriving(self):
+        """For how long it has been so near to the end of a route that it may be slow on purpose."""
+        aircraft = self._aircraft
+        leg, *later = aircraft.legs
+        if leg.point is None or (later and later[0].phase == leg.phase):
+            return 0.0
+        return max(_ARRIVING - abs(leg.point - aircraft.point), 0.0) / abs(aircraft.velocity)
 
     # Whether it has what it needs.
 
