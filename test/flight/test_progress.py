@@ -155,6 +155,13 @@ def test_a_slow_climb_out_is_no_headwind():
     assert {node.fly(5, speed=speed).advice() for speed in [2] * 8 + [10] * 8} == {"continue"}
 
 
+def test_the_wind_of_one_flight_does_not_time_the_next():
+    node = on_the_way_back(3).tell("finished")
+    node.east = 0.0
+    node.fly(400).tell("remaining", "battery", 1800).start().fly(300, speed=10).fly(300)
+    assert node.fly(6, speed=-4).time_left() == pytest.approx(node.east / 10 + LANDING, abs=1)
+
+
 def test_gusts_are_averaged():
     node = launched().fly(300, speed=10).fly(300)
     for _ in range(5):

@@ -59,6 +59,10 @@ class Gaps:
             point = _point(track, taken, here)
             self._unsettled = _Unsettled(taken, point, distance(here, point), within, other)
             return taken
+        if scheduled.waypoint and not (is_first or position.is_sparse):  # it may be behind on that route itself
+            leg = track.legs[scheduled.place]
+            waypoint = _line_held(leg.path, seen_at, here, reach(leg.phase.speed or track.chart.speed))
+            return Target(scheduled.place, min(waypoint or scheduled.waypoint, scheduled.waypoint))
         return scheduled
 
     def settled(self, track: Track, position: Position) -> Target | None:

@@ -19,7 +19,7 @@ class Jumps:
     def __init__(self, model: Model, platform: str) -> None:
         self._model, self._fastest = model, max(_FASTEST, _TIMES_PLANNED * model.platforms[platform].speed)
         self._before: LifeCycle | None = None  # the last jump, or the last gap in the positions
-        self._jumped_at = self._believed_from = self._seen_at = -math.inf
+        self._jumped_at = self._believed_from = self._seen_at = self._gap_ended_at = -math.inf
 
     def is_doubtful(self, now: float) -> bool:
         """A jump is believed only once further positions have borne it out."""
@@ -40,8 +40,10 @@ class Jumps:
         seconds_short = self._seconds_short(last, position)
         if seconds_short <= 0 and not is_recent:
             if position.at - last.at > LOST_AFTER:
-                self._before = cycle
+                self._before, self._gap_ended_at = cycle, position.at
             return cycle
+        if not is_recent and position.at - self._gap_ended_at > _HOLDS:  # the positions since that gap have held
+            self._before = cycle
         earlier = self._undone(cycle)
         now_off, last_off = (self._off_course(earlier, one.point, position.at) for one in (position, last))
         if now_off < last_off / 2 or (is_recent and now_off <= _SCATTER):  # it may come back in a gap, or by steps

@@ -43,6 +43,7 @@ class Tracker:
         self._model, self._chart = model, model.charts[platform]
         self.pad, self.jumps, self._speedometer = Pad(model, platform), Jumps(model, platform), Speedometer()
         self._gaps = Gaps()
+        self._flight: tuple[int, Stage] | None = None
         self._intervals: deque[float] = deque(maxlen=_INTERVALS)  # between its positions
         self._anchor: Position | None = None  # an earlier position, to take its direction from
         self._news_at = -math.inf
@@ -121,6 +122,8 @@ class Tracker:
         last = cycle.positions[-1] if cycle.positions else None
         if last and event.at < last.at:
             return cycle
+        if (flight := (cycle.number, cycle.stage)) != self._flight:  # the last flight's steps and jumps do not count
+            self._flight, self.jumps, self._speedometer = flight, Jumps(self._model, cycle.platform), Speedometer()
         position = self._in_stream(replace(event, phase="", delay=0.0), last)
         if cycle.stage is Stage.FLYING:
             cycle = self.jumps.before(cycle, position)

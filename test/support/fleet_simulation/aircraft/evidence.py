@@ -17,7 +17,7 @@ _SPEED_ERROR = 0.06  # as a share
 _CHARGE_ERROR = 3.0  # seconds, from a gauge's noise and from the moment of a launch
 _RESOLUTION = 0.01 * ENDURANCE
 _REACH = 20.0  # metres within which a point counts as reached
-_ARRIVING = 100.0  # metres
+_NEARBY = 100.0  # metres from its pad or a route's end, within which it may be slow on purpose
 _TIMING_ERROR = 2.0  # seconds
 _PAUSE = 120.0  # seconds for which a pause is taken to go on
 _HYSTERESIS = 0.1
@@ -60,6 +60,7 @@ class Evidence:
 
     def forget_flight(self):
         self._measured, self._flown_slowly = [], set()  # velocities
+        self._has_left_pad = False
         self.forget_plan()
 
     def forget_plan(self):
@@ -89,6 +90,7 @@ class Evidence:
         self._follow_charge(time)
         self._follow_wind(time, step)
         self._follow_turns(time)
+        self._has_left_pad |= self.position.heard_at == time and abs(aircraft.point) > 2 * _REACH
         if self.autopilot.heard_at == time:
             self._was_paused = aircraft.is_paused
         elif aircraft.is_paused and not self._was_paused:
@@ -130,16 +132,16 @@ class Evidence:
             for slow in self._measured
             if degrees_between(slow, velocity) >= _UNLIKE or abs(velocity) < abs(slow) + 0.01
         ]
-        if self._on_line_for >= WIND_SHOWS + self._seconds_arriving():
+        if self._on_line_for >= WIND_SHOWS + self._seconds_arriving() and abs(self._aircraft.point) > _NEARBY:
             self._measured = [*(slow for slow in self._measured if abs(slow - velocity) >= 0.01), velocity]
 
     def _seconds_arriving(self):
-        """For how long it has been so near to the end of a route that it may be slow on purpose."""
+        """For how long it has been near the end of a route."""
         aircraft = self._aircraft
         leg, *later = aircraft.legs
         if leg.point is None or (later and later[0].phase == leg.phase):
             return 0.0
-        return max(_ARRIVING - abs(leg.point - aircraft.point), 0.0) / abs(aircraft.velocity)
+        return max(_NEARBY - abs(leg.point - aircraft.point), 0.0) / abs(aircraft.velocity)
 
     # Whether it has what it needs.
 
@@ -220,7 +222,7 @@ class Evidence:
         if self.has_missed_a_turn and not way_out:
             return 1.0
         seconds = seconds_for(self._legs(way_out), aircraft.point, self._wary_speed) + self._slack()
-        is_held = aircraft.is_started and abs(aircraft.point) <= 2 * _REACH and aircraft.legs[0].phase == "out"
+        is_held = aircraft.is_started and not self._has_left_pad
         if not way_out and (self._was_paused or is_held):
             seconds += _PAUSE
         charge = aircraft.charge - self._unseen_gain - _CHARGE_ERROR
