@@ -182,6 +182,9 @@ class Track:
                     astray = max(min(at, leg.start) - seen.at, 0.0)
                     departure = Departure(seen.point, astray, waypoint=leg.path.next_waypoint(leg.start))
                     self._lay_out_again(place, departure, max(at, leg.start))
+                elif seen.at < leg.path.begins < at:  # it keeps the time that it was given since
+                    remaining = leg.path.ends - leg.path.begins
+                    self._lay_out_again(place, Departure(leg.path.points[0], 0.0, leg.path.waypoint, remaining), at)
                 return
 
     # The events.

@@ -20,6 +20,19 @@ def test_it_goes_back_to_the_alternative_before():
     assert node.fly(5).tell("withdraw", "land_now").advisory().platforms["uav1"].phase == "return"
 
 
+def test_past_its_schedule_it_goes_back_to_the_last_phase():
+    node = Driven().start().fly(940).tell("switch", "land_now").tell("withdraw", "land_now")
+    assert node.advisory().platforms["uav1"].phase == "land"
+
+
+def test_with_the_position_lost_the_route_stays_where_it_was_last_seen():
+    node = Driven()
+    node.east = 0.0
+    node.fly(2).start().fly(100, speed=10).east = None
+    node.fly(60).tell("switch", "return_home").tell("withdraw", "return_home")
+    assert node.fly(60).time_left() == pytest.approx(830 + 60, abs=1)  # it may have strayed until the commit
+
+
 def test_only_the_alternative_in_force_can_be_taken_back():
     with pytest.raises(InputError, match="uav1 is not flying land_now"):
         Driven().start().tell("switch", "return_home").tell("withdraw", "land_now")

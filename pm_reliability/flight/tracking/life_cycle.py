@@ -287,10 +287,11 @@ class LifeCycle(NamedTuple):
         return cycle
 
     def _left_at(self, model: Model, at: float) -> LeftPlan | None:
-        track, last_switch = self.track(model), self.last(Switch)
-        position = track.position(self._mission_time(model, at))
-        if position is None:
+        track = self._track_at(model, at) if self.is_unlocated(at) else self.track(model)
+        last_switch = self.last(Switch)
+        if not track.legs:
             return None
+        position = track.position(self._mission_time(model, at)) or (len(track.plan.phases) - 1, 0.0)
         hold = None if track.sighted_on or not self.positions else hold_point(track, position[0] - track.index)
         if hold:  # it must fly back there, and an autopilot begins the hold anew
             position = track.index + hold.place, 0.0
@@ -400,10 +401,14 @@ class LifeCycle(NamedTuple):
 
     def work(self, model: Model, at: float) -> Work | None:
         """What is left of the phase that it is flying."""
+        return self._track_at(model, at).work(self._mission_time(model, self._not_before_the_last(at)))
+
+    def _track_at(self, model: Model, at: float) -> Track:
+        """As it stands then, allowing for a lost position."""
         lost_at = self._mission_time(model, self.positions[-1].at) if self.is_unlocated(at) else math.inf
-        track, time = self.track(model, lost_at), self._mission_time(model, self._not_before_the_last(at))
-        track.finish(time)
-        return track.work(time)
+        track = self.track(model, lost_at)
+        track.finish(self._mission_time(model, self._not_before_the_last(at)))
+        return track
 
     def work_left_behind(self) -> list[Work]:
         """What was left of its phase at each switch since it last flew its own plan, the latest first."""

@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 from collections import deque
 from dataclasses import replace
-from statistics import median_low
 
 from ...decision.inhibits import Code, Inhibit
 from ...model.errors import InputError
@@ -148,7 +147,7 @@ class Tracker:
         if last is None:
             return position
         self._intervals.append(position.at - last.at)
-        interval, usual = last.interval, median_low(self._intervals)
+        interval, usual = last.interval, min(self._intervals)
         if len(self._intervals) == _INTERVALS and usual <= _SLOWEST_STREAM:
             interval = 0 if usual <= _STREAM_GAP else math.ceil(usual)
         is_stream = position.is_stream or last.is_stream or bool(interval) or self._intervals[-1] <= _STREAM_GAP

@@ -120,7 +120,7 @@ class Evidence:
 
     def _follow_wind(self, time, step):
         velocity = self._aircraft.velocity
-        is_seen = self.position.unbroken_for(time) > 0 and not self.is_misled(time)
+        is_seen = self.position.unbroken_for(time) > 0 and not (self.is_misled(time) or self.has_missed_a_turn)
         self._on_line_for = self._on_line_for + step if is_seen and abs(velocity - self._line) < 0.01 else 0.0
         self._line = velocity
         if not velocity:
