@@ -173,7 +173,12 @@ def a_stale_commit_is_accepted(patch):
     def granted_progress(sound, model, cycle, request, *rest):
         return sound(model, cycle, request._replace(flight_number=cycle.number, switches=cycle.switches), *rest)
 
+    def grant(sound, node, *arguments):
+        node._commits_from = -math.inf
+        sound(node, *arguments)
+
     _wrap(patch, vehicle, "granted_progress", granted_progress)
+    _wrap(patch, Vehicle, "_grant", grant)
 
 
 def a_helper_gets_a_tenth_of_the_work(patch):
