@@ -60,22 +60,25 @@ class Speedometer:
         self._unbroken += 1
         return True
 
+    def _unbroken_steps(self) -> list[_Step]:
+        return list(self._steps)[-self._unbroken :] if self._unbroken else []
+
     @property
     def is_closing(self) -> bool:
         """Whether each of its latest steps has brought it closer."""
-        steps = list(self._steps)[-self._unbroken :] if self._unbroken else []
+        steps = self._unbroken_steps()
         return bool(steps) and all(step.closing >= _creeps(step) for step in _latest(steps, _STALLED_FOR) or steps)
 
     def has_turned_early(self, metres: float) -> bool:
         """Whether it turned a little short of its next point, now `metres` away, and has flown off for 30 s."""
-        steps = reversed(list(self._steps)[-self._unbroken :]) if self._unbroken else ()
+        steps = reversed(self._unbroken_steps())
         leaving = list(takewhile(lambda step: step.closing < -step.aim.planned / 2, steps))
         closest = metres + sum(step.closing * step.seconds for step in leaving)
         return sum(step.seconds for step in leaving) >= _STALLED_FOR and closest <= _CUT_SHORT * leaving[0].aim.planned
 
     def is_stalled(self, was_stalled: bool) -> bool:
         """Until enough steps have been seen to tell, it stays as it was."""
-        steps = list(self._steps)[-self._unbroken :]
+        steps = self._unbroken_steps()
         lately, longer = _latest(steps, _LATELY), _latest(steps, _STALLED_FOR)
         creeps = _creeps(steps[-1])
         if lately and fmean(step.closing for step in lately) >= 2 * creeps:

@@ -112,9 +112,9 @@ class Vehicle(Participant):
 
     def _follow_pause(self, now: float) -> None:
         """While the mode is not heard, a pause goes on."""
-        is_paused = self._autopilot.paused
-        if self._is_held(now) or is_paused is not None or not self.health.tells_if_paused:
-            self.move_on(self._tracker.paused(self.cycle, now, bool(is_paused) or self._is_held(now)))
+        is_paused, is_held = self._autopilot.paused, self._is_held(now)
+        if is_held or is_paused is not None or not self.health.tells_if_paused:
+            self.move_on(self._tracker.paused(self.cycle, now, bool(is_paused) or is_held))
 
     def _load_on(self, platform: str, now: float) -> Load:
         cycle = self.cycle
